@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Output goes to build/ only. Each object is built twice: optimised in
+# build/obj, and under ASan and UBSan in build/san for the tests.
+
+B := build
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Werror -Wshadow -Wstrict-prototypes \
+	    -Wmissing-prototypes -Wvla
+INCLUDES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Ikernel -Idaemon \
+	    -Itools
+SANITIZE := -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+COMPILE = $(CC) -std=gnu11 -fPIC -fno-semantic-interposition -MMD -MP \
+	  $(WARNINGS) $(INCLUDES) $(CPPFLAGS)
+LIBS := -lisal -linih -ljansson -lz -luring -lpthread -lm
+
+# Everything but the entry points goes into one archive.
+MAINS := tools/cistern/main.c daemon/serve/cisternd.c daemon/serve/plugin.c
+SOURCES := $(filter-out $(MAINS),$(wildcard kernel/chip/*.c daemon/*/*.c \
+	     tools/cistern/*.c tools/sim/*.c tools/report/*.c))
+UNIT_LIB := $(wildcard tests/unit/lib/*.c)
+UNITS := $(patsubst tests/unit/%.c,$(B)/tests/%,$(wildcard tests/unit/*.c))
+
+.PHONY: all units clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(B)/cistern $(B)/cisternd $(B)/nbdkit-cistern-plugin.so
+units: $(UNITS)
+
+$(B)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "  CC      $<"
+	@$(COMPILE) $(CFLAGS) -c -o $@ $<
+
+$(B)/san/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "  CC [S]  $<"
+	@$(COMPILE) $(SANITIZE) -c -o $@ $<
+
+$(B)/obj/all.a: $(SOURCES:%.c=$(B)/obj/%.o)
+$(B)/san/all.a: $(SOURCES:%.c=$(B)/san/%.o) $(UNIT_LIB:%.c=$(B)/san/%.o)
+$(B)/%/all.a:
+	@rm -f $@ && $(AR) qcs $@ $^
+
+$(B)/cistern: $(B)/obj/tools/cistern/main.o $(B)/obj/all.a
+$(B)/cisternd: $(B)/obj/daemon/serve/cisternd.o $(B)/obj/all.a
+$(B)/cistern $(B)/cisternd:
+	@echo "  LD      $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lmtd $(LIBS)
+
+$(B)/nbdkit-cistern-plugin.so: $(B)/obj/daemon/serve/plugin.o $(B)/obj/all.a
+	@echo "  LD      $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -o $@ $^ $(LIBS)
+
+$(B)/tests/%: $(B)/san/tests/unit/%.o $(B)/san/all.a
+	@mkdir -p $(@D)
+	@echo "  LD      $@"
+	@$(CC) $(SANITIZE) -o $@ $^ -lmtd $(LIBS) $$(pkg-config --libs check)
+
+clean:
+	rm -rf $(B)
+
+# Each further job keeps its rules beside its files.
+include $(wildcard tools/*/rules.mk tests/rules.mk tests/*/rules.mk)
+-include $(shell find $(B)/obj $(B)/san -name '*.d' 2>/dev/null)

@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Units in, cells out. A frame is the fewest consecutive wordlines that hold a
+ * whole number of 4 KiB units, and is always programmed whole. So a later
+ * program never shares a wordline with earlier data.
+ */
+#ifndef CODEC_FRAME_H
+#define CODEC_FRAME_H
+
+#include "media/media.h"
+
+#define UNIT_BYTES 4096
+#define UNIT_CODEWORDS 8
+#define FRAME_MAX_UNITS 16
+
+/* Stored on flash: append only. */
+enum coding {
+	CODING_PLAIN,
+	CODING_PSLC,
+	CODING_RATE_1, /* water-filling, by bits per cell */
+	CODING_RATE_1_5,
+	CODING_RATE_2,
+	CODING_RATE_3,
+	NR_CODINGS
+};
+
+struct frame_shape {
+	u32 units;     /* per frame; 0 if the medium cannot do this coding */
+	u32 wordlines; /* per frame */
+	u32 frames;    /* per block */
+	u32 writes;    /* per erase; at least 2 when water-filling, else 1 */
+};
+
+struct frame_addr {
+	u32 block, frame;
+	enum coding coding;
+	u8 window; /* the write count less one */
+	u8 step;
+	s8 retry;
+};
+
+/*
+ * What a unit says about itself. It has a codeword and a CRC of its own, and
+ * outlives the data: it can be read when they no longer can.
+ */
+struct tag {
+	u64 seq; /* 48 bits */
+	u32 drive;
+	u32 address;
+	u32 erases; /* 24 bits */
+	u8 kind;
+	u8 flags;
+};
+
+struct unit_errors {
+	u32 total;		     /* bits corrected, the tag's included */
+	u8 codeword[UNIT_CODEWORDS]; /* bits corrected in each */
+};
+
+struct codec;
+
+/* Sizes the code to the spare area, from media->info alone. */
+int codec_create(struct media *media, struct codec **codec, struct error *err);
+void codec_destroy(struct codec *codec);
+
+const struct frame_shape *codec_shape(const struct codec *codec,
+				      enum coding coding);
+
+/* Bits that a data codeword can correct. */
+u32 codec_strength(const struct codec *codec);
+
+/*
+ * Programs a frame with one tag and one unit for each of the shape's units. A
+ * NULL in @data stands for zeroes. Returns as media_program() does.
+ */
+int frame_program(struct codec *codec, const struct frame_addr *addr,
+		  const struct tag *tags, const void *const *data);
+
+/*
+ * Reads one unit of a frame, once, at addr->retry; only its tag if @data is
+ * NULL. Returns 0 if the CRCs hold, an error of the medium, or
+ *
+ *   -EBADMSG	the tag is good and the data are not
+ *   -ENOMSG	no good tag: damaged, foreign, or another coding or window
+ *   -ENODATA	the cells look erased, a few flipped bits aside
+ *
+ * On dry media tags are kept in memory, errors are drawn and @data is not
+ * touched.
+ */
+int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
+	       struct tag *tag, void *data, struct unit_errors *errors);
+
+/*
+ * Reads a water-filled frame's write count from its spare cells, at
+ * addr->retry, and returns the window. It can be one out on aged cells, so
+ * confirm it with frame_read(): a tag is good in its own window only.
+ */
+int frame_window(struct codec *codec, const struct frame_addr *addr);
+
+/* Erases a block. Returns as media_erase() does. */
+int codec_erase(struct codec *codec, u32 block);
+
+#endif

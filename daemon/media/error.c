@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "media/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+int fail(struct error *err, int code, const char *fmt, ...)
+{
+	va_list args;
+
+	if (!err)
+		return code;
+	va_start(args, fmt);
+	vsnprintf(err->text, sizeof(err->text), fmt, args);
+	va_end(args);
+	return code;
+}

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef MEDIA_ERROR_H
+#define MEDIA_ERROR_H
+
+/* The cause of a failure and its remedy. Whoever prints it adds the object. */
+struct error {
+	char text[512];
+};
+
+/* Fills @err, which may be NULL, and returns @code, a negative errno. */
+int fail(struct error *err, int code, const char *fmt, ...)
+	__attribute__((format(printf, 3, 4)));
+
+#endif

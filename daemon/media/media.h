@@ -1,0 +1,168 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Flash as a controller sees it: an image file, cistern_nand or any MTD.
+ *
+ * Operations are synchronous: when one returns it has taken effect, and a power
+ * cut can tear only the one in progress. They return 0 or
+ *
+ *   -EIO	the chip reported a failed program or erase
+ *   -ESHUTDOWN	the power is cut
+ *
+ * or another negative errno when the medium itself failed, such as -ENOSPC or
+ * -EREMOTEIO from the disk under an image. Only -EIO blames the block.
+ */
+#ifndef MEDIA_MEDIA_H
+#define MEDIA_MEDIA_H
+
+#include "chip/types.h"
+#include "media/error.h"
+
+#define MEDIA_MAX_STEPS 4
+
+/* What a datasheet says about how the cells wear. */
+struct media_life {
+	u32 rated_cycles;   /* with a year's retention and no defects */
+	u32 pslc_cycles;    /* the same in pseudo-SLC */
+	u32 rewrite_cycles; /* the same in the worst rewrite window */
+	u32 steps;	    /* program steps; 0 is the finest and slowest */
+	u32 step_cycles[MEDIA_MAX_STEPS]; /* safe up to; [0] = rated_cycles */
+	u32 max_defects;		  /* in one codeword of a good block */
+	u32 defect_cycles;		  /* life that each of those costs */
+	u32 read_limit;			  /* reads of a block between erases */
+	u32 kept_rewrites; /* of each neighbour that a wordline survives */
+	/* Wear of one erase, in 1/256 cycles, by what the block held. */
+	u32 plain_wear, pslc_wear;
+	u32 rewrite_wear; /* with every window spent */
+};
+
+struct media_info {
+	u32 dies; /* block b is on die b / (blocks / dies) */
+	u32 blocks;
+	u32 wordlines; /* per block */
+	u32 bits;      /* pages per wordline; 1 where the pairing is unknown */
+	u32 page_bytes;
+	u32 spare_bytes; /* ours to use: bad-block markers are left out */
+	u32 ecc_bits; /* per 512 bytes that the part asks for; 0 if unknown */
+	/* A cut program can damage this many wordlines before its own. */
+	u32 pair_distance;
+	/*
+	 * The read-retry ladder. Rung 0 suits fresh data. Positive rungs follow
+	 * charge loss in equal strides, up to @retry_year for a year at rated
+	 * life and beyond. Negative rungs move every reference up alike.
+	 */
+	s32 retry_min, retry_max, retry_year;
+	bool levels;  /* offers MEDIA_WINDOW and MEDIA_PSLC */
+	bool own_ecc; /* the driver corrects the data area */
+	bool cached;  /* operations are durable only after media_sync() */
+	bool dry;     /* stores nothing: see struct media_result */
+	struct media_life life;
+};
+
+enum media_mode {
+	MEDIA_PAGES, /* info.bits planes: the wordline's pages in order */
+	MEDIA_PSLC,  /* one plane */
+	/*
+	 * Cells at levels base to base + height. The planes hold the binary
+	 * digits of level - base, least significant first, as many as @height
+	 * has. A read clamps cells outside the window to its edges.
+	 */
+	MEDIA_WINDOW,
+};
+
+/* The same columns of every plane. Plane p starts at buf + p * stride. */
+struct media_span {
+	u8 *buf;
+	u32 stride;
+	u32 offset, bytes;
+};
+
+struct media_io {
+	u32 block, wordline;
+	enum media_mode mode;
+	u8 base, height;
+	u8 step; /* to program with, or that a read expects */
+	s8 retry;
+	/* A read takes any columns, or none. A program takes them all. */
+	struct media_span data, spare;
+};
+
+struct media_result {
+	/* With own_ecc: what the driver did to the data area. */
+	u32 corrected_bits;
+	bool uncorrectable;
+	/* With dry, in place of data: the chance of each bit being wrong... */
+	u32 error_rate;	   /* ...in units of 2^-32 */
+	u32 defects;	   /* and the defective cells within the data span */
+	u32 defect_offset; /* in the 512 columns from here */
+};
+
+struct media;
+
+struct media_ops {
+	int (*read)(struct media *m, const struct media_io *io,
+		    struct media_result *result);
+	int (*program)(struct media *m, const struct media_io *io);
+	int (*erase)(struct media *m, u32 block);
+	/* Returns 1 for a block marked bad, by the factory or by mark_bad. */
+	int (*is_bad)(struct media *m, u32 block);
+	int (*mark_bad)(struct media *m, u32 block);
+	int (*sync)(struct media *m);
+	/* The calendar that the cells age by, as a real-time clock gives it. */
+	u64 (*clock_s)(struct media *m);
+	void (*close)(struct media *m);
+};
+
+struct media {
+	const struct media_ops *ops;
+	struct media_info info;
+	/*
+	 * Modelled time. Whoever drives the FTL sets both to a request's
+	 * arrival. Operations start no earlier than @start_ns, and a program
+	 * no earlier than the reads before it end; each raises @done_ns to its
+	 * own completion.
+	 */
+	u64 start_ns, done_ns;
+};
+
+static inline int media_read(struct media *m, const struct media_io *io,
+			     struct media_result *result)
+{
+	return m->ops->read(m, io, result);
+}
+
+static inline int media_program(struct media *m, const struct media_io *io)
+{
+	return m->ops->program(m, io);
+}
+
+static inline int media_erase(struct media *m, u32 block)
+{
+	return m->ops->erase(m, block);
+}
+
+static inline int media_is_bad(struct media *m, u32 block)
+{
+	return m->ops->is_bad(m, block);
+}
+
+static inline int media_mark_bad(struct media *m, u32 block)
+{
+	return m->ops->mark_bad(m, block);
+}
+
+static inline int media_sync(struct media *m)
+{
+	return m->ops->sync(m);
+}
+
+static inline u64 media_clock_s(struct media *m)
+{
+	return m->ops->clock_s(m);
+}
+
+static inline void media_close(struct media *m)
+{
+	m->ops->close(m);
+}
+
+#endif

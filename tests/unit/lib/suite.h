@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef TESTS_SUITE_H
+#define TESTS_SUITE_H
+
+#include <check.h>
+
+/* Each file in tests/unit is one program, and defines this function. */
+void add_tests(TCase *tc);
+
+#endif
