@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The options that configure an FTL, for "format" and "sim". */
+#ifndef CISTERN_CLI_CONFIG_H
+#define CISTERN_CLI_CONFIG_H
+
+#include "cistern/cli.h"
+#include "ftl/ftl.h"
+
+/* A size, or a share of the raw data bytes. All zeroes if not given. */
+struct cli_amount {
+	u64 bytes;
+	double percent;
+};
+
+/* Parses "SIZE" or "N%" into a struct cli_amount, and refuses zero. */
+int cli_amount(const char *text, void *dest, struct error *err);
+u64 cli_amount_bytes(const struct cli_amount *amount, u64 raw_bytes);
+
+struct cli_config {
+	struct cli_amount capacity;
+	struct ftl_config ftl;
+};
+
+#define CLI_CONFIG_DEFAULTS                     \
+	{                                       \
+		.ftl.rewrite = FTL_REWRITE_AUTO \
+	}
+
+/* The configuration for a medium. Setting its @drive is left to the caller. */
+struct ftl_config cli_config_for(const struct cli_config *config,
+				 const struct media_info *info);
+
+int cli_rewrite(const char *text, void *dest, struct error *err);
+int cli_victim(const char *text, void *dest, struct error *err);
+int cli_levelling(const char *text, void *dest, struct error *err);
+int cli_placement(const char *text, void *dest, struct error *err);
+int cli_step(const char *text, void *dest, struct error *err);
+int cli_retire(const char *text, void *dest, struct error *err);
+
+/* The help for a policy option, which lists the policies that are built in. */
+const char *cli_policy_help(enum ftl_policy_kind kind);
+
+/* clang-format off */
+#define CLI_CONFIG_OPTIONS(c)						       \
+	{ "capacity", "SIZE|N%", cli_amount, &(c)->capacity,		       \
+	  "what the host sees: a size, or a share of the raw bytes" },	       \
+	{ "rewrite", "MODE", cli_rewrite, &(c)->ftl.rewrite,		       \
+	  "auto (default), off, pslc, or water-filling at 1, 1.5, 2 or 3 bits per cell" }, \
+	{ "victim", "POLICY", cli_victim, (c)->ftl.victim,		       \
+	  cli_policy_help(FTL_POLICY_VICTIM) },				       \
+	{ "levelling", "POLICY", cli_levelling, (c)->ftl.levelling,	       \
+	  cli_policy_help(FTL_POLICY_LEVELLING) },			       \
+	{ "placement", "POLICY", cli_placement, (c)->ftl.placement,	       \
+	  cli_policy_help(FTL_POLICY_PLACEMENT) },			       \
+	{ "step", "adaptive|fixed", cli_step, &(c)->ftl.fixed_step,	       \
+	  "program young blocks in larger, faster steps (default), or always in the finest" }, \
+	{ "retire", "failure|limit", cli_retire, &(c)->ftl.retire_at_limit,    \
+	  "retire a block when it fails (default), or at its cycle limit" }
+/* clang-format on */
+
+#endif

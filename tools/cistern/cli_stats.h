@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A drive's health and counters, as "stat" and "sim" both report them. */
+#ifndef CISTERN_CLI_STATS_H
+#define CISTERN_CLI_STATS_H
+
+#include "cistern/cli.h"
+#include "ftl/ftl.h"
+
+/* The layout of one line of the text, for callers that add their own. */
+#define STATS_LABEL "%-21s"
+
+/* A new object, to which the caller may add keys. */
+json_t *stats_json(const struct ftl_stats *stats);
+void stats_print(const struct ftl_stats *stats);
+
+/* All bytes programmed over host bytes; 0 before the first write. */
+double stats_write_amplification(const struct ftl_counters *counters);
+
+/*
+ * Host bytes that the drive will still take if it is used as it has been, or a
+ * negative number if it has worn too little to tell.
+ */
+double stats_life_left_bytes(const struct ftl_stats *stats);
+
+#endif
