@@ -14,6 +14,8 @@
 #ifndef MEDIA_MEDIA_H
 #define MEDIA_MEDIA_H
 
+#include <stdlib.h>
+
 #include "chip/types.h"
 #include "media/error.h"
 
@@ -89,6 +91,7 @@ struct media_io {
 struct media_result {
 	/* With own_ecc: what the driver did to the data area. */
 	u32 corrected_bits;
+	u32 worst_bits; /* the most in any one of its codewords */
 	bool uncorrectable;
 	/* With dry, in place of data: the chance of each bit being wrong... */
 	u32 error_rate;	   /* ...in units of 2^-32 */
@@ -122,6 +125,8 @@ struct media {
 	 * own completion.
 	 */
 	u64 start_ns, done_ns;
+	/* With dry: where codecs keep the tags. NULL until the first does. */
+	void *dry_store;
 };
 
 static inline int media_read(struct media *m, const struct media_io *io,
@@ -162,6 +167,7 @@ static inline u64 media_clock_s(struct media *m)
 
 static inline void media_close(struct media *m)
 {
+	free(m->dry_store);
 	m->ops->close(m);
 }
 
