@@ -14,6 +14,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 
 typedef uint8_t u8;
@@ -43,6 +44,17 @@ typedef int64_t s64;
 		max_a > max_b ? max_a : max_b; \
 	})
 #define clamp_t(type, v, lo, hi) min_t(type, max_t(type, v, lo), hi)
+
+/* A 32-bit kernel cannot divide 64-bit numbers with the operator. */
+static inline u64 div64_u64(u64 dividend, u64 divisor)
+{
+	return dividend / divisor;
+}
+
+static inline s64 div64_s64(s64 dividend, s64 divisor)
+{
+	return dividend / divisor;
+}
 #endif
 
 #endif

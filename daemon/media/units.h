@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Quantities as people type and read them. The parsers take the whole string or
+ * return -EINVAL or -ERANGE, with an error that quotes it and gives an example.
+ */
+#ifndef MEDIA_UNITS_H
+#define MEDIA_UNITS_H
+
+#include "chip/types.h"
+#include "media/error.h"
+
+#define PPM 1000000U
+
+/* Decimal digits only. */
+int parse_count(const char *s, u64 *count, struct error *err);
+
+/* "4096", "64k", "1.5GiB", "2 TB": always binary, in either case. */
+int parse_size(const char *s, u64 *bytes, struct error *err);
+
+/* "80%" or "12.5%", up to 100%, in millionths. */
+int parse_percent(const char *s, u32 *ppm, struct error *err);
+
+/* A size, or a percentage of @whole_bytes. */
+int parse_share(const char *s, u64 whole_bytes, u64 *bytes, struct error *err);
+
+/* "90s", "5min", "12h", "30d", "2w", "6mo", "1.5y". A year has 365 days. */
+int parse_duration(const char *s, u64 *seconds, struct error *err);
+
+/* Returned by value, so that printf("%s", format_size(n).text) works. */
+struct quantity {
+	char text[24];
+};
+
+/* "512 B", "256 MiB", "1.5 GiB". */
+struct quantity format_size(u64 bytes);
+
+/* "45 s", "12 h", "1.5 y". */
+struct quantity format_duration(u64 seconds);
+
+#endif

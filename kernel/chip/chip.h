@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The NAND chip, for the module and for userspace alike. It allocates nothing,
+ * takes no lock and reads no clock: the caller brings the memory and serialises
+ * all calls. The same seed and operations give the same bytes everywhere.
+ */
+#ifndef CHIP_CHIP_H
+#define CHIP_CHIP_H
+
+#include <cistern/nand.h>
+
+#include "chip/part.h"
+
+/*
+ * A sparse array of bytes, zero where never written. Its contents are not
+ * trusted. The functions return 0 or a negative errno, which becomes the
+ * operation's status.
+ */
+struct chip_store {
+	int (*read)(struct chip_store *store, u64 offset, void *buf, u32 bytes);
+	int (*write)(struct chip_store *store, u64 offset, const void *buf,
+		     u32 bytes);
+	/* Optional: an erase has made the cells of one block meaningless. */
+	int (*discard)(struct chip_store *store, u64 offset, u32 bytes);
+};
+
+/* The chip's own state is this much, at the start of the records. */
+#define CHIP_STATE_BYTES 512
+
+struct chip_config {
+	struct part part;
+	u32 blocks;
+	/* The state of the chip, of each block and of each wordline. */
+	struct chip_store *records;
+	/*
+	 * Page n of the chip starts at n * part_columns(). Operations read
+	 * within one page and write one whole page. NULL makes a dry chip.
+	 */
+	struct chip_store *cells;
+	/*
+	 * @cells is real NAND. Its pages are read even if this chip has not
+	 * programmed them, are written once per program, and hold plain data.
+	 */
+	bool stacked;
+};
+
+struct chip;
+
+/* Sizes of the two stores. */
+u64 chip_records_bytes(const struct part *part, u32 blocks);
+u64 chip_cells_bytes(const struct part *part, u32 blocks);
+
+/* A struct chip is this much zeroed memory: a few megabytes, mostly cache. */
+size_t chip_sizeof(void);
+
+/* Makes a new chip on empty stores, in O(1). Returns -EINVAL if it is unfit. */
+int chip_create(struct chip *chip, const struct chip_config *config, u64 seed);
+
+/*
+ * Takes up, or takes up again, the chip that the stores hold, powered and idle.
+ * Returns -EUCLEAN if its state is damaged.
+ */
+int chip_open(struct chip *chip, const struct chip_config *config);
+
+/* Writes the counters and an armed cut's countdown to the records. */
+int chip_flush(struct chip *chip);
+
+/*
+ * Checks and runs one operation, whose spans hold the caller's own pointers.
+ * Fills in the results and returns op->status.
+ */
+int chip_execute(struct chip *chip, struct cistern_op *op);
+
+/* Planes in the spans of @op; 0 if it has no spans or is malformed. */
+u32 chip_op_planes(const struct chip *chip, const struct cistern_op *op);
+
+/*
+ * Checks and runs any ioctl but CISTERN_IOC_BATCH, on _IOC_SIZE(@cmd) bytes at
+ * @arg that hold no pointers. These work with the power cut too. Returns 0,
+ * -ENOTTY, -EINVAL, -ERANGE for an age past the limits below, -EOPNOTSUPP, or
+ * an error of a store.
+ */
+int chip_control(struct chip *chip, unsigned int cmd, void *arg);
+
+#define CHIP_MAX_AGE_CYCLES 10000000U
+#define CHIP_MAX_CLOCK_S 0xffffffffU
+
+const struct chip_config *chip_config(const struct chip *chip);
+bool chip_powered(const struct chip *chip);
+
+/* Live. A command decoder counts its illegal sequences here as well. */
+struct cistern_counters *chip_counters(struct chip *chip);
+
+/* One entry of the wear table. */
+int chip_block_wear(struct chip *chip, u32 block,
+		    struct cistern_block_wear *wear);
+
+/* What an erase costs, in 1/256 cycles, after each kind of use. */
+struct chip_wear_weights {
+	u32 plain, pslc, rewrite;
+};
+
+struct chip_wear_weights chip_wear_weights(const struct part *part);
+
+static inline void chip_span(struct cistern_span *span, const void *buf,
+			     u32 stride, u32 offset, u32 bytes)
+{
+	span->buf = (uintptr_t)buf;
+	span->stride = stride;
+	span->offset = offset;
+	span->bytes = bytes;
+}
+
+#endif

@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A part is data: geometry, timing, voltages and rated life. Every field has a
+ * key, by which it is set and printed. Documentation/chip.md explains them.
+ */
+#ifndef CHIP_PART_H
+#define CHIP_PART_H
+
+#include "chip/types.h"
+
+#define PART_NAME_BYTES 32
+#define PART_MAX_BITS 4
+#define PART_MAX_LEVELS 16
+#define PART_STEPS 4
+#define PART_MAX_CHANNELS 32
+#define PART_MAX_DIES 256
+#define PART_MAX_PAGE_BYTES 16384
+#define PART_MAX_SPARE_BYTES 4096
+#define PART_MAX_DEFECTS 64
+#define PART_MAX_RAW_BYTES (4ULL << 40)
+#define PART_MAX_BLOCKS (1U << 25)
+
+struct part {
+	char name[PART_NAME_BYTES];
+
+	u32 bits; /* per cell, and so pages per wordline */
+	u32 page_bytes, spare_bytes;
+	u32 wordlines; /* per block */
+	u32 channels, dies_per_channel;
+	u32 planes;	      /* block b is in plane b % planes */
+	u32 partial_programs; /* of one page between erases */
+	u32 ecc_bits;	      /* per 512 bytes */
+
+	u32 read_ns[PART_MAX_BITS];    /* by page of the wordline */
+	u32 program_ns[PART_MAX_BITS]; /* at step 0 */
+	u32 erase_ns;
+	u32 cache_ns; /* to move a page between the die's two registers */
+	u32 bus_mb_s;
+
+	u32 errors; /* 0 turns noise off; defects and faults remain */
+	u32 erased_mv, erased_sigma_mv;
+	u32 verify_mv, pitch_mv; /* of level 1, and from there to each next */
+	u32 step_mv[PART_STEPS];
+	u32 telegraph_nv;		/* Pan's K_lambda */
+	u32 vertical_ppm, diagonal_ppm; /* coupling ratios */
+	u32 retention_mean_ppb;		/* Ks * Kd */
+	u32 retention_variance_pv;	/* Ks * Km */
+	u32 read_disturb_nv, program_disturb_nv;
+	u32 defects_milli; /* per block: Poisson's lambda, times 1000 */
+	u32 bad_blocks_ppm;
+
+	u32 wear_factor;    /* cycles that one erase counts as */
+	u32 wear_by_charge; /* 0 counts erases */
+	u32 rated_cycles, pslc_cycles, rewrite_cycles;
+	u32 step_cycles[PART_STEPS - 1]; /* of steps 1 and up */
+	u32 defect_cycles, read_limit, kept_rewrites;
+};
+
+/* Why a part was refused, and what to do about it. */
+struct part_error {
+	char text[160];
+};
+
+struct part_key {
+	const char *section, *name;
+	u32 offset; /* of a u32 in struct part */
+	u32 min, max;
+};
+
+/* These two enumerate from 0, and return NULL or false past the last. */
+const struct part_key *part_key(u32 index);
+bool part_preset(u32 index, struct part *part, const char **summary);
+
+u32 part_get(const struct part *part, const struct part_key *key);
+
+/*
+ * Sets one key from decimal text. "name" takes a word, and "base" replaces the
+ * whole part by the preset of that name. Returns 0 or -EINVAL, as do the
+ * functions below that take @err.
+ */
+int part_set(struct part *part, const char *key, const char *value,
+	     struct part_error *err);
+
+/*
+ * Applies a list such as "mlc,wordlines=8,errors=0" and checks the result. An
+ * item without "=" names a preset; unless the list starts with one or sets
+ * every key, @part must already be valid.
+ */
+int part_parse(struct part *part, const char *list, struct part_error *err);
+
+/* Writes every key as such a list. CISTERN_PART_TEXT bytes are enough. */
+void part_format(const struct part *part, char *list, size_t bytes);
+
+int part_check(const struct part *part, struct part_error *err);
+
+/* Rounds @raw_bytes of data area down to equally many blocks in each plane. */
+int part_blocks(const struct part *part, u64 raw_bytes, u32 *blocks,
+		struct part_error *err);
+
+/* Pan's M: blocks with more defects, under 0.1% of all, are factory-bad. */
+u32 part_max_defects(const struct part *part);
+
+static inline u32 part_dies(const struct part *part)
+{
+	return part->channels * part->dies_per_channel;
+}
+
+static inline u32 part_levels(const struct part *part)
+{
+	return 1U << part->bits;
+}
+
+static inline u32 part_block_pages(const struct part *part)
+{
+	return part->wordlines * part->bits;
+}
+
+/* Of data area. */
+static inline u32 part_block_bytes(const struct part *part)
+{
+	return part_block_pages(part) * part->page_bytes;
+}
+
+/* A page with its spare area. */
+static inline u32 part_columns(const struct part *part)
+{
+	return part->page_bytes + part->spare_bytes;
+}
+
+#endif
