@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Moves a frame's two streams to and from the medium, a wordline at a time. It
+ * knows where bytes lie and nothing of what they mean. On dry media it issues
+ * the same operations and moves nothing.
+ */
+#ifndef CODEC_CELLS_H
+#define CODEC_CELLS_H
+
+#include "codec/layout.h"
+
+struct cells {
+	struct media *media;
+	struct layout layout;
+	u8 *data, *spare;		/* the streams of one frame */
+	u8 *data_planes, *spare_planes; /* one wordline */
+};
+
+/* What the medium said of the wordlines under one unit. */
+struct cells_report {
+	struct media_result result;
+	u32 defect_codeword;
+};
+
+int cells_init(struct cells *c, struct media *media, struct error *err);
+void cells_release(struct cells *c);
+
+static inline const struct frame_layout *cells_frame(
+	const struct cells *c, const struct frame_addr *addr)
+{
+	return &c->layout.codings[addr->coding];
+}
+
+int cells_program(struct cells *c, const struct frame_addr *addr);
+
+/* Reads a unit and its record into the streams, or just the tag's codeword. */
+int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
+	       bool tag_only, struct cells_report *report);
+
+/*
+ * Returns 1 if the cells that cells_read() has just read look erased, 0 if not,
+ * or an error of the medium. It may read them again.
+ */
+int cells_erased(struct cells *c, const struct frame_addr *addr, u32 unit,
+		 bool tag_only);
+
+/* Returns the median level of a frame's marker cells, or an error. */
+int cells_marker_level(struct cells *c, const struct frame_addr *addr);
+
+#endif

@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A write is scrambled, checksummed and given its parity, in that order, and
+ * then goes to the cells. A read undoes that backwards.
+ *
+ * Data always pass the decoder before their CRC is believed: nearly every read
+ * has errors, and one in 2^32 of those would pass the CRC alone. The caller's
+ * buffer is written last, so it never holds anything but good data.
+ */
+#include "codec/frame.h"
+
+#include <cistern/bch.h>
+
+#include "codec/dry.h"
+#include "codec/scramble.h"
+#include "codec/tag.h"
+
+struct codec {
+	struct cells cells;
+	struct cistern_bch *tag_code;
+	struct cistern_bch *data_code; /* NULL if the driver corrects data */
+	struct dry *dry;	       /* in place of both, on dry media */
+	struct scrambler scrambler;
+};
+
+/* One unit's parts in the frame's streams. */
+struct slot {
+	u64 key;
+	u8 *data;
+	u8 *tag, *tag_parity, *data_parity;
+};
+
+static int create_codes(struct codec *codec)
+{
+	const struct layout *layout = &codec->cells.layout;
+	int ret;
+
+	if (codec->cells.media->info.dry) {
+		codec->dry = dry_create(&codec->cells);
+		return codec->dry ? 0 : -ENOMEM;
+	}
+	scrambler_init(&codec->scrambler);
+	ret = cistern_bch_create(TAG_BCH_M, layout->tag_t, TAG_BYTES,
+				 CISTERN_BCH_BEST, &codec->tag_code);
+	if (ret || !layout->data_t)
+		return ret;
+	return cistern_bch_create(DATA_BCH_M, layout->data_t, CODEWORD_BYTES,
+				  CISTERN_BCH_BEST, &codec->data_code);
+}
+
+int codec_create(struct media *media, struct codec **out, struct error *err)
+{
+	struct codec *codec = calloc(1, sizeof(*codec));
+	int ret;
+
+	if (!codec)
+		return fail(err, -ENOMEM, "out of memory; free some");
+	ret = cells_init(&codec->cells, media, err);
+	if (!ret && create_codes(codec))
+		ret = fail(err, -ENOMEM,
+			   "out of memory; free some, or use a smaller drive");
+	if (ret)
+		codec_destroy(codec);
+	else
+		*out = codec;
+	return ret;
+}
+
+void codec_destroy(struct codec *codec)
+{
+	if (!codec)
+		return;
+	dry_destroy(codec->dry);
+	cistern_bch_destroy(codec->data_code);
+	cistern_bch_destroy(codec->tag_code);
+	cells_release(&codec->cells);
+	free(codec);
+}
+
+const struct frame_shape *codec_shape(const struct codec *codec,
+				      enum coding coding)
+{
+	return &codec->cells.layout.codings[coding].shape;
+}
+
+u32 codec_strength(const struct codec *codec)
+{
+	if (codec->cells.layout.data_t)
+		return codec->cells.layout.data_t;
+	return max_t(u32, codec->cells.media->info.ecc_bits, 1);
+}
+
+/* Addresses can come from flash, so they are checked like any input. */
+static bool unit_exists(const struct codec *codec,
+			const struct frame_addr *addr, u32 unit)
+{
+	const struct frame_shape *shape;
+
+	if (addr->coding >= NR_CODINGS)
+		return false;
+	shape = codec_shape(codec, addr->coding);
+	return addr->block < codec->cells.media->info.blocks &&
+	       addr->frame < shape->frames && addr->window < shape->writes &&
+	       unit < shape->units;
+}
+
+static struct slot slot_of(const struct codec *codec,
+			   const struct frame_addr *addr, u32 unit)
+{
+	const struct cells *c = &codec->cells;
+	u8 *record = c->spare + unit * cells_frame(c, addr)->spare.pitch_bytes;
+
+	return (struct slot){
+		.key = scramble_key(addr, unit),
+		.data = c->data + unit * UNIT_BYTES,
+		.tag = record,
+		.tag_parity = record + TAG_BYTES,
+		.data_parity = record + c->layout.tag_codeword_bytes,
+	};
+}
+
+static void encode_frame(struct codec *codec, const struct frame_addr *addr,
+			 const struct tag *tags, const void *const *data)
+{
+	const struct frame_layout *f = cells_frame(&codec->cells, addr);
+
+	/* Gaps between the records must not show what was here before. */
+	memset(codec->cells.spare, f->mode == MEDIA_WINDOW ? 0 : 0xff,
+	       f->shape.wordlines * f->spare.stream_bytes);
+	for (u32 unit = 0; unit < f->shape.units; unit++) {
+		struct slot s = slot_of(codec, addr, unit);
+
+		scramble(&codec->scrambler, s.key, s.data, data[unit]);
+		tag_seal(s.tag, s.key, &tags[unit], unit_crc(s.data));
+		cistern_bch_encode(codec->tag_code, s.tag, s.tag_parity, 1);
+		if (codec->data_code)
+			cistern_bch_encode(codec->data_code, s.data,
+					   s.data_parity, UNIT_CODEWORDS);
+	}
+}
+
+int frame_program(struct codec *codec, const struct frame_addr *addr,
+		  const struct tag *tags, const void *const *data)
+{
+	int ret;
+
+	if (!unit_exists(codec, addr, 0))
+		return -EINVAL;
+	if (!codec->dry)
+		encode_frame(codec, addr, tags, data);
+	ret = cells_program(&codec->cells, addr);
+	if (codec->dry && (!ret || ret == -EIO))
+		dry_program(codec->dry, addr, ret ? NULL : tags);
+	return ret;
+}
+
+/* Returns the bits corrected, or -EBADMSG. */
+static int decode_tag(struct codec *codec, const struct slot *s,
+		      struct tag *tag, u32 *data_crc)
+{
+	int corrected;
+
+	if (tag_unseal(s->tag, s->key, tag, data_crc))
+		return 0;
+	corrected = cistern_bch_decode(codec->tag_code, s->tag, s->tag_parity,
+				       1, NULL);
+	if (corrected <= 0 || !tag_unseal(s->tag, s->key, tag, data_crc))
+		return -EBADMSG;
+	return corrected;
+}
+
+static int correct_data(struct codec *codec, const struct slot *s,
+			const struct media_result *result,
+			struct unit_errors *errors)
+{
+	int ret;
+
+	if (!codec->data_code) {
+		/* A driver does not say which codeword was the worst. */
+		errors->total += result->corrected_bits;
+		errors->codeword[0] = min_t(u32, result->worst_bits,
+					    CISTERN_BCH_FAILED - 1);
+		return result->uncorrectable ? -EBADMSG : 0;
+	}
+	ret = cistern_bch_decode(codec->data_code, s->data, s->data_parity,
+				 UNIT_CODEWORDS, errors->codeword);
+	for (u32 i = 0; i < UNIT_CODEWORDS; i++)
+		if (errors->codeword[i] != CISTERN_BCH_FAILED)
+			errors->total += errors->codeword[i];
+	return ret < 0 ? ret : 0;
+}
+
+int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
+	       struct tag *tag, void *data, struct unit_errors *errors)
+{
+	struct cells_report report;
+	struct slot s;
+	u32 data_crc;
+	int ret;
+
+	*errors = (struct unit_errors){ 0 };
+	if (!unit_exists(codec, addr, unit))
+		return -EINVAL;
+	ret = cells_read(&codec->cells, addr, unit, !data, &report);
+	if (ret)
+		return ret;
+	if (codec->dry)
+		return dry_read(codec->dry, addr, unit, !data, &report, tag,
+				errors);
+
+	s = slot_of(codec, addr, unit);
+	ret = decode_tag(codec, &s, tag, &data_crc);
+	if (ret < 0) {
+		ret = cells_erased(&codec->cells, addr, unit, !data);
+		return ret < 0 ? ret : ret ? -ENODATA : -ENOMSG;
+	}
+	errors->total = ret;
+	if (!data)
+		return 0;
+	if (correct_data(codec, &s, &report.result, errors) ||
+	    unit_crc(s.data) != data_crc)
+		return -EBADMSG;
+	scramble(&codec->scrambler, s.key, data, s.data);
+	return 0;
+}
+
+int frame_window(struct codec *codec, const struct frame_addr *addr)
+{
+	const struct frame_layout *f;
+	struct frame_addr any = *addr;
+	u32 window;
+	int level;
+
+	any.window = 0;
+	if (!unit_exists(codec, &any, 0))
+		return -EINVAL;
+	f = cells_frame(&codec->cells, addr);
+	if (f->mode != MEDIA_WINDOW)
+		return 0;
+	level = cells_marker_level(&codec->cells, &any);
+	if (level < 0)
+		return level;
+	if (codec->dry)
+		window = dry_window(codec->dry, addr);
+	else
+		window = (level + f->height / 2) / f->height;
+	return min_t(u32, window, f->shape.writes - 1);
+}
+
+int codec_erase(struct codec *codec, u32 block)
+{
+	int ret = media_erase(codec->cells.media, block);
+
+	if (!ret && codec->dry)
+		dry_erase(codec->dry, block);
+	return ret;
+}

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Where everything lies in a frame, and how strong its codes are. All of it
+ * follows from struct media_info, and is part of the on-flash format:
+ * Documentation/codec.md.
+ *
+ * A frame's wordlines, end to end, offer a data stream and a spare stream. The
+ * first holds the units. The second holds a record for each: its tag, the tag's
+ * parity, and the parities of its data.
+ */
+#ifndef CODEC_LAYOUT_H
+#define CODEC_LAYOUT_H
+
+#include "codec/frame.h"
+#include "codec/stripe.h"
+
+#define CODEWORD_BYTES (UNIT_BYTES / UNIT_CODEWORDS)
+#define DATA_BCH_M 13
+#define TAG_BYTES 28
+#define TAG_BCH_M 9
+#define MARKER_COLUMNS 4
+#define MAX_PLANES 4
+
+/* A wordline's data area or spare area, under one coding. */
+struct area {
+	struct striping striping;
+	u32 first_column;
+	u32 stream_bytes; /* in one wordline */
+	u32 pitch_bytes;  /* from one unit's part to the next's */
+};
+
+struct frame_layout {
+	struct frame_shape shape;
+	enum media_mode mode;
+	u32 planes;
+	u32 height; /* of a window */
+	struct area data, spare;
+};
+
+struct layout {
+	u32 data_t; /* 0 where the driver corrects the data */
+	u32 tag_t;
+	u32 tag_codeword_bytes; /* the tag with its parity */
+	u32 record_bytes;
+	struct frame_layout codings[NR_CODINGS];
+};
+
+int layout_init(struct layout *layout, const struct media_info *info,
+		struct error *err);
+
+/*
+ * Sets @span's offset and bytes to the fewest stripes of a frame's @wordline
+ * that cover its share of the first @bytes of @unit's part of @area; bytes is 0
+ * if it has no share. Returns where in the stream those stripes start.
+ */
+static inline u32 area_span(const struct area *area, u32 wordline, u32 unit,
+			    u32 bytes, struct media_span *span)
+{
+	u32 stripe = stripe_bytes(&area->striping);
+	u32 columns = stripe_columns(&area->striping);
+	u32 origin = wordline * area->stream_bytes;
+	u32 start = max_t(u32, unit * area->pitch_bytes, origin);
+	u32 end = min_t(u32, unit * area->pitch_bytes + bytes,
+			origin + area->stream_bytes);
+	u32 first;
+
+	if (start >= end) {
+		span->offset = span->bytes = 0;
+		return 0;
+	}
+	first = (start - origin) / stripe;
+	span->offset = area->first_column + first * columns;
+	span->bytes = (DIV_ROUND_UP(end - origin, stripe) - first) * columns;
+	return origin + first * stripe;
+}
+
+#endif

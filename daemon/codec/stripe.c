@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Striping and level mapping in one pass, bit-sliced: every operation on a
+ * word maps 32 cells. The mappings are those of rewrite.c.
+ *
+ * Each loop is written once, and inlined for each chunk size so that the
+ * compiler turns the loop over a chunk's words into vector operations.
+ */
+#include "codec/stripe.h"
+
+#define UNROLLED static inline __attribute__((always_inline))
+#define MAX_WORDS (DATA_CHUNK_BYTES / sizeof(u32))
+
+#define for_each_word(i, bytes) \
+	_Pragma("GCC ivdep") for (size_t i = 0; i < (bytes) / sizeof(u32); i++)
+
+/* Byte order does not matter: no bit moves within its word. */
+typedef u32 word __attribute__((aligned(1), may_alias));
+
+UNROLLED void put_pages(const u8 *in, u8 *out, size_t stride, size_t chunks,
+			size_t bytes)
+{
+	for (size_t c = 0; c < chunks; c++)
+		memcpy(out + c * stride, in + c * bytes, bytes);
+}
+
+UNROLLED void get_pages(u8 *out, const u8 *in, size_t stride, size_t chunks,
+			size_t bytes)
+{
+	for (size_t c = 0; c < chunks; c++)
+		memcpy(out + c * bytes, in + c * stride, bytes);
+}
+
+/* A binary digit is the sum of the Gray digits from its own upwards. */
+UNROLLED void put_gray(const u8 *in, u8 *out, size_t stride, size_t chunks,
+		       size_t bytes)
+{
+	u32 sum[MAX_WORDS] = { 0 };
+
+	for (size_t c = chunks; c--;) {
+		const word *gray = (const word *)(in + c * bytes);
+		word *digit = (word *)(out + c * stride);
+
+		for_each_word(i, bytes)
+			digit[i] = sum[i] ^= gray[i];
+	}
+}
+
+UNROLLED void get_gray(u8 *out, const u8 *in, size_t stride, size_t chunks,
+		       size_t bytes)
+{
+	u32 above[MAX_WORDS] = { 0 };
+
+	for (size_t c = chunks; c--;) {
+		const word *digit = (const word *)(in + c * stride);
+		word *gray = (word *)(out + c * bytes);
+
+		for_each_word(i, bytes) {
+			u32 own = digit[i];
+
+			gray[i] = own ^ above[i];
+			above[i] = own;
+		}
+	}
+}
+
+/*
+ * Bits g2 g1 g0 against the levels of cells a and b:
+ *
+ *		b=0	b=1	b=2
+ *	a=0	000	001	011
+ *	a=1	100	(011)	010
+ *	a=2	101	111	110
+ *
+ * The centre is never written. It reads as 011, one bit from three of its four
+ * neighbours, among them both that leaking charge comes from.
+ */
+UNROLLED void put_ring(const u8 *in, u8 *out, size_t stride, size_t bytes)
+{
+	const size_t n = bytes / sizeof(u32);
+	const word *g = (const word *)in;
+	word *low = (word *)out, *high = (word *)(out + stride);
+
+	for_each_word(i, bytes) {
+		u32 g0 = g[i], g1 = g[n + i], g2 = g[2 * n + i];
+
+		low[i] = ~g0 & (g1 ^ g2);
+		high[i] = g2 & (g1 | g0);
+		low[n + i] = g0 & ~(g1 ^ g2);
+		high[n + i] = g1 & ~(g2 & g0);
+	}
+}
+
+UNROLLED void get_ring(u8 *out, const u8 *in, size_t stride, size_t bytes)
+{
+	const size_t n = bytes / sizeof(u32);
+	const word *low = (const word *)in, *high = (const word *)(in + stride);
+	word *g = (word *)out;
+
+	for_each_word(i, bytes) {
+		u32 a1 = low[i], a2 = high[i], a0 = ~(a1 | a2);
+		u32 b1 = low[n + i], b2 = high[n + i], b0 = ~(b1 | b2);
+
+		g[i] = b1 | (a0 & b2) | (a2 & b0);
+		g[n + i] = b2 | (b1 & ~a0);
+		g[2 * n + i] = a2 | (a1 & b0);
+	}
+}
+
+UNROLLED void put(const struct striping *s, const u8 *stream,
+		  const struct media_span *span, size_t bytes)
+{
+	const size_t chunks = s->chunks, stride = span->stride;
+	u8 *column = span->buf, *end = column + span->bytes;
+
+	if (s->map == STRIPE_RING)
+		for (; column < end; column += 2 * bytes, stream += 3 * bytes)
+			put_ring(stream, column, stride, bytes);
+	else if (chunks == 1)
+		memcpy(column, stream, span->bytes);
+	else if (s->map == STRIPE_GRAY)
+		for (; column < end; column += bytes, stream += chunks * bytes)
+			put_gray(stream, column, stride, chunks, bytes);
+	else
+		for (; column < end; column += bytes, stream += chunks * bytes)
+			put_pages(stream, column, stride, chunks, bytes);
+}
+
+UNROLLED void get(const struct striping *s, u8 *stream,
+		  const struct media_span *span, size_t bytes)
+{
+	const size_t chunks = s->chunks, stride = span->stride;
+	const u8 *column = span->buf, *end = column + span->bytes;
+
+	if (s->map == STRIPE_RING)
+		for (; column < end; column += 2 * bytes, stream += 3 * bytes)
+			get_ring(stream, column, stride, bytes);
+	else if (chunks == 1)
+		memcpy(stream, column, span->bytes);
+	else if (s->map == STRIPE_GRAY)
+		for (; column < end; column += bytes, stream += chunks * bytes)
+			get_gray(stream, column, stride, chunks, bytes);
+	else
+		for (; column < end; column += bytes, stream += chunks * bytes)
+			get_pages(stream, column, stride, chunks, bytes);
+}
+
+void stripe_put(const struct striping *s, const u8 *stream,
+		const struct media_span *span)
+{
+	if (s->chunk_bytes == DATA_CHUNK_BYTES)
+		put(s, stream, span, DATA_CHUNK_BYTES);
+	else
+		put(s, stream, span, SPARE_CHUNK_BYTES);
+}
+
+void stripe_get(const struct striping *s, u8 *stream,
+		const struct media_span *span)
+{
+	if (s->chunk_bytes == DATA_CHUNK_BYTES)
+		get(s, stream, span, DATA_CHUNK_BYTES);
+	else
+		get(s, stream, span, SPARE_CHUNK_BYTES);
+}
