@@ -104,6 +104,13 @@ struct ftl;
 int ftl_format(struct media *media, const struct ftl_config *config, bool force,
 	       struct error *err);
 
+/*
+ * Formats as if forced and leaves the drive open. This is the only way to use
+ * dry media, which cannot be read back.
+ */
+int ftl_create(struct media *media, const struct ftl_config *config,
+	       struct ftl **ftl, struct error *err);
+
 /* Bytes of memory that ftl_options.buffer needs. */
 size_t ftl_buffer_bytes(void);
 
@@ -147,6 +154,13 @@ int ftl_flush(struct ftl *ftl);
  * idle until it returns 0, and about once a second even when busy.
  */
 int ftl_background(struct ftl *ftl);
+
+/*
+ * Records recent writes in the journal, at the cost of two frames. Call it
+ * after a second or so without requests. Recovery then need not tell the last
+ * of them from torn ones, and reports an error if they rot.
+ */
+int ftl_settle(struct ftl *ftl);
 
 /* Tells the FTL that every block was worn by @cycles behind its back. */
 int ftl_add_cycles(struct ftl *ftl, u32 cycles);
