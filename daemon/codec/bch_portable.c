@@ -43,33 +43,47 @@ BCH_TEMPLATE void divide_word(const u64 *table, u32 words,
 #pragma GCC unroll 8
 	for (u32 k = 0; k < 8; k++)
 		rows[k] = table + (256 * k + (u8)(top >> 8 * k)) * words;
+#pragma GCC unroll 4
 	for (u32 i = 0; i < words; i++)
 		remainder[i] = remainder[i + 1] ^ rows[0][i] ^ rows[1][i] ^
 			       rows[2][i] ^ rows[3][i] ^ rows[4][i] ^
 			       rows[5][i] ^ rows[6][i] ^ rows[7][i];
 }
 
-static void encode_one(const struct cistern_bch *bch, const u8 *data,
-		       u8 *parity)
+BCH_TEMPLATE void encode_one(const struct cistern_bch *bch, const u8 *data,
+			     u8 *parity, u32 words)
 {
-	u64 remainder[BCH_MAX_WORDS + 1] = { 0 };
+	u64 remainder[BCH_MAX_WORDS + 1], result[BCH_MAX_WORDS];
 	u32 head = bch->data_bytes % 8;
 
+	memset(remainder, 0, (words + 1) * sizeof(u64));
 	if (head)
-		divide_word(bch->encode_table, bch->words, remainder,
+		divide_word(bch->encode_table, words, remainder,
 			    bch_load_bytes(data, head));
 	for (u32 i = head; i < bch->data_bytes; i += 8)
-		divide_word(bch->encode_table, bch->words, remainder,
+		divide_word(bch->encode_table, words, remainder,
 			    bch_load_word(data + i));
-	bch_store_parity(bch, remainder, parity);
+		/* A copy, so that the remainder itself needs no address. */
+#pragma GCC unroll 4
+	for (u32 i = 0; i < words; i++)
+		result[i] = remainder[i];
+	bch_store_parity(bch, result, parity);
 }
 
+/* A short remainder stays in registers if its length is a constant. */
 static void encode(const struct cistern_bch *bch, const u8 *data, u8 *parity,
 		   size_t count)
 {
-	for (size_t i = 0; i < count; i++)
-		encode_one(bch, data + i * bch->data_bytes,
-			   parity + i * bch->parity_bytes);
+	for (; count--; data += bch->data_bytes, parity += bch->parity_bytes) {
+		if (bch->words == 1)
+			encode_one(bch, data, parity, 1);
+		else if (bch->words == 2)
+			encode_one(bch, data, parity, 2);
+		else if (bch->words == 3)
+			encode_one(bch, data, parity, 3);
+		else
+			encode_one(bch, data, parity, bch->words);
+	}
 }
 
 static bool usable(void)
