@@ -79,9 +79,4 @@ json_t *cli_json_string(const char *text);
 /* Prints and frees @root, which may be NULL. Returns the exit status. */
 int cli_print_json(json_t *root);
 
-/* "1.50 GiB", in storage that lasts to the end of the caller's block. */
-#define CLI_BYTES_TEXT 16
-#define cli_bytes(bytes) cli_bytes_text((char[CLI_BYTES_TEXT]){ 0 }, bytes)
-const char *cli_bytes_text(char *text, double bytes);
-
 #endif

@@ -9,7 +9,7 @@
 /* A size, or a share of the raw data bytes. All zeroes if not given. */
 struct cli_amount {
 	u64 bytes;
-	double percent;
+	u32 ppm;
 };
 
 /* Parses "SIZE" or "N%" into a struct cli_amount, and refuses zero. */

@@ -1,2 +1,4 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Each line stands for NAME_command in NAME.c, in the order of the help. */
+COMMAND(format)
+COMMAND(stat)

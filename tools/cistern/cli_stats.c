@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The JSON keys here are an interface: add to them, never rename one. */
+#include "cistern/cli_stats.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "media/units.h"
+
+#define SHARE "  %-19s%10s %5.1f%%\n"
+
+static const char *const cause_names[FTL_NR_CAUSES] = {
+	[FTL_HOST] = "host",	       [FTL_COLLECTION] = "collection",
+	[FTL_LEVELLING] = "levelling", [FTL_REFRESH] = "refresh",
+	[FTL_METADATA] = "metadata",   [FTL_PADDING] = "padding",
+};
+
+static const char *const coding_names[NR_CODINGS] = {
+	[CODING_PLAIN] = "plain",
+	[CODING_PSLC] = "pseudo-SLC",
+	[CODING_RATE_1] = "1 bit per cell",
+	[CODING_RATE_1_5] = "1.5 bits per cell",
+	[CODING_RATE_2] = "2 bits per cell",
+	[CODING_RATE_3] = "3 bits per cell",
+};
+
+static const struct {
+	const char *key, *text;
+} healths[] = {
+	[FTL_HEALTHY] = { "healthy", "healthy" },
+	[FTL_WORN_OUT] = { "worn_out", "read-only: worn out" },
+	[FTL_NO_SPARES] = { "no_spares", "read-only: out of spare blocks" },
+	[FTL_MEDIA_FAILED] = { "media_failed",
+			       "stopped: the medium failed or lost power" },
+};
+
+static u64 programmed_bytes(const struct ftl_counters *counters)
+{
+	u64 total = 0;
+
+	for (int cause = 0; cause < FTL_NR_CAUSES; cause++)
+		total += counters->programmed_bytes[cause];
+	return total;
+}
+
+double stats_write_amplification(const struct ftl_counters *counters)
+{
+	if (!counters->host_bytes_written)
+		return 0;
+	return (double)programmed_bytes(counters) /
+	       counters->host_bytes_written;
+}
+
+/*
+ * The erases left, at the host bytes that each has bought so far. Going by
+ * erases keeps wear from before the format, or from "age", out of the rate.
+ */
+double stats_life_left_bytes(const struct ftl_stats *stats)
+{
+	const struct ftl_counters *c = &stats->counters;
+	double used = stats->life_used_ppm / (double)PPM;
+
+	if (stats->health == FTL_WORN_OUT || stats->health == FTL_NO_SPARES ||
+	    used >= 1)
+		return 0;
+	if (!used || !c->erases || !c->host_bytes_written)
+		return -1;
+	return min_t(double, 0x1p62,
+		     stats->erase_count_total *(1 - used) / used *
+			     c->host_bytes_written / c->erases);
+}
+
+static double erase_count_mean(const struct ftl_stats *stats)
+{
+	u32 good = stats->blocks - stats->bad_blocks;
+
+	return good ? (double)stats->erase_count_total / good : 0;
+}
+
+/* Negative where the coding cost more erases than it saved. */
+static s64 erases_saved(const struct ftl_counters *c)
+{
+	if (c->coded_bytes[CODING_PLAIN] == programmed_bytes(c))
+		return 0;
+	return c->plain_erases - c->erases;
+}
+
+static void put(json_t *object, const char *key, s64 value)
+{
+	json_object_set_new(object, key, json_integer(value));
+}
+
+static json_t *config_json(const struct ftl_config *config)
+{
+	return json_pack("{ss so so so ss ss}", "rewrite",
+			 ftl_rewrite_name(config->rewrite), "victim",
+			 cli_json_string(config->victim), "levelling",
+			 cli_json_string(config->levelling), "placement",
+			 cli_json_string(config->placement), "step",
+			 config->fixed_step ? "fixed" : "adaptive", "retire",
+			 config->retire_at_limit ? "limit" : "failure");
+}
+
+static void put_traffic(json_t *root, const struct ftl_stats *stats)
+{
+	const struct ftl_counters *c = &stats->counters;
+	json_t *causes = json_object(), *bytes = json_object();
+	json_t *blocks = json_object();
+
+	put(root, "host_bytes_written", c->host_bytes_written);
+	put(root, "host_bytes_read", c->host_bytes_read);
+	put(root, "host_bytes_discarded", c->host_bytes_discarded);
+	json_object_set_new(root, "write_amplification",
+			    json_real(stats_write_amplification(c)));
+	for (int i = 0; i < FTL_NR_CAUSES; i++)
+		put(causes, cause_names[i], c->programmed_bytes[i]);
+	for (int i = 0; i < NR_CODINGS; i++) {
+		put(bytes, ftl_rewrite_name(i), c->coded_bytes[i]);
+		put(blocks, ftl_rewrite_name(i), stats->coded_blocks[i]);
+	}
+	json_object_set_new(root, "programmed_bytes", causes);
+	json_object_set_new(root, "coded_bytes", bytes);
+	json_object_set_new(root, "coded_blocks", blocks);
+}
+
+static void put_wear(json_t *root, const struct ftl_stats *stats)
+{
+	double left = stats_life_left_bytes(stats);
+
+	put(root, "erases", stats->counters.erases);
+	put(root, "erases_saved", erases_saved(&stats->counters));
+	put(root, "erase_count_min", stats->erase_count_min);
+	json_object_set_new(root, "erase_count_mean",
+			    json_real(erase_count_mean(stats)));
+	put(root, "erase_count_max", stats->erase_count_max);
+	json_object_set_new(root, "life_used_percent",
+			    json_real(stats->life_used_ppm * 100.0 / PPM));
+	json_object_set_new(root, "life_left_host_bytes",
+			    left < 0 ? json_null() : json_integer(left));
+}
+
+json_t *stats_json(const struct ftl_stats *stats)
+{
+	const struct ftl_counters *c = &stats->counters;
+	json_t *root = json_pack("{ss so}", "health",
+				 healths[stats->health].key, "config",
+				 config_json(&stats->config));
+
+	put(root, "capacity_bytes", stats->config.capacity_bytes);
+	put(root, "raw_bytes", stats->raw_bytes);
+	put(root, "live_bytes", stats->live_bytes);
+	put_traffic(root, stats);
+	put_wear(root, stats);
+	put(root, "ecc_strength_bits", stats->ecc_strength);
+	put(root, "corrected_bits", c->corrected_bits);
+	put(root, "read_retries", c->read_retries);
+	put(root, "uncorrectable_reads", c->uncorrectable_reads);
+	put(root, "program_failures", c->program_failures);
+	put(root, "erase_failures", c->erase_failures);
+	put(root, "blocks", stats->blocks);
+	put(root, "bad_blocks", stats->bad_blocks);
+	put(root, "free_blocks", stats->free_blocks);
+	put(root, "spare_blocks", stats->spare_blocks);
+	return root;
+}
+
+static void print_shares(const char *const *names, const u64 *bytes, int count)
+{
+	u64 total = 0;
+
+	for (int i = 0; i < count; i++)
+		total += bytes[i];
+	for (int i = 0; i < count; i++) {
+		if (bytes[i])
+			printf(SHARE, names[i], format_size(bytes[i]).text,
+			       100.0 * bytes[i] / total);
+	}
+}
+
+static void print_traffic(const struct ftl_counters *c)
+{
+	u64 programmed = programmed_bytes(c);
+
+	printf(STATS_LABEL "%s written, %s read, %s discarded\n", "Host",
+	       format_size(c->host_bytes_written).text,
+	       format_size(c->host_bytes_read).text,
+	       format_size(c->host_bytes_discarded).text);
+	if (c->host_bytes_written)
+		printf(STATS_LABEL "%.2f\n", "Write amplification",
+		       stats_write_amplification(c));
+	if (!programmed)
+		return;
+	puts("Programmed, by cause");
+	print_shares(cause_names, c->programmed_bytes, FTL_NR_CAUSES);
+	puts("Programmed, by coding");
+	print_shares(coding_names, c->coded_bytes, NR_CODINGS);
+}
+
+static void print_wear(const struct ftl_stats *stats)
+{
+	const struct ftl_counters *c = &stats->counters;
+	double left = stats_life_left_bytes(stats);
+
+	printf(STATS_LABEL "%" PRIu64 "; per block min %u, mean %.1f, max %u\n",
+	       "Erases", c->erases, stats->erase_count_min,
+	       erase_count_mean(stats), stats->erase_count_max);
+	if (erases_saved(c) > 0)
+		printf(STATS_LABEL
+		       "%" PRId64 " of the %" PRIu64
+		       " that the same bytes take in plain coding\n",
+		       "Erases saved", erases_saved(c), c->plain_erases);
+	printf(STATS_LABEL "%.2f%% used", "Life",
+	       stats->life_used_ppm * 100.0 / PPM);
+	if (left > 0)
+		printf("; about %s of host writes left",
+		       format_size(left).text);
+	putchar('\n');
+}
+
+void stats_print(const struct ftl_stats *stats)
+{
+	const struct ftl_config *config = &stats->config;
+	const struct ftl_counters *c = &stats->counters;
+
+	printf(STATS_LABEL "%s\n", "Health", healths[stats->health].text);
+	printf(STATS_LABEL "%s of %s raw; %s live\n", "Capacity",
+	       format_size(config->capacity_bytes).text,
+	       format_size(stats->raw_bytes).text,
+	       format_size(stats->live_bytes).text);
+	printf(STATS_LABEL "rewrite %s, step %s, retire at %s\n", "Coding",
+	       ftl_rewrite_name(config->rewrite),
+	       config->fixed_step ? "fixed" : "adaptive",
+	       config->retire_at_limit ? "limit" : "failure");
+	printf(STATS_LABEL "victim %s, levelling %s, placement %s\n",
+	       "Policies", config->victim, config->levelling,
+	       config->placement);
+	print_traffic(c);
+	print_wear(stats);
+	printf(STATS_LABEL "%" PRIu64 " bits corrected, %" PRIu64
+			   " retries, %" PRIu64 " uncorrectable\n",
+	       "Reads", c->corrected_bits, c->read_retries,
+	       c->uncorrectable_reads);
+	printf(STATS_LABEL "%" PRIu64 " programs, %" PRIu64 " erases\n",
+	       "Failed", c->program_failures, c->erase_failures);
+	printf(STATS_LABEL "%u: %u free, %u bad, %u more may fail\n", "Blocks",
+	       stats->blocks, stats->free_blocks, stats->bad_blocks,
+	       stats->spare_blocks);
+}

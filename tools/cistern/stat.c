@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/* cistern stat: asks the daemon if there is one, and else reads the drive. */
+#include <stdio.h>
+
+#include "cistern/cli_stats.h"
+#include "serve/control.h"
+#include "serve/drive.h"
+
+/* Leaves status->pid at 0 if the drive is not served. */
+static int fetch(const char *path, struct control_status *status,
+		 struct error *err)
+{
+	struct control *control;
+	struct target target;
+	int ret = control_connect(path, &control, err);
+
+	if (ret == -ESRCH)
+		return target_find(path, &target, err)
+			       ?: drive_stats(&target, &status->stats, err);
+	if (ret)
+		return ret;
+	ret = control_status(control, status, err);
+	control_close(control);
+	return ret;
+}
+
+static json_t *daemon_json(const struct control_status *status)
+{
+	if (!status->pid)
+		return json_null();
+	return json_pack("{sI so ss sI sI}", "pid", (json_int_t)status->pid,
+			 "endpoint", cli_json_string(status->endpoint),
+			 "timing", status->real_timing ? "real" : "off",
+			 "timed_requests", (json_int_t)status->timed_requests,
+			 "modelled_ns", (json_int_t)status->modelled_ns);
+}
+
+static int print_json(const char *path, const struct control_status *status)
+{
+	json_t *root = stats_json(&status->stats);
+
+	json_object_set_new(root, "target", cli_json_string(path));
+	json_object_set_new(root, "recovered",
+			    json_boolean(status->stats.recovered));
+	json_object_set_new(root, "open_reads",
+			    json_integer(status->stats.open_reads));
+	json_object_set_new(root, "daemon", daemon_json(status));
+	return cli_print_json(root);
+}
+
+static void print_text(const char *path, const struct control_status *status)
+{
+	printf(STATS_LABEL "%s, ", "Drive", path);
+	if (status->pid)
+		printf("served at %s by process %u\n", status->endpoint,
+		       status->pid);
+	else
+		puts("not served");
+	if (status->stats.recovered)
+		printf(STATS_LABEL "not clean\n", "Last stop");
+	if (status->timed_requests)
+		printf(STATS_LABEL "%.1f us a request\n", "Modelled latency",
+		       status->modelled_ns / 1e3 / status->timed_requests);
+	stats_print(&status->stats);
+}
+
+static int run(int argc, char **argv)
+{
+	bool json = false;
+	const struct cli_option options[] = { CLI_JSON_OPTION(&json), { 0 } };
+	const char *path = cli_parse(argc, argv, options);
+	struct control_status status = { 0 };
+	struct error err;
+
+	if (fetch(path, &status, &err))
+		return cli_fail(path, &err);
+	if (json)
+		return print_json(path, &status);
+	print_text(path, &status);
+	return EXIT_DONE;
+}
+
+const struct command stat_command = {
+	.name = "stat",
+	.summary = "show a drive's health and counters, served or not",
+	.operand = "TARGET",
+	.details =
+		"TARGET is an image file or /dev/mtdN. Counters run from the last format.\n"
+		"Nothing on the drive is changed.\n",
+	.examples = "cistern stat drive.img\n"
+		    "cistern stat /dev/mtd0 --json | jq .write_amplification\n",
+	.run = run,
+};
