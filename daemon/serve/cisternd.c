@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The daemon's command line. */
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+
+#include "serve/notify.h"
+#include "serve/serve.h"
+#include "serve/version.h"
+
+#define EXIT_USAGE 2
+#define DEFAULT_TAKEOVER_S 30
+#define MAX_TAKEOVER_S 86400
+
+static const char help[] =
+	"Usage: cisternd TARGET [OPTION]...\n"
+	"Serve a formatted drive as a block device, until SIGTERM or SIGINT.\n"
+	"\n"
+	"TARGET is an image file or /dev/mtdN. Once the drive is ready, cisternd prints\n"
+	"the path of its device or socket. It stays in the foreground.\n"
+	"\n"
+	"Options:\n"
+	"  --nbd SOCKET            serve NBD on a Unix socket, in place of ublk; needs\n"
+	"                          no root and no module\n"
+	"  --timing off|real       real holds each request for as long as the chip would\n"
+	"                          take (default: off)\n"
+	"  --name NAME             ublk: the drive's name for udev (default: the file\n"
+	"                          name of TARGET)\n"
+	"  --takeover SECONDS      ublk: if the daemon dies, how long I/O waits for\n"
+	"                          another before it fails (default: 30)\n"
+	"  --help                  show this help\n"
+	"  --version               show the version\n"
+	"\n"
+	"Examples:\n"
+	"  cisternd drive.img --nbd drive.sock\n"
+	"  sudo cisternd /dev/mtd0 --timing real\n"
+	"\n"
+	"Exit status: 0 stopped cleanly, 1 failed or lost power, 2 wrong usage.\n";
+
+static void __attribute__((noreturn))
+usage(const char *object, const char *complaint)
+{
+	notify_log(object, "%s\nTry 'cisternd --help'.", complaint);
+	exit(EXIT_USAGE);
+}
+
+static u32 parse_takeover(const char *text)
+{
+	unsigned long seconds = strtoul(text, NULL, 10);
+
+	if (!*text || text[strspn(text, "0123456789")] ||
+	    seconds > MAX_TAKEOVER_S)
+		usage("--takeover", "give whole seconds, from 0 to 86400");
+	return seconds;
+}
+
+static void apply_option(struct serve_options *options, int key,
+			 const char *word)
+{
+	switch (key) {
+	case 'h':
+		fputs(help, stdout);
+		exit(EXIT_SUCCESS);
+	case 'v':
+		puts("cisternd " CISTERN_VERSION);
+		exit(EXIT_SUCCESS);
+	case 's':
+		options->socket = optarg;
+		break;
+	case 'n':
+		options->name = optarg;
+		break;
+	case 'k':
+		options->takeover_s = parse_takeover(optarg);
+		break;
+	case 't':
+		options->real_timing = !strcasecmp(optarg, "real");
+		if (!options->real_timing && strcasecmp(optarg, "off"))
+			usage("--timing", "choose off or real");
+		break;
+	case 1:
+		if (options->path)
+			usage(optarg, "unexpected argument");
+		options->path = optarg;
+		break;
+	case ':':
+		usage(word, "needs a value");
+	default:
+		usage(word, "no such option");
+	}
+}
+
+static void parse(int argc, char **argv, struct serve_options *options)
+{
+	static const struct option table[] = {
+		{ "nbd", required_argument, NULL, 's' },
+		{ "timing", required_argument, NULL, 't' },
+		{ "name", required_argument, NULL, 'n' },
+		{ "takeover", required_argument, NULL, 'k' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'v' },
+		{ 0 },
+	};
+	bool ublk_only = false;
+
+	for (;;) {
+		const char *word = argv[optind];
+		int key = getopt_long(argc, argv, "-:h", table, NULL);
+
+		if (key < 0)
+			break;
+		if (optarg && !*optarg && key != 1)
+			usage(word, "needs a value");
+		ublk_only |= key == 'n' || key == 'k';
+		apply_option(options, key, word);
+	}
+	for (; optind < argc; optind++) {
+		optarg = argv[optind];
+		apply_option(options, 1, optarg);
+	}
+	if (!options->path)
+		usage("TARGET", "missing; name an image file or /dev/mtdN");
+	if (options->socket && ublk_only)
+		usage("--nbd", "--name and --takeover are for ublk alone");
+	if (!options->name)
+		options->name = basename(options->path);
+}
+
+static int serve(struct serve_options *options, struct error *err)
+{
+	int signal_fd = notify_stop_fd(), ret;
+
+	if (signal_fd < 0)
+		return fail(err, signal_fd,
+			    "%s; close some files and try again",
+			    strerror(-signal_fd));
+	ret = target_find(options->path, &options->target, err);
+	if (ret)
+		return ret;
+	/* Otherwise a sleep may run 50 us over: as long as a page read. */
+	if (options->real_timing)
+		prctl(PR_SET_TIMERSLACK, 1);
+	return options->socket ? serve_nbd(options, err)
+			       : serve_ublk(options, signal_fd, err);
+}
+
+int main(int argc, char **argv)
+{
+	struct serve_options options = { .takeover_s = DEFAULT_TAKEOVER_S };
+	struct error err;
+
+	parse(argc, argv, &options);
+	if (!serve(&options, &err))
+		return EXIT_SUCCESS;
+	notify_log(options.path, "%s", err.text);
+	return EXIT_FAILURE;
+}

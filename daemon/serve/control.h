@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Asking the daemon about a drive that it serves. Only the daemon's owner and
+ * root are answered.
+ */
+#ifndef SERVE_CONTROL_H
+#define SERVE_CONTROL_H
+
+#include "ftl/ftl.h"
+#include "media/chip_media.h"
+
+#define CONTROL_ENDPOINT_BYTES 256
+
+struct control_status {
+	struct ftl_stats stats;
+	struct media_info info;
+	u32 pid;
+	bool real_timing;
+	/* With real timing: the requests so far, and their modelled time. */
+	u64 timed_requests, modelled_ns;
+	char endpoint[CONTROL_ENDPOINT_BYTES]; /* its device or socket */
+};
+
+struct control;
+
+/*
+ * Returns -ESRCH, and leaves @err alone, if no daemon serves @target. Returns
+ * -EACCES if another user's does.
+ */
+int control_connect(const char *target, struct control **control,
+		    struct error *err);
+void control_close(struct control *control);
+
+int control_status(struct control *control, struct control_status *status,
+		   struct error *err);
+
+/* Fetches ftl_block_stats() of @count blocks. */
+int control_blocks(struct control *control, u32 first, u32 count,
+		   struct ftl_block_stats *blocks, struct error *err);
+
+/* As ftl_locate(), after a flush. */
+int control_locate(struct control *control, u64 offset, u32 *block,
+		   u32 *wordline, struct error *err);
+
+/*
+ * The daemon's chip, until control_close(); or NULL on a foreign MTD. It takes
+ * chip_media_info(), _wear(), _fault() and _age(), and nothing else. The daemon
+ * tells its FTL of cycles added to the whole chip, and lives through added time
+ * as a powered drive would, patrolling and refreshing.
+ */
+struct chip_media *control_chip(struct control *control);
+
+#endif

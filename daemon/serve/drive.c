@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "serve/drive.h"
+
+#include "media/units.h"
+#include "serve/identity.h"
+
+static int open_media(const struct target *target, bool read_only,
+		      bool driver_ecc, struct drive *drive, struct error *err)
+{
+	return target_open(target,
+			   (read_only ? TARGET_READ_ONLY : 0) |
+				   (driver_ecc ? TARGET_DRIVER_ECC : 0),
+			   &drive->media, err);
+}
+
+int drive_open_media(const struct target *target, bool read_only,
+		     struct drive *drive, struct error *err)
+{
+	int ret = open_media(target, read_only, false, drive, err);
+
+	drive->ftl = NULL;
+	/* Some controllers have no raw mode at all. */
+	if (ret && ret != -EBUSY && target->kind == TARGET_MTD &&
+	    !open_media(target, read_only, true, drive, NULL))
+		return 0;
+	return ret;
+}
+
+int drive_open_ftl(const struct target *target,
+		   const struct ftl_options *options, struct drive *drive,
+		   struct error *err)
+{
+	int ret = ftl_open(drive->media, options, &drive->ftl, err);
+	bool try_driver = target->kind == TARGET_MTD && ret != -ESTALE &&
+			  !drive->media->info.own_ecc;
+	struct error second;
+	int other;
+
+	if (!ret)
+		return 0;
+	media_close(drive->media);
+	if (!try_driver ||
+	    open_media(target, options->read_only, true, drive, NULL))
+		return ret;
+	other = ftl_open(drive->media, options, &drive->ftl, &second);
+	if (!other)
+		return 0;
+	media_close(drive->media);
+	/* Of two failures, report the one that found a drive. */
+	if (ret == -ENOMEDIUM && (other == -ESTALE || other == -EIO))
+		return fail(err, other, "%s", second.text);
+	return ret;
+}
+
+int drive_open(const struct target *target, const struct ftl_options *options,
+	       struct drive *drive, struct error *err)
+{
+	return drive_open_media(target, options->read_only, drive, err)
+		       ?: drive_open_ftl(target, options, drive, err);
+}
+
+static int explain_failure(int code, struct error *err)
+{
+	if (code == -ESHUTDOWN)
+		return fail(
+			err, code,
+			"the chip lost power; open the drive again to recover what was flushed");
+	return fail(
+		err, code,
+		"the medium failed (%s); what was flushed is safe, so make room on its disk or repair it, and open the drive again",
+		strerror(-code));
+}
+
+int drive_close(struct drive *drive, struct error *err)
+{
+	struct ftl_stats stats = { 0 };
+	int ret;
+
+	if (ftl_health(drive->ftl) == FTL_MEDIA_FAILED)
+		ftl_stats(drive->ftl, &stats);
+	ret = ftl_close(drive->ftl);
+	media_close(drive->media);
+	ret = stats.media_error ?: ret;
+	return ret ? explain_failure(ret, err) : 0;
+}
+
+u64 drive_raw_bytes(const struct media_info *info)
+{
+	return (u64)info->blocks * info->wordlines * info->bits *
+	       info->page_bytes;
+}
+
+u64 drive_share_bytes(u64 raw_bytes, u32 ppm)
+{
+	return max_t(u64, raw_bytes * ppm / PPM, 1);
+}
+
+int drive_stats(const struct target *target, struct ftl_stats *stats,
+		struct error *err)
+{
+	const struct ftl_options options = { .read_only = true };
+	struct drive drive;
+	int ret = drive_open(target, &options, &drive, err);
+
+	if (ret)
+		return ret;
+	ftl_stats(drive.ftl, stats);
+	return drive_close(&drive, err);
+}
+
+int drive_format(const struct target *target, const struct ftl_config *config,
+		 u32 capacity_ppm, bool driver_ecc, bool force,
+		 struct error *err)
+{
+	struct ftl_config chosen = *config;
+	struct ftl_stats stats;
+	struct drive drive;
+	int ret;
+
+	if (!force && target->kind == TARGET_MTD &&
+	    !drive_stats(target, &stats, NULL))
+		return fail(
+			err, -EEXIST,
+			"already holds a drive; add --force to destroy its data");
+	ret = open_media(target, false, driver_ecc, &drive, err);
+	if (ret)
+		return ret;
+	if (capacity_ppm)
+		chosen.capacity_bytes = drive_share_bytes(
+			drive_raw_bytes(&drive.media->info), capacity_ppm);
+	chosen.drive = identity_nonce();
+	ret = ftl_format(drive.media, &chosen, force, err);
+	media_close(drive.media);
+	return ret;
+}

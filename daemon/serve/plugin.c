@@ -1,0 +1,294 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The nbdkit plugin. It works in any nbdkit, under any filter.
+ *
+ * Two parameters are for cisternd alone. found=FD holds a struct target, which
+ * is the only way to name an MTD. With daemon=SOCKET the plugin decides when
+ * the process ends: nbdkit alone would wait for every client to hang up, and
+ * would exit with 0 after a power cut.
+ */
+#define NBDKIT_API_VERSION 2
+#define THREAD_MODEL NBDKIT_THREAD_MODEL_PARALLEL
+#include <nbdkit-plugin.h>
+#include <poll.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "serve/clock.h"
+#include "serve/notify.h"
+#include "serve/service.h"
+#include "serve/version.h"
+
+/* How long clients get to hear their errors once the medium has failed. */
+#define FAREWELL_NS CLOCK_S
+#define FAREWELL_POLL_NS (10 * CLOCK_MS)
+
+static struct target target;
+static const char *own_socket;
+static bool real_timing;
+static struct service *service;
+static int stop_fd;
+static atomic_uint clients;
+
+static int report(const struct error *err)
+{
+	if (own_socket)
+		notify_log(target.path, "%s", err->text);
+	else
+		nbdkit_error("%s: %s", target.path, err->text);
+	return -1;
+}
+
+static int inherit_target(const char *value)
+{
+	int fd;
+
+	if (nbdkit_parse_int("found", value, &fd))
+		return -1;
+	if (lseek(fd, 0, SEEK_END) != sizeof(target) ||
+	    pread(fd, &target, sizeof(target), 0) != sizeof(target)) {
+		nbdkit_error(
+			"cisternd and this plugin are different versions; install them together");
+		return -1;
+	}
+	return close(fd);
+}
+
+static int cistern_config(const char *key, const char *value)
+{
+	if (!strcmp(key, "found"))
+		return inherit_target(value);
+	if (!strcmp(key, "file")) {
+		snprintf(target.path, sizeof(target.path), "%s", value);
+	} else if (!strcmp(key, "daemon")) {
+		own_socket = nbdkit_strdup_intern(value);
+	} else if (!strcmp(key, "timing") &&
+		   (!strcmp(value, "real") || !strcmp(value, "off"))) {
+		real_timing = !strcmp(value, "real");
+	} else {
+		nbdkit_error(
+			"%s=%s: unknown; give file=IMAGE or timing=off|real",
+			key, value);
+		return -1;
+	}
+	return 0;
+}
+
+static int cistern_config_complete(void)
+{
+	if (target.path[0])
+		return 0;
+	nbdkit_error("file=IMAGE is missing; name a formatted image");
+	return -1;
+}
+
+/* With nothing to wait for, handing requests between threads only costs. */
+static int cistern_thread_model(void)
+{
+	return real_timing ? NBDKIT_THREAD_MODEL_PARALLEL
+			   : NBDKIT_THREAD_MODEL_SERIALIZE_REQUESTS;
+}
+
+static int cistern_get_ready(void)
+{
+	struct error err;
+
+	if (service_open(&target, real_timing, &service, &err))
+		return report(&err);
+	/* A ublk device left by a killed daemon will miss what we write. */
+	if (service_stash(service))
+		*service_stash(service)->owner = 0;
+	return 0;
+}
+
+static int stop(void)
+{
+	struct error err;
+
+	return service_stop(service, &err) ? report(&err) : 0;
+}
+
+static void *wait_for_end(void *arg)
+{
+	struct pollfd events[] = {
+		{ .fd = service_failure_fd(service), .events = POLLIN },
+		{ .fd = stop_fd, .events = POLLIN },
+	};
+	u64 deadline_ns;
+
+	(void)arg;
+	while (poll(events, ARRAY_SIZE(events), -1) < 0 && errno == EINTR)
+		;
+	unlink(own_socket);
+	deadline_ns = clock_now_ns() + FAREWELL_NS;
+	while (events[0].revents && clients && clock_now_ns() < deadline_ns)
+		clock_wait_until(clock_now_ns() + FAREWELL_POLL_NS);
+	_exit(stop() ? EXIT_FAILURE : EXIT_SUCCESS);
+}
+
+static int run_as_daemon(struct error *err)
+{
+	char *endpoint = nbdkit_absolute_path(own_socket);
+	pthread_t thread;
+	int ret;
+
+	stop_fd = notify_stop_fd();
+	ret = service_start(service, endpoint ?: own_socket, err);
+	free(endpoint);
+	if (ret)
+		return ret;
+	ret = stop_fd < 0 ? stop_fd
+			  : -pthread_create(&thread, NULL, wait_for_end, NULL);
+	if (ret)
+		return fail(err, ret,
+			    "%s; check the limits on files and threads",
+			    strerror(-ret));
+	notify_ready(own_socket);
+	return 0;
+}
+
+static int cistern_after_fork(void)
+{
+	struct error err;
+	int ret = own_socket ? run_as_daemon(&err)
+			     : service_start(service, "nbdkit", &err);
+
+	if (!ret)
+		return 0;
+	service_stop(service, NULL);
+	return report(&err);
+}
+
+static void cistern_cleanup(void)
+{
+	stop();
+}
+
+static void *cistern_open(int readonly)
+{
+	(void)readonly;
+	clients++;
+	return NBDKIT_HANDLE_NOT_NEEDED;
+}
+
+static void cistern_close(void *handle)
+{
+	(void)handle;
+	clients--;
+}
+
+static int64_t cistern_get_size(void *handle)
+{
+	(void)handle;
+	return service_capacity_bytes(service);
+}
+
+static int cistern_block_size(void *handle, uint32_t *minimum,
+			      uint32_t *preferred, uint32_t *maximum)
+{
+	(void)handle;
+	*minimum = 1;
+	*preferred = UNIT_BYTES;
+	*maximum = UINT32_MAX;
+	return 0;
+}
+
+static int cistern_can_write(void *handle)
+{
+	(void)handle;
+	return !service_read_only(service);
+}
+
+static int cistern_can_fua(void *handle)
+{
+	(void)handle;
+	return NBDKIT_FUA_NATIVE;
+}
+
+static int always(void *handle)
+{
+	(void)handle;
+	return 1;
+}
+
+static int submit(enum request_op op, void *buf, u32 bytes, u64 offset,
+		  u32 flags)
+{
+	struct request request = {
+		.op = op,
+		.fua = flags & NBDKIT_FLAG_FUA,
+		.offset = offset,
+		.bytes = bytes,
+		.buf = buf,
+	};
+	int ret = service_request(service, &request);
+
+	if (request.due_ns)
+		clock_wait_until(request.due_ns);
+	if (!ret)
+		return 0;
+	/* nbdkit would send most other numbers as EINVAL. */
+	nbdkit_set_error(ret == -EROFS ? EROFS : EIO);
+	return -1;
+}
+
+static int cistern_pread(void *handle, void *buf, uint32_t bytes,
+			 uint64_t offset, uint32_t flags)
+{
+	(void)handle;
+	return submit(REQUEST_READ, buf, bytes, offset, flags);
+}
+
+static int cistern_pwrite(void *handle, const void *buf, uint32_t bytes,
+			  uint64_t offset, uint32_t flags)
+{
+	(void)handle;
+	return submit(REQUEST_WRITE, (void *)buf, bytes, offset, flags);
+}
+
+static int cistern_discard(void *handle, uint32_t bytes, uint64_t offset,
+			   uint32_t flags)
+{
+	(void)handle;
+	return submit(REQUEST_DISCARD, NULL, bytes, offset, flags);
+}
+
+static int cistern_flush(void *handle, uint32_t flags)
+{
+	(void)handle;
+	return submit(REQUEST_FLUSH, NULL, 0, 0, flags);
+}
+
+static struct nbdkit_plugin plugin = {
+	.name = "cistern",
+	.longname = "Cistern NAND flash drive",
+	.version = CISTERN_VERSION,
+	.config = cistern_config,
+	.config_complete = cistern_config_complete,
+	.config_help = "file=IMAGE       (required) A formatted image.\n"
+		       "timing=off|real  Take as long as the chip would.",
+	.magic_config_key = "file",
+	.thread_model = cistern_thread_model,
+	.get_ready = cistern_get_ready,
+	.after_fork = cistern_after_fork,
+	.cleanup = cistern_cleanup,
+	.open = cistern_open,
+	.close = cistern_close,
+	.get_size = cistern_get_size,
+	.block_size = cistern_block_size,
+	.can_write = cistern_can_write,
+	.can_fua = cistern_can_fua,
+	.can_multi_conn = always,
+	.can_fast_zero = always,
+	.pread = cistern_pread,
+	.pwrite = cistern_pwrite,
+	.trim = cistern_discard,
+	.zero = cistern_discard,
+	.flush = cistern_flush,
+};
+
+struct nbdkit_plugin *plugin_init(void);
+NBDKIT_REGISTER_PLUGIN(plugin)

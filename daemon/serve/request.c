@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0
+/* NBD addresses bytes, so a request may begin and end inside a sector. */
+#include "serve/request.h"
+
+static int run_sectors(struct ftl *ftl, enum request_op op, u64 offset,
+		       u64 bytes, void *buf)
+{
+	if (op == REQUEST_READ)
+		return ftl_read(ftl, offset, bytes, buf);
+	if (op == REQUEST_WRITE)
+		return ftl_write(ftl, offset, bytes, buf);
+	return ftl_discard(ftl, offset, bytes);
+}
+
+static int run_within_sector(struct ftl *ftl, enum request_op op, u64 offset,
+			     u64 bytes, void *buf)
+{
+	u32 skip = offset % FTL_SECTOR_BYTES;
+	u8 sector[FTL_SECTOR_BYTES];
+	int ret = ftl_read(ftl, offset - skip, sizeof(sector), sector);
+
+	if (ret)
+		return ret;
+	if (op == REQUEST_READ) {
+		memcpy(buf, sector + skip, bytes);
+		return 0;
+	}
+	if (op == REQUEST_WRITE)
+		memcpy(sector + skip, buf, bytes);
+	else
+		memset(sector + skip, 0, bytes);
+	return ftl_write(ftl, offset - skip, sizeof(sector), sector);
+}
+
+int request_run(struct ftl *ftl, const struct request *request)
+{
+	int ret = 0;
+
+	if (request->op == REQUEST_FLUSH)
+		return ftl_flush(ftl);
+	for (u64 done = 0, bytes; !ret && done < request->bytes;
+	     done += bytes) {
+		u64 offset = request->offset + done;
+		u32 skip = offset % FTL_SECTOR_BYTES;
+		u8 *buf = request->buf ? (u8 *)request->buf + done : NULL;
+
+		bytes = request->bytes - done;
+		if (skip || bytes < FTL_SECTOR_BYTES) {
+			bytes = min_t(u64, bytes, FTL_SECTOR_BYTES - skip);
+			ret = run_within_sector(ftl, request->op, offset, bytes,
+						buf);
+		} else {
+			bytes -= bytes % FTL_SECTOR_BYTES;
+			ret = run_sectors(ftl, request->op, offset, bytes, buf);
+		}
+	}
+	if (!ret && request->fua && request->op != REQUEST_READ)
+		ret = ftl_flush(ftl);
+	return ret;
+}

@@ -1,0 +1,348 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * One lock guards the drive. Requests take it, and so do two threads of our
+ * own: one answers the control socket, and one does background work, giving way
+ * after each step if a request has arrived.
+ *
+ * With real timing, modelled time is the monotonic clock plus a constant. Each
+ * piece of work takes effect at once and its result is held until it is due, so
+ * many can be in flight while the lock is free.
+ */
+#include "serve/service.h"
+
+#include <poll.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "serve/clock.h"
+#include "serve/control_server.h"
+#include "serve/drive.h"
+#include "serve/notify.h"
+
+/* A pause this long in the requests counts as idle. */
+#define IDLE_NS (20 * CLOCK_MS)
+#define TICK_NS CLOCK_S
+
+struct service {
+	pthread_mutex_t lock;
+	struct drive drive; /* its ftl is NULL once stopped */
+	enum ftl_health health;
+	atomic_uint arrivals;
+
+	bool real_timing;
+	u64 skew_ns;	/* modelled time less the monotonic clock */
+	u64 written_ns; /* when every program so far is complete */
+	u64 timed_requests, modelled_ns;
+
+	const struct target *target;
+	struct identity identity;
+	struct stash stash;
+	u64 capacity_bytes;
+	char endpoint[CONTROL_ENDPOINT_BYTES];
+	int failure_fd, stop_fd, listen_fd;
+	pthread_t threads[2];
+	u32 nr_threads;
+};
+
+static void begin_work(struct service *s)
+{
+	pthread_mutex_lock(&s->lock);
+	if (s->real_timing && s->drive.ftl) {
+		s->drive.media->start_ns = clock_now_ns() + s->skew_ns;
+		s->drive.media->done_ns = s->drive.media->start_ns;
+	}
+}
+
+static void watch_health(struct service *s)
+{
+	enum ftl_health health = ftl_health(s->drive.ftl);
+
+	if (health == s->health)
+		return;
+	s->health = health;
+	if (health == FTL_MEDIA_FAILED)
+		eventfd_write(s->failure_fd, 1);
+	else
+		notify_log(
+			s->target->path,
+			"the drive is %s and now read-only; copy its data to another",
+			health == FTL_WORN_OUT ? "worn out"
+					       : "out of spare blocks");
+}
+
+/* Returns when the work is due, or 0 without real timing. */
+static u64 end_work(struct service *s)
+{
+	u64 due_ns = 0;
+
+	if (s->drive.ftl) {
+		watch_health(s);
+		if (s->real_timing)
+			due_ns = s->drive.media->done_ns - s->skew_ns;
+	}
+	pthread_mutex_unlock(&s->lock);
+	return due_ns;
+}
+
+static void time_request(struct service *s, const struct request *request)
+{
+	struct media *media = s->drive.media;
+
+	/* A flush also waits for programs that earlier writes began. */
+	if (request->op != REQUEST_READ)
+		s->written_ns = max_t(u64, s->written_ns, media->done_ns);
+	if (request->op == REQUEST_FLUSH)
+		media->done_ns = s->written_ns;
+	s->timed_requests++;
+	s->modelled_ns += media->done_ns - media->start_ns;
+}
+
+int service_request(struct service *s, struct request *request)
+{
+	int ret = -EIO;
+
+	s->arrivals++;
+	begin_work(s);
+	if (s->drive.ftl) {
+		ret = request_run(s->drive.ftl, request);
+		if (s->real_timing)
+			time_request(s, request);
+	}
+	request->due_ns = end_work(s);
+	return ret;
+}
+
+/* Returns false if the service is stopping. */
+static bool pause_until(const struct service *s, u64 due_ns)
+{
+	u64 now_ns = clock_now_ns();
+	u64 wait_ns = due_ns > now_ns ? due_ns - now_ns : 0;
+	const struct timespec wait = { wait_ns / CLOCK_S, wait_ns % CLOCK_S };
+	struct pollfd stop = { .fd = s->stop_fd, .events = POLLIN };
+
+	return ppoll(&stop, 1, &wait, NULL) <= 0;
+}
+
+static void *background_thread(void *arg)
+{
+	struct service *s = arg;
+	u64 wake_ns = 0, stepped_ns = 0, busy_ns = clock_now_ns();
+	u32 seen = 0;
+
+	while (pause_until(s, wake_ns)) {
+		u64 now_ns = clock_now_ns(), due_ns;
+		u32 arrivals = s->arrivals;
+		bool busy = arrivals != seen, more;
+
+		seen = arrivals;
+		wake_ns = now_ns + IDLE_NS;
+		if (busy)
+			busy_ns = now_ns;
+		if (busy && now_ns - stepped_ns < TICK_NS)
+			continue;
+		stepped_ns = now_ns;
+		begin_work(s);
+		more = ftl_background(s->drive.ftl) > 0;
+		if (!more && now_ns - busy_ns >= TICK_NS)
+			ftl_settle(s->drive.ftl);
+		due_ns = end_work(s);
+		if (!busy)
+			wake_ns = more ? due_ns : now_ns + TICK_NS / 4;
+	}
+	return NULL;
+}
+
+static void describe(const struct service *s, struct control_status *status)
+{
+	*status = (struct control_status){
+		.info = s->drive.media->info,
+		.pid = getpid(),
+		.real_timing = s->real_timing,
+		.timed_requests = s->timed_requests,
+		.modelled_ns = s->modelled_ns,
+	};
+	memcpy(status->endpoint, s->endpoint, sizeof(s->endpoint));
+	ftl_stats(s->drive.ftl, &status->stats);
+}
+
+/* Work outside any request, such as recovery, must not delay the next ones. */
+static void catch_up(struct service *s)
+{
+	u64 now_ns = clock_now_ns();
+
+	if (s->drive.media->done_ns > now_ns + s->skew_ns)
+		s->skew_ns = s->drive.media->done_ns - now_ns;
+}
+
+static int answer(void *arg, struct control_message *message)
+{
+	struct service *s = arg;
+	int ret = 0;
+
+	s->arrivals++;
+	begin_work(s);
+	if (message->op == CONTROL_STATUS)
+		describe(s, &message->status);
+	else
+		ret = control_answer(s->drive.ftl, s->drive.media, message);
+	catch_up(s);
+	end_work(s);
+	return ret;
+}
+
+static void *control_thread(void *arg)
+{
+	struct service *s = arg;
+
+	control_serve(s->listen_fd, s->stop_fd, answer, s);
+	return NULL;
+}
+
+static int open_drive(struct service *s, bool may_resume, struct error *err)
+{
+	struct ftl_options options = { .nonce = identity_nonce() };
+	/* The target's lock is what makes the stash ours to touch. */
+	int ret = drive_open_media(s->target, false, &s->drive, err);
+
+	if (ret)
+		return ret;
+	ret = identity_of(s->target->path, &s->identity)
+		      ?: stash_open(&s->stash, &s->identity,
+				    ftl_buffer_bytes());
+	if (ret)
+		notify_log(
+			s->target->path,
+			"cannot keep the write buffer in /dev/shm (%s), so no other daemon can take over from this one",
+			strerror(-ret));
+	else if (!may_resume)
+		stash_clear(&s->stash);
+	options.buffer = s->stash.buffer;
+	options.resume = s->stash.inherited;
+	ret = drive_open_ftl(s->target, &options, &s->drive, err);
+	/* If the trouble passes, a later daemon can still finish the writes. */
+	if (ret && (!s->stash.inherited || ret == -ESHUTDOWN))
+		stash_remove(&s->stash);
+	if (ret)
+		stash_close(&s->stash);
+	return ret;
+}
+
+int service_open(const struct target *target, bool real_timing,
+		 struct service **service, struct error *err)
+{
+	struct service *s = calloc(1, sizeof(*s));
+	int ret;
+
+	if (!s)
+		return fail(err, -ENOMEM, "out of memory; free some");
+	s->target = target;
+	ret = open_drive(s, true, err);
+	if (ret == -ESTALE)
+		ret = open_drive(s, false, err);
+	if (ret) {
+		free(s);
+		return ret;
+	}
+	pthread_mutex_init(&s->lock, NULL);
+	s->real_timing = real_timing;
+	s->capacity_bytes = ftl_capacity_bytes(s->drive.ftl);
+	s->failure_fd = s->stop_fd = s->listen_fd = -1;
+	*service = s;
+	return 0;
+}
+
+static int start_threads(struct service *s)
+{
+	static void *(*const mains[])(void *) = { background_thread,
+						  control_thread };
+
+	s->failure_fd = eventfd(0, EFD_CLOEXEC);
+	s->stop_fd = eventfd(0, EFD_CLOEXEC);
+	if (s->failure_fd < 0 || s->stop_fd < 0)
+		return -errno;
+	s->listen_fd = control_listen(&s->identity);
+	if (s->listen_fd < 0)
+		return s->listen_fd;
+	for (; s->nr_threads < ARRAY_SIZE(mains); s->nr_threads++) {
+		int ret = pthread_create(&s->threads[s->nr_threads], NULL,
+					 mains[s->nr_threads], s);
+
+		if (ret)
+			return -ret;
+	}
+	return 0;
+}
+
+int service_start(struct service *s, const char *endpoint, struct error *err)
+{
+	int ret;
+
+	snprintf(s->endpoint, sizeof(s->endpoint), "%s", endpoint);
+	catch_up(s);
+	ret = start_threads(s);
+	if (ret)
+		return fail(
+			err, ret,
+			"cannot start serving (%s); check the limits on files and threads",
+			strerror(-ret));
+	return 0;
+}
+
+int service_stop(struct service *s, struct error *err)
+{
+	int ret;
+
+	eventfd_write(s->stop_fd, 1);
+	while (s->nr_threads)
+		pthread_join(s->threads[--s->nr_threads], NULL);
+	close(s->listen_fd);
+	pthread_mutex_lock(&s->lock);
+	/*
+	 * The buffer goes before the target's lock does. After a power cut it
+	 * holds writes that a real drive would have lost, and so must we.
+	 */
+	ftl_flush(s->drive.ftl);
+	stash_remove(&s->stash);
+	ret = drive_close(&s->drive, err);
+	s->drive.ftl = NULL;
+	stash_close(&s->stash);
+	pthread_mutex_unlock(&s->lock);
+	return ret;
+}
+
+void service_free(struct service *s)
+{
+	close(s->failure_fd);
+	close(s->stop_fd);
+	free(s);
+}
+
+u64 service_capacity_bytes(const struct service *s)
+{
+	return s->capacity_bytes;
+}
+
+bool service_read_only(struct service *s)
+{
+	bool read_only;
+
+	begin_work(s);
+	read_only = s->drive.ftl && ftl_health(s->drive.ftl) != FTL_HEALTHY &&
+		    ftl_health(s->drive.ftl) != FTL_MEDIA_FAILED;
+	end_work(s);
+	return read_only;
+}
+
+int service_failure_fd(const struct service *s)
+{
+	return s->failure_fd;
+}
+
+struct stash *service_stash(struct service *s)
+{
+	return s->stash.buffer ? &s->stash : NULL;
+}

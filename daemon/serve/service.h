@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A drive being served: everything that ublk and NBD have in common. Requests
+ * may come from any thread.
+ */
+#ifndef SERVE_SERVICE_H
+#define SERVE_SERVICE_H
+
+#include "media/target.h"
+#include "serve/request.h"
+#include "serve/stash.h"
+
+struct service;
+
+/*
+ * Opens the drive, and finishes the writes that a killed daemon left. @target
+ * must outlive the service.
+ */
+int service_open(const struct target *target, bool real_timing,
+		 struct service **service, struct error *err);
+
+/*
+ * Starts background work and the control socket, in threads that a fork would
+ * lose. @endpoint tells "cistern stat" where the drive is served.
+ */
+int service_start(struct service *service, const char *endpoint,
+		  struct error *err);
+
+/* Returns as request_run() does. */
+int service_request(struct service *service, struct request *request);
+
+/*
+ * Makes everything durable and closes the drive; later requests fail. Returns
+ * an error if the medium failed, now or earlier.
+ */
+int service_stop(struct service *service, struct error *err);
+
+/* After service_stop(), once no thread can make a request. */
+void service_free(struct service *service);
+
+u64 service_capacity_bytes(const struct service *service);
+bool service_read_only(struct service *service);
+
+/* Becomes readable when the medium has failed, and serving should end. */
+int service_failure_fd(const struct service *service);
+
+/* NULL if acknowledged writes would die with this process. */
+struct stash *service_stash(struct service *service);
+
+#endif

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Memory that outlives the daemon, as a drive's capacitor-backed buffer
+ * outlives a controller's crash. It is a file in /dev/shm, named after the
+ * target and used only by whoever has that target open.
+ */
+#ifndef SERVE_STASH_H
+#define SERVE_STASH_H
+
+#include "serve/identity.h"
+
+struct stash {
+	char name[IDENTITY_BYTES + 24];
+	size_t bytes;
+	bool inherited; /* a killed daemon left it */
+	void *buffer;	/* for ftl_options.buffer */
+	/*
+	 * In the file too: names the ublk device whose acknowledged writes the
+	 * buffer holds. While it is 0, no device can be taken over.
+	 */
+	u64 *owner;
+};
+
+int stash_open(struct stash *stash, const struct identity *identity,
+	       size_t buffer_bytes);
+
+/* Forgets what was inherited. */
+void stash_clear(struct stash *stash);
+
+/* No later daemon will find the memory, though it stays mapped. */
+void stash_remove(const struct stash *stash);
+void stash_close(struct stash *stash);
+
+#endif
