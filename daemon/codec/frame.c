@@ -176,11 +176,16 @@ static int correct_data(struct codec *codec, const struct slot *s,
 	int ret;
 
 	if (!codec->data_code) {
-		/* A driver does not say which codeword was the worst. */
+		/*
+		 * A driver speaks of whole pages, so what it could not correct
+		 * may be another unit's. The CRC decides.
+		 */
+		u32 worst = result->uncorrectable ? codec_strength(codec)
+						  : result->worst_bits;
+
 		errors->total += result->corrected_bits;
-		errors->codeword[0] = min_t(u32, result->worst_bits,
-					    CISTERN_BCH_FAILED - 1);
-		return result->uncorrectable ? -EBADMSG : 0;
+		errors->codeword[0] = min_t(u32, worst, CISTERN_BCH_FAILED - 1);
+		return 0;
 	}
 	ret = cistern_bch_decode(codec->data_code, s->data, s->data_parity,
 				 UNIT_CODEWORDS, errors->codeword);
