@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The only user of libmtd, so that a program can link the rest without it. */
+#include <stdint.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-#include <mtd/libmtd.h>
+#include <libmtd.h>
 #include <mtd/mtd-user.h>
 
 #include "media/mtd.h"
@@ -60,10 +61,9 @@ static int find_mtd(const struct stat *node, struct target *target,
 	target->oob_bytes = dev.oob_size;
 	target->oob_free_bytes = dev.oobavail;
 	target->mlc = dev.type == MTD_MLCNANDFLASH;
-	target->emulated = mtd_attribute(number, "cistern/part", text,
+	target->emulated = mtd_attribute(number, "cistern/backing", text,
 					 sizeof(text));
-	mtd_attribute(number, "cistern/backing", text, sizeof(text));
-	if (target->emulated && strncmp(text, "mtd", strlen("mtd")))
+	if (!strcmp(text, "none"))
 		target->kind = TARGET_MODULE;
 	else
 		target->kind = TARGET_MTD;
