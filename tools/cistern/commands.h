@@ -2,3 +2,4 @@
 /* Each line stands for NAME_command in NAME.c, in the order of the help. */
 COMMAND(format)
 COMMAND(stat)
+COMMAND(project)

@@ -12,7 +12,7 @@
 #include "media/error.h"
 
 #define WEAR_BINS 16
-#define WEAR_DIE_CELLS 256
+#define WEAR_DIE_CELLS 512
 
 /* A run of neighbouring blocks. Erase counts are those of the good ones. */
 struct wear_cell {
@@ -48,12 +48,30 @@ void wear_map_free(struct wear_map *map);
 /* Of its good blocks; 0 if it has none. */
 double wear_cell_mean(const struct wear_cell *cell);
 
+/* Whether to draw it as bad: half of its blocks are, or more. */
+bool wear_cell_is_bad(const struct wear_cell *cell);
+
 /* Cells @first to @first + @count - 1 of a die as one, cut at the die's end. */
 struct wear_cell wear_map_run(const struct wear_map *map, u32 die, u32 first,
 			      u32 count);
 
-/* Where a cell lies between the least and the most erased block, 0 to 1. */
-double wear_map_heat(const struct wear_map *map, const struct wear_cell *cell);
+/* How to draw a die: in @rows of @columns squares, each a @run of cells. */
+struct wear_grid {
+	u32 run, squares, columns, rows;
+};
+
+/* @max_rows is for all dies together, but each gets at least one. */
+struct wear_grid wear_map_grid(const struct wear_map *map, u32 max_columns,
+			       u32 max_rows);
+
+/* Where @erases lies between the least and the most erased block, 0 to 1. */
+double wear_map_heat(const struct wear_map *map, double erases);
+
+/* The lowest erase count in a bin of the histogram. */
+u64 wear_map_bin_start(const struct wear_map *map, u32 bin);
+
+/* Of the good blocks. */
+double wear_map_mean_cycles(const struct wear_map *map);
 
 /* The colour of a heat, as 0xRRGGBB. */
 u32 wear_colour(double heat);
