@@ -11,6 +11,7 @@
 #include <stdlib.h>
 
 #include "codec/bch_code.h"
+#include "codec/cpu.h"
 
 #define CACHE_LINE_BYTES 64
 #define DECODE_BATCH 8
@@ -24,13 +25,20 @@ static const struct bch_path *const paths[] = {
 #endif
 };
 
+static u32 best_path(void)
+{
+	if (cpu_is_emulated())
+		return CISTERN_BCH_PORTABLE;
+	for (u32 i = ARRAY_SIZE(paths) - 1; i > CISTERN_BCH_PORTABLE; i--)
+		if (paths[i]->usable())
+			return i;
+	return CISTERN_BCH_PORTABLE;
+}
+
 static const struct bch_path *choose_path(u32 path)
 {
-	if (path == CISTERN_BCH_BEST) {
-		path = ARRAY_SIZE(paths) - 1;
-		while (!paths[path]->usable())
-			path--;
-	}
+	if (path == CISTERN_BCH_BEST)
+		path = best_path();
 	if (path >= ARRAY_SIZE(paths) || !paths[path]->usable())
 		return NULL;
 	return paths[path];

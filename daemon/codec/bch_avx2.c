@@ -94,7 +94,7 @@ AVX2 BCH_TEMPLATE void encode_one(const struct cistern_bch *bch, const u8 *data,
 	for (u32 pair = 0; pair < pairs; pair++)
 		add_pair(table, sums, rows, pair, data + pair * PAIR_BYTES);
 	reduce(table, sums, rows, remainder);
-	bch_store_parity(bch, remainder, parity);
+	bch_store_parity(bch, remainder, rows - 1, parity);
 }
 
 AVX2 static void encode(const struct cistern_bch *bch, const u8 *data,

@@ -117,18 +117,20 @@ static inline u64 bch_load_bytes(const u8 *p, u32 bytes)
 	return word;
 }
 
-static inline void bch_store_parity(const struct cistern_bch *bch,
-				    const u64 *remainder, u8 *parity)
+/* Any of the @words that are past the parity's end are left out. */
+BCH_TEMPLATE void bch_store_parity(const struct cistern_bch *bch,
+				   const u64 *remainder, u32 words, u8 *parity)
 {
-	u32 left = bch->parity_bytes;
+#pragma GCC unroll 4
+	for (u32 i = 0; i < words; i++) {
+		u64 word = htobe64(remainder[i]);
 
-	for (; left >= 8; left -= 8, parity += 8) {
-		u64 word = htobe64(*remainder++);
-
-		memcpy(parity, &word, sizeof(word));
+		if (8 * i + 8 <= bch->parity_bytes)
+			memcpy(parity + 8 * i, &word, sizeof(word));
+		else
+			for (u32 j = 8 * i; j < bch->parity_bytes; j++)
+				parity[j] = remainder[i] >> (56 - j % 8 * 8);
 	}
-	for (u32 i = 0; i < left; i++)
-		parity[i] = *remainder >> (56 - 8 * i);
 }
 
 #endif

@@ -42,16 +42,15 @@ struct syndrome_group {
 
 struct tables {
 	struct syndrome_group groups[BCH_MAX_T / GROUP_SYNDROMES];
-	/* The even syndromes that e + 1 squarings give, and from which lanes.
-	 */
-	__m512i source[DOUBLINGS];
-	u64 doubled[DOUBLINGS];
-	struct map square;
 	/* The map for a constant is the sum of those for its two bytes. */
-	struct map times[2][256] __attribute__((aligned(32)));
+	struct map times[2][256];
 	/* By k: x^k at the first 64 positions, and the step to the next 64. */
 	struct vector powers[BCH_MAX_T + 1];
 	struct map stride[BCH_MAX_T + 1];
+	struct map square;
+	/* The even syndromes that e + 1 squarings give, and their sources. */
+	__m512i source[DOUBLINGS];
+	u64 doubled[DOUBLINGS];
 };
 
 /* The matrix that takes bit i to byte @half of @images[i]. */
@@ -137,9 +136,10 @@ int bch_gfni_prepare(struct cistern_bch *bch)
 	for (u32 i = 0; i < bch->t; i++)
 		prepare_syndrome(bch, tables, i);
 	prepare_doublings(gf, tables);
-	for (u32 half = 0; half < 2; half++)
-		for (u32 v = 0; v < 256 && v << 8 * half <= gf->n; v++)
-			tables->times[half][v] = map_of(gf, v << 8 * half, 1);
+	for (u32 v = 0; v < 256; v++) {
+		tables->times[0][v] = map_of(gf, v & gf->n, 1);
+		tables->times[1][v] = map_of(gf, v << 8 & gf->n, 1);
+	}
 	for (u32 k = 0; k <= bch->t; k++)
 		prepare_power(gf, tables, k);
 	return 0;

@@ -53,7 +53,7 @@ BCH_TEMPLATE void divide_word(const u64 *table, u32 words,
 BCH_TEMPLATE void encode_one(const struct cistern_bch *bch, const u8 *data,
 			     u8 *parity, u32 words)
 {
-	u64 remainder[BCH_MAX_WORDS + 1], result[BCH_MAX_WORDS];
+	u64 remainder[BCH_MAX_WORDS + 1];
 	u32 head = bch->data_bytes % 8;
 
 	memset(remainder, 0, (words + 1) * sizeof(u64));
@@ -63,11 +63,7 @@ BCH_TEMPLATE void encode_one(const struct cistern_bch *bch, const u8 *data,
 	for (u32 i = head; i < bch->data_bytes; i += 8)
 		divide_word(bch->encode_table, words, remainder,
 			    bch_load_word(data + i));
-		/* A copy, so that the remainder itself needs no address. */
-#pragma GCC unroll 4
-	for (u32 i = 0; i < words; i++)
-		result[i] = remainder[i];
-	bch_store_parity(bch, result, parity);
+	bch_store_parity(bch, remainder, words, parity);
 }
 
 /* A short remainder stays in registers if its length is a constant. */

@@ -103,26 +103,25 @@ static void trim(struct bch_poly *f)
 static void divide(const struct gf *gf, struct bch_poly *f,
 		   const struct bch_poly *by, struct bch_poly *quotient)
 {
-	u32 inverse = gf->n - gf->log[by->c[by->degree]];
+	u32 degree = by->degree, inverse = gf->n - gf->log[by->c[degree]];
 	u16 logs[BCH_MAX_T];
 
-	if (f->degree < by->degree)
+	if (f->degree < degree)
 		return;
-	gf_logs(gf, logs, by->c, by->degree);
+	gf_logs(gf, logs, by->c, degree);
 	if (quotient)
-		quotient->degree = f->degree - by->degree;
-	for (u32 i = f->degree - by->degree + 1; i--;) {
-		u32 top = f->c[i + by->degree];
-		u32 log = gf->log[top];
+		quotient->degree = f->degree - degree;
+	for (u32 i = f->degree - degree + 1; i--;) {
+		u32 log = gf->log[f->c[i + degree]];
 
-		if (top) {
+		if (log < gf->n) {
 			log = gf_wrap(gf, log + inverse);
-			gf_add_scaled(gf, f->c + i, logs, by->degree, log);
+			gf_add_scaled(gf, f->c + i, logs, degree, log);
 		}
 		if (quotient)
 			quotient->c[i] = gf->exp[log];
 	}
-	f->degree = by->degree - 1;
+	f->degree = degree - 1;
 	trim(f);
 }
 
@@ -232,7 +231,7 @@ static void split_factors(struct splitter *s, const struct bch_poly *by)
 {
 	for (u32 i = s->nr_factors; i--;) {
 		struct bch_poly *factor = &s->factors[i];
-		struct bch_poly common = *by, rest;
+		struct bch_poly common = *by, rest = { 0 };
 
 		gcd(s->gf, &common, *factor);
 		if (!common.degree || common.degree == factor->degree)
