@@ -252,6 +252,23 @@ int frame_window(struct codec *codec, const struct frame_addr *addr)
 	return min_t(u32, window, f->shape.writes - 1);
 }
 
+void frame_place(const struct codec *codec, const struct frame_addr *addr,
+		 u32 unit, struct unit_place *place)
+{
+	const struct frame_layout *f = cells_frame(&codec->cells, addr);
+	const struct area *data = &f->data;
+	u32 stripe = stripe_bytes(&data->striping);
+	u32 columns = stripe_columns(&data->striping);
+	u32 start = unit * UNIT_BYTES % data->stream_bytes;
+	u32 end = min_t(u32, start + UNIT_BYTES, data->stream_bytes);
+
+	place->block = addr->block;
+	place->wordline = addr->frame * f->shape.wordlines +
+			  unit * UNIT_BYTES / data->stream_bytes;
+	place->column = DIV_ROUND_UP(start, stripe) * columns;
+	place->columns = end / stripe * columns - place->column;
+}
+
 int codec_erase(struct codec *codec, u32 block)
 {
 	int ret = media_erase(codec->cells.media, block);

@@ -97,6 +97,15 @@ int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
  */
 int frame_window(struct codec *codec, const struct frame_addr *addr);
 
+/* Data columns of one wordline that hold some of a unit and no other. */
+struct unit_place {
+	u32 block, wordline;
+	u32 column, columns;
+};
+
+void frame_place(const struct codec *codec, const struct frame_addr *addr,
+		 u32 unit, struct unit_place *place);
+
 /* Erases a block. Returns as media_erase() does. */
 int codec_erase(struct codec *codec, u32 block);
 
