@@ -42,7 +42,9 @@ int request_run(struct ftl *ftl, const struct request *request)
 	     done += bytes) {
 		u64 offset = request->offset + done;
 		u32 skip = offset % FTL_SECTOR_BYTES;
-		u8 *buf = request->buf ? (u8 *)request->buf + done : NULL;
+		u8 *buf = request->op == REQUEST_DISCARD
+				  ? NULL
+				  : (u8 *)request->buf + done;
 
 		bytes = request->bytes - done;
 		if (skip || bytes < FTL_SECTOR_BYTES) {

@@ -142,7 +142,7 @@ static const struct cli_option *find_option(const struct cli_option *options,
 {
 	size_t length = strcspn(arg, "=");
 
-	if (strncmp(arg, "--", 2))
+	if (arg[1] != '-')
 		return NULL;
 	for (; options->name; options++) {
 		if (strlen(options->name) == length - 2 &&

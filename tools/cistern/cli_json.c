@@ -51,7 +51,6 @@ int cli_print_json(json_t *root)
 		      stderr);
 		return EXIT_FAILED;
 	}
-	/* main() checks standard output once, for every subcommand. */
 	json_dumpf(root, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(10));
 	putchar('\n');
 	json_decref(root);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The cistern command: finds the subcommand and runs it. */
 #include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 #include "cistern/cli.h"
 #include "serve/version.h"
@@ -53,19 +55,22 @@ static int run(int argc, char **argv)
 	return cli_usage("%s: no such command", argv[0]);
 }
 
+/* Standard output is checked once, here, for every subcommand. */
+static void check_output(void)
+{
+	if (!fflush(stdout) && !ferror(stdout))
+		return;
+	fputs("cistern: standard output: the report was cut short; check the disk or pipe that it goes to\n",
+	      stderr);
+	_exit(EXIT_FAILED);
+}
+
 int main(int argc, char **argv)
 {
-	int status;
-
 	if (argc < 2) {
 		print_help(stderr);
 		return EXIT_USAGE;
 	}
-	status = run(argc - 1, argv + 1);
-	if (fflush(stdout) || ferror(stdout)) {
-		fputs("cistern: standard output: the report was cut short; check the disk or pipe that it goes to\n",
-		      stderr);
-		return EXIT_FAILED;
-	}
-	return status;
+	atexit(check_output);
+	return run(argc - 1, argv + 1);
 }
