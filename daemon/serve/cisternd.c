@@ -10,6 +10,7 @@
 #include "serve/version.h"
 
 #define EXIT_USAGE 2
+#define OPERAND 1 /* as getopt_long() returns it */
 #define DEFAULT_TAKEOVER_S 30
 #define MAX_TAKEOVER_S 86400
 
@@ -56,7 +57,7 @@ static u32 parse_takeover(const char *text)
 }
 
 static void apply_option(struct serve_options *options, int key,
-			 const char *word)
+			 const char *word, const char *value)
 {
 	switch (key) {
 	case 'h':
@@ -66,23 +67,23 @@ static void apply_option(struct serve_options *options, int key,
 		puts("cisternd " CISTERN_VERSION);
 		exit(EXIT_SUCCESS);
 	case 's':
-		options->socket = optarg;
+		options->socket = value;
 		break;
 	case 'n':
-		options->name = optarg;
+		options->name = value;
 		break;
 	case 'k':
-		options->takeover_s = parse_takeover(optarg);
+		options->takeover_s = parse_takeover(value);
 		break;
 	case 't':
-		options->real_timing = !strcasecmp(optarg, "real");
-		if (!options->real_timing && strcasecmp(optarg, "off"))
+		options->real_timing = !strcasecmp(value, "real");
+		if (!options->real_timing && strcasecmp(value, "off") != 0)
 			usage("--timing", "choose off or real");
 		break;
-	case 1:
+	case OPERAND:
 		if (options->path)
-			usage(optarg, "unexpected argument");
-		options->path = optarg;
+			usage(value, "unexpected argument");
+		options->path = value;
 		break;
 	case ':':
 		usage(word, "needs a value");
@@ -110,15 +111,13 @@ static void parse(int argc, char **argv, struct serve_options *options)
 
 		if (key < 0)
 			break;
-		if (optarg && !*optarg && key != 1)
+		if (optarg && !*optarg && key != OPERAND)
 			usage(word, "needs a value");
 		ublk_only |= key == 'n' || key == 'k';
-		apply_option(options, key, word);
+		apply_option(options, key, word, optarg ?: "");
 	}
-	for (; optind < argc; optind++) {
-		optarg = argv[optind];
-		apply_option(options, 1, optarg);
-	}
+	for (; optind < argc; optind++)
+		apply_option(options, OPERAND, argv[optind], argv[optind]);
 	if (!options->path)
 		usage("TARGET", "missing; name an image file or /dev/mtdN");
 	if (options->socket && ublk_only)

@@ -108,7 +108,7 @@ static int hear_greeting(int fd, struct error *err)
 			"another user's daemon serves it; run this as that user or as root");
 	if (greeting.message_bytes != sizeof(struct control_message) ||
 	    strncmp(greeting.version, CISTERN_VERSION,
-		    sizeof(greeting.version)))
+		    sizeof(greeting.version)) != 0)
 		return fail(
 			err, -EPROTO,
 			"another version of cisternd serves it; restart the daemon");
@@ -124,16 +124,13 @@ int control_connect(const char *target, struct control **control,
 	if (fd < 0)
 		return fd;
 	ret = hear_greeting(fd, err);
-	if (!ret) {
-		*control = calloc(1, sizeof(**control));
-		if (!*control)
-			ret = fail(err, -ENOMEM, "out of memory; free some");
-	}
-	if (ret)
+	*control = ret ? NULL : calloc(1, sizeof(**control));
+	if (!*control) {
 		close(fd);
-	else
-		(*control)->fd = fd;
-	return ret;
+		return ret ?: fail(err, -ENOMEM, "out of memory; free some");
+	}
+	(*control)->fd = fd;
+	return 0;
 }
 
 void control_close(struct control *control)

@@ -94,7 +94,7 @@ static int live_through(struct ftl *ftl, struct chip_media *chip, u64 seconds)
 {
 	u64 slices = clamp_t(u64, seconds / SLICE_S, 1, MAX_SLICES);
 
-	for (; seconds; slices--) {
+	for (; seconds && slices; slices--) {
 		struct cistern_age age = { .block = CISTERN_WHOLE_CHIP,
 					   .seconds = seconds / slices };
 		int ret = chip->link->control(chip, CISTERN_IOC_AGE, &age);
