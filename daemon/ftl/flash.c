@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ftl/flash.h"
+
+#include <stdlib.h>
+
+#define TAG_MAX_ERASES 0xffffff
+
+int flash_init(struct flash *flash, struct media *media, struct codec *codec,
+	       struct blocks *blocks)
+{
+	*flash = (struct flash){
+		.media = media,
+		.codec = codec,
+		.blocks = blocks,
+		/* A process that died may have left the medium unsynced. */
+		.unsynced = true,
+		.scratch = malloc(UNIT_BYTES),
+	};
+	flash_tick(flash);
+	return flash->scratch ? 0 : -ENOMEM;
+}
+
+void flash_exit(struct flash *flash)
+{
+	free(flash->scratch);
+}
+
+void flash_tick(struct flash *flash)
+{
+	flash->now_h = media_clock_s(flash->media) / 3600;
+}
+
+int flash_result(struct flash *flash, int ret)
+{
+	if (ret >= 0 || ret == -EIO)
+		return ret;
+	if (!flash->error)
+		flash->error = ret;
+	return -ESHUTDOWN;
+}
+
+int flash_erase(struct flash *flash, u32 block, enum coding coding)
+{
+	int ret;
+
+	if (flash->error)
+		return -ESHUTDOWN;
+	/* A cut may have come between marking a block and recording that. */
+	ret = flash_result(flash, media_is_bad(flash->media, block));
+	if (ret == -ESHUTDOWN)
+		return ret;
+	if (ret) {
+		blocks_fail(flash->blocks, block);
+		return -EIO;
+	}
+
+	flash->unsynced = true;
+	ret = flash_result(flash, codec_erase(flash->codec, block));
+	if (ret == -EIO) {
+		flash->counters.erase_failures++;
+		blocks_fail(flash->blocks, block);
+	}
+	if (ret)
+		return ret;
+	flash->counters.erases++;
+	flash_tick(flash);
+	blocks_erased(flash->blocks, block, coding, flash->now_h);
+	return 0;
+}
+
+static void count_frame(struct flash *flash, enum coding coding,
+			const struct frame_unit *units, u32 count)
+{
+	const struct geometry *geo = flash->blocks->geo;
+	struct ftl_counters *counters = &flash->counters;
+	u64 all = geo->shape[coding].units, bytes = 0;
+
+	for (u32 i = 0; i < count; i++)
+		counters->programmed_bytes[units[i].cause] += UNIT_BYTES;
+	counters->programmed_bytes[FTL_PADDING] += (all - count) * UNIT_BYTES;
+	counters->coded_bytes[coding] += all * UNIT_BYTES;
+
+	for (u32 c = 0; c < NR_CODINGS; c++)
+		bytes += counters->coded_bytes[c];
+	if (bytes > counters->plain_erases * geo->slots * UNIT_BYTES)
+		counters->plain_erases++;
+}
+
+int flash_program(struct flash *flash, u32 block, u32 frame, u64 seq,
+		  const struct frame_unit *units, u32 count)
+{
+	const struct block *b = block_at(flash->blocks, block);
+	struct frame_addr addr = { block, frame, b->coding, .step = b->step };
+	struct tag tags[FRAME_MAX_UNITS];
+	const void *data[FRAME_MAX_UNITS];
+	int ret;
+
+	if (flash->error)
+		return -ESHUTDOWN;
+	if (coding_rewrites(b->coding)) {
+		struct frame_state *state = &block_frames(flash->blocks,
+							  block)[frame];
+
+		addr.window = state->writes;
+		*state = (struct frame_state){ .writes = addr.window + 1 };
+	}
+	for (u32 i = 0; i < flash->blocks->geo->shape[b->coding].units; i++) {
+		tags[i] = (struct tag){
+			.seq = seq,
+			.drive = flash->drive,
+			.address = i < count ? units[i].address : 0,
+			.erases = min_t(u32, b->erases, TAG_MAX_ERASES),
+			.kind = i < count ? units[i].kind : UNIT_PADDING,
+			.flags = (flash->settled ? TAG_SETTLED : 0) |
+				 b->step << TAG_STEP_SHIFT |
+				 (b->passes & TAG_PASS_MASK) << TAG_PASS_SHIFT,
+		};
+		data[i] = i < count ? units[i].data : NULL;
+	}
+
+	flash->unsynced = true;
+	count_frame(flash, b->coding, units, count);
+	ret = flash_result(flash,
+			   frame_program(flash->codec, &addr, tags, data));
+	if (ret == -EIO) {
+		flash->counters.program_failures++;
+		blocks_fail(flash->blocks, block);
+	}
+	return ret;
+}
+
+int flash_sync(struct flash *flash)
+{
+	if (flash->unsynced && !flash->error)
+		flash->error = media_sync(flash->media);
+	flash->unsynced = false;
+	return flash->error ? -ESHUTDOWN : 0;
+}
+
+int flash_check_bad(struct flash *flash, u32 block)
+{
+	struct block *b = block_at(flash->blocks, block);
+	int ret = flash_result(flash, media_is_bad(flash->media, block));
+
+	if (!ret || ret == -ESHUTDOWN)
+		return ret;
+	b->state = BLOCK_BAD;
+	b->marked = true;
+	return 1;
+}
+
+int flash_mark_bad(struct flash *flash, u32 block)
+{
+	int ret;
+
+	if (flash->error)
+		return -ESHUTDOWN;
+	block_at(flash->blocks, block)->marked = true;
+	flash->unsynced = true;
+	ret = flash_result(flash, media_mark_bad(flash->media, block));
+	/* The block table remembers a block that will not take the mark. */
+	return ret == -EIO ? 0 : ret;
+}

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A format erases nothing but anchors. The new drive has a new number, so old
+ * units mean nothing to it, and blocks are erased as they are needed. Its first
+ * anchor is the moment at which the old drive ends and the new one begins.
+ */
+#include "ftl/drive.h"
+
+/* Takes over what the old drive knew about the flash itself. */
+static void inherit(struct ftl *ftl, const struct ftl *old)
+{
+	for (u32 i = 0; i < ftl->geo.blocks; i++) {
+		const struct block *from = block_at(&old->blocks, i);
+		struct block *b = block_at(&ftl->blocks, i);
+
+		b->erases = from->erases;
+		b->wear = from->wear;
+		b->coding = from->coding;
+		b->passes = from->passes;
+		b->defects = from->defects;
+		b->sealed = true;
+		if (from->state == BLOCK_BAD || from->failing)
+			b->state = BLOCK_BAD;
+	}
+	ftl->flash.seq = old->flash.seq + SEQ_OPENING_GAP;
+	ftl->anchors.block = old->anchors.block;
+}
+
+/* Looks at what is on the flash, and at whether it may go. */
+static int inspect(struct ftl *ftl, bool force, u32 *old_drive,
+		   struct error *err)
+{
+	struct media *media = ftl->flash.media;
+	struct ftl *old;
+	bool blank;
+	int ret = drive_inspect(media, &old, &blank, err);
+
+	if (ret == -ENOMEM || (old && old->flash.error))
+		goto out;
+	if (!force && (ret != -ENOMEDIUM || !blank)) {
+		ret = fail(err, -EEXIST, "holds %s; give --force to destroy it",
+			   ret == -ENOMEDIUM ? "data of another kind"
+					     : "a Cistern drive");
+		goto out;
+	}
+	inherit(ftl, old);
+	*old_drive = old->flash.drive;
+	ret = 0;
+out:
+	drive_free(old);
+	return ret;
+}
+
+static int count_good(struct ftl *ftl, u32 *good)
+{
+	*good = 0;
+	for (u32 i = 0; i < ftl->geo.blocks; i++) {
+		int ret = flash_check_bad(&ftl->flash, i);
+
+		if (ret < 0)
+			return ret;
+		*good += block_at(&ftl->blocks, i)->state != BLOCK_BAD;
+	}
+	return 0;
+}
+
+static int plan_drive(struct ftl *ftl, const struct ftl_config *config,
+		      bool force, struct error *err)
+{
+	u32 good, old_drive = 0;
+	int ret = 0;
+
+	/* What cannot fit even with no bad block is refused at once. */
+	ret = super_make(&ftl->super, config, &ftl->geo,
+			 ftl->geo.blocks -
+				 min_t(u32, ftl->geo.blocks, ANCHOR_BLOCKS),
+			 err);
+	if (!ret && !ftl->geo.info->dry)
+		ret = inspect(ftl, force, &old_drive, err);
+	if (!ret)
+		ret = count_good(ftl, &good);
+	if (ret)
+		return ret;
+
+	ftl->super.anchor_blocks = anchors_zone(&ftl->blocks);
+	if (!ftl->super.anchor_blocks)
+		return fail(
+			err, -ENOSPC,
+			"the first blocks are nearly all bad; use a partition that starts further on");
+	ret = super_make(&ftl->super, config, &ftl->geo, good - ANCHOR_BLOCKS,
+			 err);
+	if (ftl->super.config.drive == old_drive)
+		ftl->super.config.drive++;
+	return ret;
+}
+
+static int write_drive(struct ftl *ftl)
+{
+	int ret = drive_build(ftl, NULL);
+
+	if (!ret)
+		ret = buffer_attach(&ftl->writer.buffer, 0, false, 0);
+	if (ret)
+		return ret;
+	anchors_claim(&ftl->anchors);
+	blocks_configure(&ftl->blocks, &ftl->super.config,
+			 ftl->super.policies.levelling);
+	drive_release_blocks(ftl, BLOCK_HELD);
+	/* Any block of the zone may hold something that looks like an anchor.
+	 */
+	ftl->anchors.used = ~0ULL;
+	ret = anchors_write(&ftl->anchors, NULL);
+	return ret ? ret : drive_start(ftl);
+}
+
+static int create(struct media *media, const struct ftl_config *config,
+		  bool force, struct ftl **ftl, struct error *err)
+{
+	int ret = drive_new(media, ftl, err);
+
+	if (!ret)
+		ret = plan_drive(*ftl, config, force, err);
+	if (!ret)
+		ret = write_drive(*ftl);
+	if (!ret)
+		return 0;
+	if (ret != -ESHUTDOWN || (*ftl)->flash.error)
+		ret = drive_explain(*ftl, ret, err);
+	drive_free(*ftl);
+	return ret;
+}
+
+int ftl_create(struct media *media, const struct ftl_config *config,
+	       struct ftl **ftl, struct error *err)
+{
+	return create(media, config, true, ftl, err);
+}
+
+int ftl_format(struct media *media, const struct ftl_config *config, bool force,
+	       struct error *err)
+{
+	struct ftl *ftl;
+	int ret = create(media, config, force, &ftl, err);
+
+	if (ret)
+		return ret;
+	ret = drive_explain(ftl, writer_stop(&ftl->writer, FTL_HEALTHY), err);
+	drive_free(ftl);
+	return ret;
+}

@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The host's requests, cut into units. */
+#include "ftl/drive.h"
+#include "ftl/reader.h"
+
+/* The part of a request that falls in one unit. */
+struct piece {
+	lba_t lba;
+	u32 offset, bytes;
+};
+
+static struct piece piece_at(u64 offset, u64 end)
+{
+	u32 inside = offset % UNIT_BYTES;
+
+	return (struct piece){ LBA(offset / UNIT_BYTES), inside,
+			       min_t(u64, UNIT_BYTES - inside, end - offset) };
+}
+
+u64 ftl_capacity_bytes(const struct ftl *ftl)
+{
+	return ftl->super.config.capacity_bytes;
+}
+
+enum ftl_health ftl_health(const struct ftl *ftl)
+{
+	return ftl->flash.error ? FTL_MEDIA_FAILED : ftl->health;
+}
+
+static int check_range(const struct ftl *ftl, u64 offset, u64 bytes)
+{
+	u64 capacity = ftl_capacity_bytes(ftl);
+
+	if ((offset | bytes) % FTL_SECTOR_BYTES || offset > capacity ||
+	    bytes > capacity - offset)
+		return -EINVAL;
+	return ftl->flash.error ? -EIO : 0;
+}
+
+/* Turns what the parts return into what the host sees. */
+static int finish(struct ftl *ftl, int ret)
+{
+	if (ret == -EROFS && ftl->health == FTL_HEALTHY)
+		drive_give_up(ftl);
+	return ret == -ESHUTDOWN ? -EIO : ret;
+}
+
+static int check_writable(struct ftl *ftl)
+{
+	if (ftl->flash.error)
+		return -EIO;
+	if (ftl->read_only || ftl->health != FTL_HEALTHY)
+		return -EROFS;
+	return finish(ftl, ftl->blocks.nr_good < ftl->prov.needed_blocks
+				   ? -EROFS
+				   : 0);
+}
+
+static int read_unit(struct ftl *ftl, lba_t lba, void *data)
+{
+	bool dry = ftl->geo.info->dry;
+	ppa_t ppa = map_get(&ftl->map, lba);
+	const void *buffered;
+	struct tag tag;
+	int ret;
+
+	switch (writer_peek(&ftl->writer, lba, &buffered)) {
+	case BUFFERED_DATA:
+		if (!dry)
+			memcpy(data, buffered, UNIT_BYTES);
+		return 0;
+	case BUFFERED_DISCARD:
+		ppa = PPA_NONE;
+		break;
+	case NOT_BUFFERED:
+		break;
+	}
+	if (!ppa.n) {
+		if (!dry)
+			memset(data, 0, UNIT_BYTES);
+		return 0;
+	}
+
+	ret = read_live(&ftl->flash, ppa, &tag, data);
+	if (!ret && tag.kind == UNIT_DATA && tag.address == lba.n &&
+	    tag.drive == ftl->flash.drive)
+		return 0;
+	ftl->flash.counters.uncorrectable_reads += ret != -ESHUTDOWN;
+	return -EIO;
+}
+
+int ftl_read(struct ftl *ftl, u64 offset, u64 bytes, void *buf)
+{
+	bool dry = ftl->geo.info->dry;
+	int ret = check_range(ftl, offset, bytes);
+
+	for (u64 done = 0; done < bytes && !ret;) {
+		struct piece p = piece_at(offset + done, offset + bytes);
+		bool direct = p.bytes == UNIT_BYTES && !dry;
+
+		ret = read_unit(ftl, p.lba,
+				direct ? (u8 *)buf + done : ftl->partial);
+		if (!ret && !direct && !dry)
+			memcpy((u8 *)buf + done, ftl->partial + p.offset,
+			       p.bytes);
+		ftl->flash.counters.host_bytes_read += p.bytes;
+		done += p.bytes;
+	}
+	return ret;
+}
+
+/* A NULL @data stands for zeroes, in a piece that is less than a unit. */
+static int write_piece(struct ftl *ftl, struct piece p, const void *data)
+{
+	enum stream stream;
+	int ret = collector_pay(&ftl->collector);
+
+	if (!ret && p.bytes < UNIT_BYTES) {
+		ret = read_unit(ftl, p.lba, ftl->partial);
+		if (data)
+			memcpy(ftl->partial + p.offset, data, p.bytes);
+		else
+			memset(ftl->partial + p.offset, 0, p.bytes);
+		data = ftl->partial;
+	}
+	if (ret)
+		return ret;
+	stream = ftl->super.policies.placement->written(
+		heat_write(&ftl->heat, p.lba, ftl->map.live));
+	return writer_write(&ftl->writer, stream, p.lba, data);
+}
+
+int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
+{
+	bool dry = ftl->geo.info->dry;
+	int ret = check_range(ftl, offset, bytes);
+
+	if (!ret)
+		ret = check_writable(ftl);
+	if (ret)
+		return ret;
+	for (u64 done = 0; done < bytes && !ret;) {
+		struct piece p = piece_at(offset + done, offset + bytes);
+
+		ret = write_piece(ftl, p, dry ? NULL : (const u8 *)buf + done);
+		ftl->flash.counters.host_bytes_written += ret ? 0 : p.bytes;
+		done += p.bytes;
+	}
+	return finish(ftl, ret);
+}
+
+static bool holds_data(const struct ftl *ftl, lba_t lba)
+{
+	const void *data;
+	enum buffered buffered = writer_peek(&ftl->writer, lba, &data);
+
+	return buffered == NOT_BUFFERED ? map_get(&ftl->map, lba).n
+					: buffered == BUFFERED_DATA;
+}
+
+static int discard_units(struct ftl *ftl, lba_t first, u32 count)
+{
+	u32 end = first.n + count;
+	lba_t lba = map_next(&ftl->map, first, end);
+	int ret = lba.n < end ? collector_pay(&ftl->collector) : 0;
+
+	for (; lba.n < end; lba = map_next(&ftl->map, LBA(lba.n + 1), end))
+		heat_cool(&ftl->heat, lba);
+	return ret ? ret : writer_discard(&ftl->writer, first, count);
+}
+
+int ftl_discard(struct ftl *ftl, u64 offset, u64 bytes)
+{
+	u64 end = offset + bytes;
+	int ret = check_range(ftl, offset, bytes);
+
+	if (!ret)
+		ret = check_writable(ftl);
+	if (ret)
+		return ret;
+	while (offset < end && !ret) {
+		struct piece p = piece_at(offset, end);
+		u32 count = min_t(u64, (end - offset) / UNIT_BYTES,
+				  REGION_UNITS - p.lba.n % REGION_UNITS);
+
+		if (p.bytes == UNIT_BYTES) {
+			ret = discard_units(ftl, p.lba, count);
+			offset += (u64)count * UNIT_BYTES;
+			continue;
+		}
+		if (holds_data(ftl, p.lba))
+			ret = write_piece(ftl, p, NULL);
+		offset += p.bytes;
+	}
+	ftl->flash.counters.host_bytes_discarded += ret ? 0 : bytes;
+	return finish(ftl, ret);
+}
+
+int ftl_flush(struct ftl *ftl)
+{
+	int ret = 0;
+
+	if (!ftl->read_only && ftl_health(ftl) == FTL_HEALTHY)
+		ret = finish(ftl, writer_flush(&ftl->writer));
+	/* Turning read-only saves what it can, and that may be all of it. */
+	if (ret == -EROFS)
+		ret = 0;
+	return ftl->flash.error || writer_is_dirty(&ftl->writer) ? -EIO : ret;
+}
+
+int ftl_background(struct ftl *ftl)
+{
+	int ret;
+
+	if (check_writable(ftl))
+		return 0;
+	flash_tick(&ftl->flash);
+	ret = collector_step(&ftl->collector);
+	if (!ret)
+		ret = patrol_step(&ftl->patrol);
+	return finish(ftl, ret) > 0;
+}
+
+int ftl_settle(struct ftl *ftl)
+{
+	if (check_writable(ftl) || !ftl->writer.tail_units)
+		return ftl->flash.error ? -EIO : 0;
+	return finish(ftl, writer_commit(&ftl->writer));
+}
+
+int ftl_add_cycles(struct ftl *ftl, u32 cycles)
+{
+	int ret = check_writable(ftl);
+
+	if (ret)
+		return ret;
+	blocks_add_cycles(&ftl->blocks, cycles);
+	/* Steps were chosen for less wear, so no open block takes more data. */
+	pool_withdraw_all(&ftl->pool, true);
+	ftl->log.restart = true;
+	return finish(ftl, writer_commit(&ftl->writer));
+}
+
+int ftl_check(struct ftl *ftl, struct ftl_check *check)
+{
+	const u32 sectors = UNIT_BYTES / FTL_SECTOR_BYTES, end = ftl->map.units;
+	u64 first = 0, run = 0;
+
+	check->units = 0;
+	check->damaged_units = 0;
+	for (lba_t lba = map_next(&ftl->map, LBA(0), end);;
+	     lba = map_next(&ftl->map, LBA(lba.n + 1), end)) {
+		bool damaged = lba.n < end && read_unit(ftl, lba, ftl->partial);
+
+		if (ftl->flash.error)
+			return -EIO;
+		if (run && (!damaged || first + run != lba.n)) {
+			if (check->damaged)
+				check->damaged(check->arg, first * sectors,
+					       run * sectors);
+			run = 0;
+		}
+		if (lba.n == end)
+			return 0;
+		check->units++;
+		check->damaged_units += damaged;
+		if (damaged && !run++)
+			first = lba.n;
+	}
+}
+
+int ftl_locate(struct ftl *ftl, u64 offset, u32 *block, u32 *wordline)
+{
+	const struct frame_shape *shape;
+	lba_t lba = LBA(offset / UNIT_BYTES);
+	const void *data;
+	u32 slot;
+
+	if (offset >= ftl_capacity_bytes(ftl))
+		return -EINVAL;
+	if (writer_peek(&ftl->writer, lba, &data) != NOT_BUFFERED ||
+	    !map_get(&ftl->map, lba).n)
+		return -ENOENT;
+	*block = ppa_block(&ftl->geo, map_get(&ftl->map, lba));
+	slot = ppa_slot(&ftl->geo, map_get(&ftl->map, lba));
+	shape = &ftl->geo.shape[block_at(&ftl->blocks, *block)->coding];
+	*wordline = slot * shape->wordlines / shape->units;
+	return 0;
+}

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ftl/geometry.h"
+
+#define MIN_FRAMES 2
+#define MAX_SLOTS 16384
+
+int geometry_init(struct geometry *geo, const struct media_info *info,
+		  const struct codec *codec, struct error *err)
+{
+	*geo = (struct geometry){
+		.info = info,
+		.blocks = info->blocks,
+		.die_blocks = info->blocks / info->dies,
+	};
+	for (u32 c = 0; c < NR_CODINGS; c++) {
+		const struct frame_shape *shape = codec_shape(codec, c);
+
+		if (!shape->units || shape->frames < MIN_FRAMES)
+			continue;
+		geo->shape[c] = *shape;
+		if (coding_rewrites(c))
+			geo->max_frames = max_t(u32, geo->max_frames,
+						shape->frames);
+	}
+
+	geo->slots = block_units(geo, CODING_PLAIN);
+	if (!geo->slots || geo->slots > MAX_SLOTS)
+		return fail(
+			err, -EOPNOTSUPP,
+			"a block must hold at least %u frames and at most 64 MiB; use another part",
+			MIN_FRAMES);
+	if ((u64)geo->blocks * geo->slots * UNIT_BYTES > FTL_MAX_RAW_BYTES)
+		return fail(
+			err, -EFBIG,
+			"the largest drive is %llu TiB raw; use a smaller chip or a partition",
+			FTL_MAX_RAW_BYTES >> 40);
+
+	/* An odd block must not give a sparser coding more slots than plain. */
+	for (u32 c = 0; c < NR_CODINGS; c++)
+		if (block_units(geo, c) > geo->slots)
+			geo->shape[c] = (struct frame_shape){ 0 };
+	while (1U << geo->slot_shift < geo->slots)
+		geo->slot_shift++;
+	return 0;
+}

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ftl/passes.h"
+
+#include "ftl/reader.h"
+
+#define SAMPLE 32
+
+/* Picks that may turn out spent before a search gives up. */
+#define TRIES 8
+
+void passes_init(struct passes *passes, struct flash *flash)
+{
+	passes->flash = flash;
+	picker_init(&passes->picker, flash->blocks->geo, SAMPLE);
+}
+
+bool passes_spent(const struct blocks *blocks, const struct block *b)
+{
+	return b->sealed ||
+	       b->spent * 8U >= blocks->geo->shape[b->coding].frames * 7;
+}
+
+bool passes_endangered(const struct blocks *blocks, u32 block, u32 frame)
+{
+	return block_frames(blocks, block)[frame].survived >=
+		       min_t(u32, blocks->geo->info->life.kept_rewrites, 6) &&
+	       !frame_is_dead(blocks, block, frame);
+}
+
+/* The share of the block's room for data that its turn would win. */
+static double score(const void *arg, u32 block)
+{
+	const struct passes *passes = arg;
+	const struct blocks *blocks = passes->flash->blocks;
+	const struct block *b = block_at(blocks, block);
+	const struct frame_shape *shape = &blocks->geo->shape[passes->coding];
+
+	if (b->state != BLOCK_FULL || b->coding != passes->coding ||
+	    b->drained || b->jobs > JOB_KEPT)
+		return 0;
+	if (passes_spent(blocks, b))
+		return block_is_doomed(blocks, b)
+			       ? 0
+			       : 1 - (double)b->live /
+						 (shape->frames * shape->units);
+	return (double)b->reusable / (shape->frames - b->spent);
+}
+
+/* Reads the write counts that an opening forgot. */
+static int learn_counts(struct flash *flash, u32 block)
+{
+	const struct geometry *geo = flash->blocks->geo;
+	struct block *b = block_at(flash->blocks, block);
+	const struct frame_shape *shape = &geo->shape[b->coding];
+	struct frame_state *frames = block_frames(flash->blocks, block);
+
+	for (u32 i = 0; i < shape->frames; i++) {
+		struct tag tag;
+
+		if (frames[i].writes)
+			continue;
+		if (read_any(flash, make_ppa(geo, block, i * shape->units),
+			     &tag, NULL) == -ESHUTDOWN)
+			return -ESHUTDOWN;
+		if (frames[i].writes)
+			continue;
+		/* Blank or torn: nothing is known of its cells. */
+		if (frame_is_dead(flash->blocks, block, i))
+			frames[i].writes = shape->writes;
+		else
+			blocks_add_job(flash->blocks, block, JOB_REFRESH);
+	}
+	return 0;
+}
+
+/* Returns the number of frames that it marked. */
+static u32 mark_writable(struct blocks *blocks, u32 block)
+{
+	struct block *b = block_at(blocks, block);
+	const struct frame_shape *shape = &blocks->geo->shape[b->coding];
+	struct frame_state *frames = block_frames(blocks, block);
+	bool before = false, here = passes_endangered(blocks, block, 0);
+	u32 count = 0;
+
+	for (u32 i = 0; i < shape->frames; i++) {
+		bool after = i + 1 < shape->frames &&
+			     passes_endangered(blocks, block, i + 1);
+
+		frames[i].writable = !before && !after &&
+				     frames[i].writes < shape->writes &&
+				     frame_is_dead(blocks, block, i);
+		count += frames[i].writable;
+		if (here)
+			blocks_add_job(blocks, block, JOB_KEPT);
+		before = here;
+		here = after;
+	}
+	return count;
+}
+
+int passes_next(struct passes *passes, enum coding coding, u32 *block)
+{
+	struct blocks *blocks = passes->flash->blocks;
+
+	passes->coding = coding;
+	for (u32 i = 0; i < TRIES; i++) {
+		struct block *b;
+		int ret;
+
+		*block = picker_pick(&passes->picker, score, passes, false);
+		if (*block == NO_BLOCK)
+			return 0;
+		b = block_at(blocks, *block);
+		if (passes_spent(blocks, b)) {
+			blocks_add_job(blocks, *block, JOB_SPENT);
+			continue;
+		}
+		ret = learn_counts(passes->flash, *block);
+		if (ret)
+			return ret;
+		if (b->jobs <= JOB_KEPT && mark_writable(blocks, *block)) {
+			b->state = BLOCK_READY;
+			return 0;
+		}
+		blocks_recount(blocks, *block);
+		b->reusable = 0;
+	}
+	*block = NO_BLOCK;
+	return 0;
+}

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Costs here are wear per host unit, where 1 is plain coding with nothing ever
+ * moved. Each class of data is taken to be overwritten uniformly, which is the
+ * worst case for water-filling as it is for collection.
+ */
+#include "ftl/plan.h"
+
+#include <math.h>
+
+/* The hot data's share of the blocks is tried in this many steps. */
+#define SPLITS 32
+
+/* The model is rough, so a plan must promise this much to replace plain. */
+#define MARGIN 1.06
+
+#define NEVER 1e9
+
+void plan_init(struct plan *plan, const struct map *map,
+	       const struct heat *heat, const struct provision *prov,
+	       u8 rewrite)
+{
+	*plan = (struct plan){
+		.map = map,
+		.heat = heat,
+		.prov = prov,
+		.rewrite = rewrite,
+		.coding = rewrite == CODING_PSLC ? CODING_PSLC : CODING_PLAIN,
+		.made_live = UINT32_MAX,
+	};
+}
+
+/*
+ * The share v of a block that is still live when its turn comes round, in a
+ * pool that is @full: the root of full = (1 - v) / ln(1 / v).
+ */
+static double survivors(double full)
+{
+	double v = 0;
+
+	/* Newton's method on v - exp((v - 1) / full) rises to the lower root.
+	 */
+	for (u32 i = 0; i < 12 && full > 0.01; i++) {
+		double e = exp((v - 1) / full);
+
+		v -= (v - e) / (1 - e / full);
+	}
+	return v;
+}
+
+static double plain_cost(double full)
+{
+	return full < 0.98 ? 1 / (1 - survivors(full)) : NEVER;
+}
+
+/* @full is the live data over what the same blocks would hold in plain. */
+static double rewrite_cost(const struct geometry *geo, enum coding coding,
+			   double full)
+{
+	const struct media_life *life = &geo->info->life;
+	const struct frame_shape *shape = &geo->shape[coding];
+	double density = (double)block_units(geo, coding) / geo->slots;
+	double writes = shape->writes, lifetime = 0, v, useful;
+
+	/* A frame stays until the last of its units dies. */
+	for (u32 i = 1; i <= shape->units; i++)
+		lifetime += 1.0 / i;
+	/* Spent frames hold nothing while the others catch up. */
+	full *= lifetime / density * (1 + 0.6 / sqrt(writes));
+	if (full >= 0.98)
+		return NEVER;
+
+	/* Moves: frames kept too long, and those live at the erase. */
+	v = survivors(full);
+	useful = 0.94 * writes * (1 - pow(v, life->kept_rewrites + 1)) - v;
+	if (useful <= 0)
+		return NEVER;
+	return life->rewrite_wear / (life->plain_wear * density * useful);
+}
+
+static double class_cost(const struct geometry *geo, enum coding coding,
+			 double full)
+{
+	return coding == CODING_PLAIN ? plain_cost(full)
+				      : rewrite_cost(geo, coding, full);
+}
+
+/* Hot data in @coding and the rest plain: the least cost, and its @share. */
+static double split_cost(const struct plan *plan, enum coding coding,
+			 double units, double *share)
+{
+	const struct geometry *geo = plan->map->blocks->geo;
+	const struct heat *heat = plan->heat;
+	double hot_writes = heat->hot_writes / (heat->writes + 1.0);
+	double hot = min_t(u32, heat->hot_units, plan->map->live) / units;
+	double cold = plan->map->live / units - hot;
+	double best = NEVER;
+
+	for (u32 i = 1; i < SPLITS; i++) {
+		double s = (1 - cold) * i / SPLITS;
+		double cost = hot_writes * class_cost(geo, coding, hot / s) +
+			      (1 - hot_writes) * plain_cost(cold / (1 - s));
+
+		if (cost < best) {
+			best = cost;
+			*share = s;
+		}
+	}
+	return best;
+}
+
+static void choose(struct plan *plan, u32 usable)
+{
+	const struct geometry *geo = plan->map->blocks->geo;
+	double units = (double)usable * geo->slots;
+	double full = plan->map->live / units, share = 0;
+	double best = plain_cost(full);
+	bool split = plan->prov->split_streams && full < 1;
+	enum coding last = plan->coding;
+
+	if (split)
+		best = fmin(best,
+			    split_cost(plan, CODING_PLAIN, units, &share));
+	best /= MARGIN;
+	plan->coding = CODING_PLAIN;
+
+	for (u32 c = CODING_RATE_1; c < NR_CODINGS; c++) {
+		/* Changing over wastes windows, so stay unless it clearly pays.
+		 */
+		double habit = c == last ? 0.97 : 1;
+		double all, hot;
+
+		if (!geo->shape[c].units)
+			continue;
+		all = habit * rewrite_cost(geo, c, full);
+		hot = split ? habit * split_cost(plan, c, units, &share)
+			    : NEVER;
+		if (fmin(all, hot) >= best)
+			continue;
+		best = fmin(all, hot);
+		plan->coding = c;
+		plan->hot_only = hot < all;
+		plan->quota = plan->hot_only ? (u32)(share * usable) : usable;
+	}
+}
+
+void plan_review(struct plan *plan, u32 host_clock)
+{
+	const struct blocks *blocks = plan->map->blocks;
+	const struct geometry *geo = blocks->geo;
+	const struct provision *prov = plan->prov;
+	u32 period = max_t(u32, geo->blocks / 64, 2) * geo->slots;
+	u32 live = plan->map->live;
+	u32 kept = prov->target_blocks + prov->max_log_blocks;
+
+	if (!prov->pass_batch || (host_clock - plan->made_at < period &&
+				  live + period > plan->made_live))
+		return;
+	plan->made_at = host_clock;
+	plan->made_live = live;
+	plan->hot_only = false;
+
+	/* Worn cells cannot hold the upper windows for a year. */
+	if (blocks->nr_good <= kept ||
+	    blocks->total_wear / WEAR_PER_CYCLE / blocks->nr_good >=
+		    geo->info->life.rewrite_cycles) {
+		plan->coding = CODING_PLAIN;
+	} else if (plan->rewrite == FTL_REWRITE_AUTO) {
+		choose(plan, blocks->nr_good - kept);
+	} else {
+		plan->coding = plan->rewrite;
+		plan->quota = blocks->nr_good - kept;
+	}
+}
+
+bool plan_squeeze(struct plan *plan)
+{
+	if (!coding_rewrites(plan->coding))
+		return false;
+	plan->coding = CODING_PLAIN;
+	return true;
+}

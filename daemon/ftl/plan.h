@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Which coding each stream writes in. With --rewrite auto this is the choice
+ * that a model of the drive says will wear it least: everything plain,
+ * everything water-filled, or only the hot data water-filled, in a share of the
+ * blocks.
+ */
+#ifndef FTL_PLAN_H
+#define FTL_PLAN_H
+
+#include "ftl/heat.h"
+#include "ftl/map.h"
+#include "ftl/provision.h"
+
+struct plan {
+	const struct map *map;
+	const struct heat *heat;
+	const struct provision *prov;
+	u8 rewrite;
+
+	enum coding coding; /* of the hot stream */
+	bool hot_only;	    /* the other streams are plain */
+	u32 quota; /* blocks to hold in @coding, if it is water-filled */
+
+	u32 made_at, made_live;
+};
+
+void plan_init(struct plan *plan, const struct map *map,
+	       const struct heat *heat, const struct provision *prov,
+	       u8 rewrite);
+
+/* Plans again if enough has changed by @host_clock. */
+void plan_review(struct plan *plan, u32 host_clock);
+
+/* Space has run out: goes plain for now. False if that changes nothing. */
+bool plan_squeeze(struct plan *plan);
+
+static inline enum coding plan_coding(const struct plan *plan,
+				      enum stream stream)
+{
+	return plan->hot_only && stream != STREAM_HOT ? CODING_PLAIN
+						      : plan->coding;
+}
+
+#endif

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Where the next frame goes. Each stream has a few heads, open blocks on
+ * different dies that it takes in turn. New heads come only from the blocks
+ * that the last commit announced, so recovery knows every place to look.
+ */
+#ifndef FTL_POOL_H
+#define FTL_POOL_H
+
+#include "ftl/passes.h"
+#include "ftl/plan.h"
+
+struct head {
+	u32 block;	/* or NO_BLOCK */
+	u32 frame;	/* the next to program */
+	bool rewriting; /* in a later pass than the first */
+	bool exposed;	/* a cut program could still damage its last data */
+};
+
+struct pool {
+	struct flash *flash;
+	struct blocks *blocks;
+	const struct provision *prov;
+	struct plan *plan;
+	struct passes passes;
+	bool adaptive_step;
+
+	struct head *heads; /* by stream, then lane */
+	u32 lane[NR_STREAMS];
+	u32 *fresh, nr_fresh; /* announced, to be erased */
+	u32 *again, nr_again; /* announced, for another pass */
+	bool more_again; /* another commit would likely find more of those */
+	u8 *die_busy;
+
+	/* Recovery writes to any free block: it counts only once committed. */
+	bool recovering;
+	bool last_resort; /* the host's last writes may take the reserve */
+};
+
+int pool_init(struct pool *pool, struct flash *flash, struct plan *plan,
+	      bool adaptive_step);
+void pool_exit(struct pool *pool);
+
+/* Blocks that can be erased and written without moving anything. */
+static inline u32 pool_erasable(const struct pool *pool)
+{
+	return pool->blocks->nr_free + pool->nr_fresh;
+}
+
+/*
+ * Gives the head at which @stream writes next. Returns -EAGAIN if a commit must
+ * first announce more blocks, and -EROFS if there are none to announce.
+ */
+int pool_head(struct pool *pool, enum stream stream, struct head **head);
+
+/* The head's frame has been programmed, or has failed. */
+void pool_advance(struct pool *pool, enum stream stream, struct head *head);
+
+/* Makes every frame so far durable. */
+int pool_barrier(struct pool *pool);
+
+/* After a barrier: chooses the blocks that the next commit announces. */
+int pool_refill(struct pool *pool);
+
+/* Lists the heads and announced blocks. @list has room for prov->max_open. */
+u32 pool_list(const struct pool *pool, struct disk_open *list);
+
+/* Stops writing to a block, so that it can be collected. */
+void pool_withdraw(struct pool *pool, u32 block);
+
+/* Gives back every announced block, and with @heads the open ones too. */
+void pool_withdraw_all(struct pool *pool, bool heads);
+
+#endif

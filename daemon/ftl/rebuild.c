@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "ftl/rebuild.h"
+
+#include <stdlib.h>
+
+#include "ftl/reader.h"
+#include "ftl/scan.h"
+
+/* Blocks with no tag at all, before any with one, that show a foreign flash. */
+#define FOREIGN_BLOCKS 16
+
+static int survey_unit(void *arg, ppa_t ppa, const struct tag *tag, bool whole)
+{
+	struct rebuild *r = arg;
+	struct flash *flash = r->flash;
+	u64 *newest = &r->newest[ppa_block(flash->blocks->geo, ppa)];
+	struct tag again;
+	int ret;
+
+	(void)whole;
+	*newest = max_t(u64, *newest, tag->seq);
+	flash->seq = max_t(u64, flash->seq, tag->seq);
+	if (tag->flags & TAG_SETTLED)
+		r->settled_seq = max_t(u64, r->settled_seq, tag->seq);
+	if (tag->kind != UNIT_SUPER || tag->seq <= r->super_seq)
+		return 0;
+
+	ret = read_any(flash, ppa, &again, flash->scratch);
+	if (!ret) {
+		memcpy(&r->super, flash->scratch, sizeof(r->super));
+		r->super_seq = tag->seq;
+	}
+	return ret == -ESHUTDOWN ? ret : 0;
+}
+
+/* Returns as read_identify() does. */
+static int survey_block(struct rebuild *r, u32 block)
+{
+	struct flash *flash = r->flash;
+	struct block *b = block_at(flash->blocks, block);
+	struct tag tag;
+	int ret = flash_check_bad(flash, block);
+
+	if (ret)
+		return ret < 0 ? ret : -ENODATA;
+	/* Write counts are read again, but how often a frame was kept is lost.
+	 */
+	b->sealed = true;
+	ret = read_identify(flash, block, &tag);
+	if (ret)
+		return ret;
+
+	b->erases = tag.erases;
+	b->wear = min_t(u64,
+			(u64)tag.erases * flash->media->info.life.plain_wear,
+			UINT32_MAX);
+	if (tag.kind > UNIT_PADDING)
+		return 0;
+	return scan_block(flash, block, 0, false, survey_unit, r);
+}
+
+int rebuild_survey(struct rebuild *r, struct flash *flash)
+{
+	u32 blocks = flash->blocks->geo->blocks, ours = 0, foreign = 0;
+
+	*r = (struct rebuild){ flash, .newest = calloc(blocks, sizeof(u64)) };
+	if (!r->newest)
+		return -ENOMEM;
+	for (u32 block = 0;
+	     block < blocks && (ours || foreign < FOREIGN_BLOCKS); block++) {
+		int ret = survey_block(r, block);
+
+		if (ret == -ESHUTDOWN)
+			return ret;
+		ours += !ret;
+		foreign += ret == -ENOMSG;
+	}
+	r->blank = !ours && !foreign;
+	return 0;
+}
+
+static int map_unit(void *arg, ppa_t ppa, const struct tag *tag, bool whole)
+{
+	struct rebuild *r = arg;
+
+	(void)whole;
+	if (tag->drive == r->flash->drive && tag->seq < r->settled_seq &&
+	    map_accepts(r->map, tag) && tag->seq > r->seqs[tag->address]) {
+		r->seqs[tag->address] = tag->seq;
+		map_load(r->map, LBA(tag->address), ppa);
+	}
+	return 0;
+}
+
+/* A region's newest bitmap unmaps the units that are older than it. */
+static int apply_discards(struct rebuild *r, u32 region)
+{
+	struct map *map = r->map;
+	lba_t lba = map_discards_lba(map, region);
+	u32 first = region * REGION_UNITS;
+	u32 count = min_t(u32, REGION_UNITS, map->units - first);
+	struct tag tag;
+	int ret;
+
+	if (!map_get(map, lba).n)
+		return 0;
+	ret = read_any(r->flash, map_get(map, lba), &tag, r->flash->scratch);
+	for (u32 i = 0; i < count && !ret; i++)
+		if (bit_test(r->flash->scratch, i) &&
+		    r->seqs[first + i] < tag.seq)
+			map_load(map, LBA(first + i), PPA_NONE);
+	return ret == -ESHUTDOWN ? ret : 0;
+}
+
+static int list_tail(const struct rebuild *r, struct commit *commit)
+{
+	u32 blocks = r->flash->blocks->geo->blocks;
+
+	*commit = (struct commit){
+		.seq = r->settled_seq ? r->settled_seq - 1 : 0,
+		.open = calloc(blocks, sizeof(*commit->open)),
+	};
+	if (!commit->open)
+		return -ENOMEM;
+	for (u32 block = 0; block < blocks; block++)
+		if (r->newest[block] > commit->seq)
+			commit->open[commit->nr_open++] = (struct disk_open){
+				htole32(block), 0, htole16(OPEN_FILLING)
+			};
+	return 0;
+}
+
+int rebuild_map(struct rebuild *r, struct map *map, struct commit *commit)
+{
+	int ret = 0;
+
+	r->map = map;
+	r->seqs = calloc(map->addresses, sizeof(u64));
+	if (!r->seqs)
+		return -ENOMEM;
+	for (u32 block = 0; block < map->blocks->geo->blocks && !ret; block++)
+		if (r->newest[block])
+			ret = scan_block(r->flash, block, 0, false, map_unit,
+					 r);
+	for (u32 i = 0; i < DIV_ROUND_UP(map->units, REGION_UNITS) && !ret; i++)
+		ret = apply_discards(r, i);
+	if (!ret)
+		ret = map_loaded(map);
+	return ret ? ret : list_tail(r, commit);
+}
+
+void rebuild_exit(struct rebuild *r)
+{
+	free(r->seqs);
+	free(r->newest);
+}

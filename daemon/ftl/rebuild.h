@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The map from the units alone, for when the log cannot be used. For each
+ * address the highest sequence wins, up to the last frame that is settled. What
+ * comes after that is left as a tail, as if a commit had been made there.
+ */
+#ifndef FTL_REBUILD_H
+#define FTL_REBUILD_H
+
+#include "ftl/log.h"
+
+struct rebuild {
+	struct flash *flash;
+	struct map *map;
+	u64 *seqs;   /* of what each address is mapped to */
+	u64 *newest; /* sequence in each block; 0 if it has no data */
+	u64 settled_seq;
+
+	/* The newest superblock among the units, if super_seq is not 0. */
+	struct disk_super super;
+	u64 super_seq;
+	bool blank; /* no block holds anything */
+};
+
+/* The first pass: fills the block table, and finds what drive this is. */
+int rebuild_survey(struct rebuild *rebuild, struct flash *flash);
+
+/* The second: fills the empty @map, and @commit, whose list it allocates. */
+int rebuild_map(struct rebuild *rebuild, struct map *map,
+		struct commit *commit);
+
+void rebuild_exit(struct rebuild *rebuild);
+
+#endif

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The tail: units written after the last commit, in the blocks that it lists.
+ *
+ * A frame that says it is settled vouches for all before it. Those are mapped
+ * even if their data has rotted, since the old content would be wrong. Later
+ * ones may be torn, and are mapped only if they can be read. The very last may
+ * be torn and readable for now, so they are copied before anything relies on
+ * them.
+ *
+ * Nothing that recovery writes counts until its commit, and nothing that it
+ * read is erased before then. So a cut recovery leaves the drive as it was.
+ */
+#ifndef FTL_TAIL_H
+#define FTL_TAIL_H
+
+#include "ftl/writer.h"
+
+struct tail_unit;
+
+struct tail {
+	struct flash *flash;
+	struct map *map;
+	u64 committed_seq, settled_seq;
+	struct tail_unit *units;
+	u32 count, room;
+	u32 applied;
+};
+
+/* Finds the units, and maps those that are vouched for. */
+int tail_scan(struct tail *tail, struct map *map, struct flash *flash,
+	      const struct commit *commit);
+
+/* Maps those of the rest that can be read. */
+int tail_adopt(struct tail *tail);
+
+/* Writes the suspects anew: as they were read, or as what they replaced. */
+int tail_copy_suspects(struct tail *tail, struct writer *writer);
+
+/*
+ * Outdoes the next torn unit that was no suspect, so that a rebuild does not
+ * take it for the newest. Returns 1 if there was one.
+ */
+int tail_outdo_next(struct tail *tail, struct writer *writer);
+
+void tail_exit(struct tail *tail);
+
+#endif
