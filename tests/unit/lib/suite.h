@@ -4,6 +4,9 @@
 
 #include <check.h>
 
+/* Check has a deprecated macro by the name of our function. */
+#undef fail
+
 /* Each file in tests/unit is one program, and defines this function. */
 void add_tests(TCase *tc);
 
