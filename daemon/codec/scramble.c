@@ -8,8 +8,13 @@
 
 #include <endian.h>
 
-/* The width that SSE2 and NEON share: wider gains little on 4 KiB. */
-typedef u64 vector __attribute__((vector_size(16), aligned(1), may_alias));
+#ifdef __x86_64__
+#define WIDEST __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDEST
+#endif
+
+typedef u64 vector __attribute__((vector_size(32), aligned(1), may_alias));
 
 void scrambler_init(struct scrambler *s)
 {
@@ -27,15 +32,18 @@ u64 scramble_key(const struct frame_addr *addr, u32 unit)
 	return splitmix64(&place);
 }
 
+WIDEST static void add_pad(vector *to, const vector *from, const vector *pad,
+			   u64 key)
+{
+#pragma GCC unroll 8
+	for (size_t i = 0; i < UNIT_BYTES / sizeof(vector); i++)
+		to[i] = from[i] ^ pad[i] ^ key;
+}
+
 void scramble(const struct scrambler *s, u64 key, void *out, const void *in)
 {
 	static const u8 zeroes[UNIT_BYTES];
-	const vector *pad = (const vector *)&s->pad[key % SCRAMBLE_STARTS];
-	const vector *from = in ? in : zeroes;
-	const vector keys = { htole64(key), htole64(key) };
-	vector *to = out;
 
-#pragma GCC unroll 8
-	for (size_t i = 0; i < UNIT_BYTES / sizeof(vector); i++)
-		to[i] = from[i] ^ pad[i] ^ keys;
+	add_pad(out, in ?: zeroes,
+		(const vector *)&s->pad[key % SCRAMBLE_STARTS], htole64(key));
 }

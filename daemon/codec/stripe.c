@@ -9,10 +9,6 @@
 #include "codec/stripe.h"
 
 #define UNROLLED static inline __attribute__((always_inline))
-#define MAX_WORDS (DATA_CHUNK_BYTES / sizeof(u32))
-
-#define for_each_word(i, bytes) \
-	_Pragma("GCC ivdep") for (size_t i = 0; i < (bytes) / sizeof(u32); i++)
 
 /* Byte order does not matter: no bit moves within its word. */
 typedef u32 word __attribute__((aligned(1), may_alias));
@@ -31,37 +27,34 @@ UNROLLED void get_pages(u8 *out, const u8 *in, size_t stride, size_t chunks,
 		memcpy(out + c * bytes, in + c * stride, bytes);
 }
 
-/* A binary digit is the sum of the Gray digits from its own upwards. */
+UNROLLED void xor_chunks(u8 *restrict out, const u8 *a, const u8 *b,
+			 size_t bytes)
+{
+	for (size_t i = 0; i < bytes / sizeof(word); i++)
+		((word *)out)[i] = ((const word *)a)[i] ^ ((const word *)b)[i];
+}
+
+/* A Gray digit is the sum of a binary digit and the one above it. */
 UNROLLED void put_gray(const u8 *in, u8 *out, size_t stride, size_t chunks,
 		       size_t bytes)
 {
-	u32 sum[MAX_WORDS] = { 0 };
+	size_t c = chunks - 1;
 
-	for (size_t c = chunks; c--;) {
-		const word *gray = (const word *)(in + c * bytes);
-		word *digit = (word *)(out + c * stride);
-
-		for_each_word(i, bytes)
-			digit[i] = sum[i] ^= gray[i];
-	}
+	memcpy(out + c * stride, in + c * bytes, bytes);
+	while (c--)
+		xor_chunks(out + c * stride, in + c * bytes,
+			   out + (c + 1) * stride, bytes);
 }
 
 UNROLLED void get_gray(u8 *out, const u8 *in, size_t stride, size_t chunks,
 		       size_t bytes)
 {
-	u32 above[MAX_WORDS] = { 0 };
+	size_t c = chunks - 1;
 
-	for (size_t c = chunks; c--;) {
-		const word *digit = (const word *)(in + c * stride);
-		word *gray = (word *)(out + c * bytes);
-
-		for_each_word(i, bytes) {
-			u32 own = digit[i];
-
-			gray[i] = own ^ above[i];
-			above[i] = own;
-		}
-	}
+	memcpy(out + c * bytes, in + c * stride, bytes);
+	while (c--)
+		xor_chunks(out + c * bytes, in + c * stride,
+			   in + (c + 1) * stride, bytes);
 }
 
 /*
@@ -73,15 +66,13 @@ UNROLLED void get_gray(u8 *out, const u8 *in, size_t stride, size_t chunks,
  *	a=2	101	111	110
  *
  * The centre is never written. It reads as 011, one bit from three of its four
- * neighbours, among them both that leaking charge comes from.
+ * neighbours, among them both that leaking charge comes from. Chunks have @n
+ * words, and the cells b follow the cells a in the planes @low and @high.
  */
-UNROLLED void put_ring(const u8 *in, u8 *out, size_t stride, size_t bytes)
+UNROLLED void put_ring(const word *restrict g, word *restrict low,
+		       word *restrict high, size_t n)
 {
-	const size_t n = bytes / sizeof(u32);
-	const word *g = (const word *)in;
-	word *low = (word *)out, *high = (word *)(out + stride);
-
-	for_each_word(i, bytes) {
+	for (size_t i = 0; i < n; i++) {
 		u32 g0 = g[i], g1 = g[n + i], g2 = g[2 * n + i];
 
 		low[i] = ~g0 & (g1 ^ g2);
@@ -91,13 +82,10 @@ UNROLLED void put_ring(const u8 *in, u8 *out, size_t stride, size_t bytes)
 	}
 }
 
-UNROLLED void get_ring(u8 *out, const u8 *in, size_t stride, size_t bytes)
+UNROLLED void get_ring(word *restrict g, const word *low, const word *high,
+		       size_t n)
 {
-	const size_t n = bytes / sizeof(u32);
-	const word *low = (const word *)in, *high = (const word *)(in + stride);
-	word *g = (word *)out;
-
-	for_each_word(i, bytes) {
+	for (size_t i = 0; i < n; i++) {
 		u32 a1 = low[i], a2 = high[i], a0 = ~(a1 | a2);
 		u32 b1 = low[n + i], b2 = high[n + i], b0 = ~(b1 | b2);
 
@@ -115,7 +103,9 @@ UNROLLED void put(const struct striping *s, const u8 *stream,
 
 	if (s->map == STRIPE_RING)
 		for (; column < end; column += 2 * bytes, stream += 3 * bytes)
-			put_ring(stream, column, stride, bytes);
+			put_ring((const word *)stream, (word *)column,
+				 (word *)(column + stride),
+				 bytes / sizeof(word));
 	else if (chunks == 1)
 		memcpy(column, stream, span->bytes);
 	else if (s->map == STRIPE_GRAY)
@@ -134,7 +124,9 @@ UNROLLED void get(const struct striping *s, u8 *stream,
 
 	if (s->map == STRIPE_RING)
 		for (; column < end; column += 2 * bytes, stream += 3 * bytes)
-			get_ring(stream, column, stride, bytes);
+			get_ring((word *)stream, (const word *)column,
+				 (const word *)(column + stride),
+				 bytes / sizeof(word));
 	else if (chunks == 1)
 		memcpy(stream, column, span->bytes);
 	else if (s->map == STRIPE_GRAY)
