@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Each line stands for NAME_command in NAME.c, in the order of the help. */
+COMMAND(parts)
+COMMAND(create)
 COMMAND(format)
 COMMAND(stat)
+COMMAND(age)
+COMMAND(check)
 COMMAND(project)

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * cistern age: fast-forwards wear and retention. Cycles come first and time
+ * last, so that whatever the FTL writes on hearing of the cycles ages too.
+ */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "cistern/cli.h"
+#include "cistern/cli_chip.h"
+#include "media/units.h"
+#include "serve/drive.h"
+
+struct ageing {
+	u32 cycles;
+	u64 seconds;
+	struct cli_number block;
+};
+
+static int parse_time(const char *text, void *seconds, struct error *err)
+{
+	return parse_duration(text, seconds, err);
+}
+
+/* A real controller would have counted those erases, so ours is told. */
+static int tell_drive(const struct target *target, u32 cycles,
+		      struct error *err)
+{
+	struct drive drive;
+	struct error cause;
+	int ret = drive_open(target, &(struct ftl_options){ 0 }, &drive,
+			     &cause);
+
+	/* No drive, or the module's chip is in the hands of UBI or the like. */
+	if (ret == -ENOMEDIUM || ret == -EBUSY)
+		return 0;
+	if (ret)
+		return fail(
+			err, ret,
+			"the chip has its cycles, but the drive could not be told: %s",
+			cause.text);
+	/* It can fail only by being read-only, or in a way that closing tells.
+	 */
+	ftl_add_cycles(drive.ftl, cycles);
+	return drive_close(&drive, err);
+}
+
+/* Refuses whatever would stop the ageing half way. */
+static int check_ageing(const struct cli_chip *c, const struct ageing *a,
+			struct error *err)
+{
+	struct cistern_info info;
+
+	if (a->block.given)
+		return cli_chip_check_block(c, a->block.value, err);
+	if (a->cycles && c->control && !c->remote)
+		return fail(
+			err, -EBUSY,
+			"its daemon cannot learn of cycles added over backing=; stop the daemon first");
+	if (!chip_media_info(c->chip, &info) &&
+	    a->seconds > CHIP_MAX_CLOCK_S - info.clock_s)
+		return fail(
+			err, -ERANGE,
+			"the chip's clock has only %s left to run; give less time",
+			format_duration(CHIP_MAX_CLOCK_S - info.clock_s).text);
+	return 0;
+}
+
+static int age(struct cli_chip *c, const struct ageing *a, struct error *err)
+{
+	u32 block = a->block.given ? a->block.value : CISTERN_WHOLE_CHIP;
+	int ret = cli_chip_attach(c, err) ?: check_ageing(c, a, err);
+
+	if (ret)
+		return ret;
+	if (c->control || a->block.given || !a->cycles)
+		return chip_media_age(c->chip, block, a->cycles, a->seconds,
+				      err);
+
+	ret = chip_media_age(c->chip, block, a->cycles, 0, err);
+	if (ret)
+		return ret;
+	cli_chip_detach(c);
+	return tell_drive(&c->target, a->cycles, err) ?: cli_chip_attach(c, err)
+		?: chip_media_age(c->chip, block, 0, a->seconds, err);
+}
+
+static int report(const char *path, const struct ageing *a, bool json)
+{
+	if (json)
+		return cli_print_json(json_pack(
+			"{so sI sI so}", "target", cli_json_string(path),
+			"cycles", (json_int_t)a->cycles, "seconds",
+			(json_int_t)a->seconds, "block",
+			a->block.given ? json_integer(a->block.value)
+				       : json_null()));
+	if (a->block.given)
+		printf("%s: added %u cycles to block %" PRIu64 "\n", path,
+		       a->cycles, a->block.value);
+	else if (a->cycles)
+		printf("%s: added %u cycles to every block\n", path, a->cycles);
+	if (a->seconds)
+		printf("%s: %s went by\n", path,
+		       format_duration(a->seconds).text);
+	return EXIT_DONE;
+}
+
+static int run(int argc, char **argv)
+{
+	struct ageing a = { 0 };
+	bool json = false;
+	const struct cli_option options[] = {
+		{ "cycles", "N", cli_u32, &a.cycles,
+		  "add this many program and erase cycles" },
+		{ "time", "TIME", parse_time, &a.seconds,
+		  "let time go by, such as 12h, 30d, 6mo or 1y" },
+		{ "block", "N", cli_number, &a.block,
+		  "add the cycles to this block alone, unknown to the drive" },
+		CLI_JSON_OPTION(&json),
+		{ 0 },
+	};
+	const char *path = cli_parse(argc, argv, options);
+	struct cli_chip c;
+	struct error err;
+	int ret;
+
+	if (!a.cycles && !a.seconds)
+		return cli_usage(
+			"age: nothing to add; give --cycles, --time or both");
+	if (a.block.given && a.seconds)
+		return cli_usage(
+			"--block: time passes for the whole chip; give --time in a run of its own");
+	ret = cli_chip_find(path, &c, &err) ?: age(&c, &a, &err);
+	cli_chip_close(&c);
+	return ret ? cli_fail(path, &err) : report(path, &a, json);
+}
+
+const struct command age_command = {
+	.name = "age",
+	.summary = "fast-forward a chip's wear or retention",
+	.operand = "TARGET",
+	.details =
+		"TARGET is an image file or the /dev/mtdN of cistern_nand. A drive on it counts\n"
+		"the cycles as its own erases. A served drive lives through the time, patrolling\n"
+		"and refreshing; any other spends it unpowered. Ageing cannot be undone.\n",
+	.examples = "cistern age drive.img --cycles 9000\n"
+		    "cistern age drive.img --time 1y\n"
+		    "cistern age /dev/mtd0 --cycles 50000 --block 12\n",
+	.run = run,
+};

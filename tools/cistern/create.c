@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0
+/* cistern create: makes a factory-fresh chip in an image file. */
+#include <stdio.h>
+
+#include "cistern/cli_part.h"
+#include "media/image.h"
+#include "media/units.h"
+
+static int run(int argc, char **argv)
+{
+	struct cli_part choice = { .seed = 1 };
+	bool json = false;
+	const struct cli_option options[] = {
+		CLI_PART_OPTIONS(&choice),
+		CLI_JSON_OPTION(&json),
+		{ 0 },
+	};
+	const char *path = cli_parse(argc, argv, options);
+	struct error err;
+	struct part part;
+	u64 raw_bytes;
+	u32 blocks;
+	int status = cli_part_load(&choice, &part, &blocks);
+
+	if (status)
+		return status;
+	if (image_create(path, &part, blocks, choice.seed, &err))
+		return cli_fail(path, &err);
+
+	raw_bytes = (u64)blocks * part_block_bytes(&part);
+	if (json)
+		return cli_print_json(json_pack(
+			"{so so sI sI sI}", "target", cli_json_string(path),
+			"part", cli_json_string(part.name), "raw_bytes",
+			(json_int_t)raw_bytes, "blocks", (json_int_t)blocks,
+			"dies", (json_int_t)part_dies(&part)));
+	printf("%s: %s of %s, in %u blocks on %u die%s\n", path,
+	       format_size(raw_bytes).text, part.name, blocks, part_dies(&part),
+	       part_dies(&part) == 1 ? "" : "s");
+	return EXIT_DONE;
+}
+
+const struct command create_command = {
+	.name = "create",
+	.summary = "make a new chip in an image file",
+	.operand = "IMAGE",
+	.details =
+		"IMAGE must not exist. It is sparse, and grows as the chip is written. The size\n"
+		"is rounded down to equally many blocks in each plane. The default seed is 1.\n"
+		"'cistern format' then makes a drive on it.\n",
+	.examples =
+		"cistern create drive.img --part mlc --size 1G\n"
+		"cistern create wide.img --part tlc --size 4G --channels 4 --dies 2 --seed 7\n"
+		"cistern create quiet.img --part slc --size 256M --set errors=0\n",
+	.run = run,
+};
