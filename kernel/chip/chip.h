@@ -42,6 +42,8 @@ struct chip_config {
 	 * programmed them, are written once per program, and hold plain data.
 	 */
 	bool stacked;
+	/* Reads leave no trace, and all that would returns -EROFS. */
+	bool read_only;
 };
 
 struct chip;
@@ -87,6 +89,7 @@ int chip_control(struct chip *chip, unsigned int cmd, void *arg);
 
 const struct chip_config *chip_config(const struct chip *chip);
 bool chip_powered(const struct chip *chip);
+u64 chip_clock_s(const struct chip *chip);
 
 /* Live. A command decoder counts its illegal sequences here as well. */
 struct cistern_counters *chip_counters(struct chip *chip);

@@ -16,7 +16,7 @@
 #define PART_MAX_DIES 256
 #define PART_MAX_PAGE_BYTES 16384
 #define PART_MAX_SPARE_BYTES 4096
-#define PART_MAX_DEFECTS 64
+#define PART_MAX_DEFECTS 32
 #define PART_MAX_RAW_BYTES (4ULL << 40)
 #define PART_MAX_BLOCKS (1U << 25)
 
@@ -99,6 +99,9 @@ int part_blocks(const struct part *part, u64 raw_bytes, u32 *blocks,
 
 /* Pan's M: blocks with more defects, under 0.1% of all, are factory-bad. */
 u32 part_max_defects(const struct part *part);
+
+/* Returns M too, and the chance of at most 0..M defects, in units of 2^-32. */
+u32 part_defect_odds(const struct part *part, u32 odds[PART_MAX_DEFECTS]);
 
 static inline u32 part_dies(const struct part *part)
 {

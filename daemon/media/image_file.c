@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A mapping is the fastest way to a file, but reports a full or failing disk as
+ * SIGBUS. So it is used only on tmpfs, whose pages stay once they exist, and
+ * only for chunks that madvise() has populated. All else goes by pread() and
+ * pwrite(), with a small write-through cache for the records.
+ */
+#include "media/image_file.h"
+
+#include <linux/magic.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#define CHUNK_BYTES (64U << 10)
+#define LINE_BYTES 1024U
+#define LINE_BITS 12
+
+struct image_file {
+	int fd;
+	u64 bytes;
+	int sync_error;
+	u8 *map;		 /* or NULL */
+	u8 *populated;		 /* a bit for each chunk */
+	u64 tag[1 << LINE_BITS]; /* the line's number plus one */
+	u8 line[1 << LINE_BITS][LINE_BYTES];
+};
+
+static int disk_error(void)
+{
+	return errno == EIO ? -EREMOTEIO : -errno;
+}
+
+static void try_map(struct image_file *file)
+{
+	struct statfs fs;
+	void *map;
+
+	if (fstatfs(file->fd, &fs) || fs.f_type != TMPFS_MAGIC ||
+	    file->bytes > SIZE_MAX / 2)
+		return;
+	file->populated = calloc(file->bytes / CHUNK_BYTES / 8 + 1, 1);
+	if (!file->populated)
+		return;
+	map = mmap(NULL, file->bytes, PROT_READ | PROT_WRITE, MAP_SHARED,
+		   file->fd, 0);
+	file->map = map == MAP_FAILED ? NULL : map;
+}
+
+struct image_file *image_file_attach(int fd, u64 bytes, bool read_only)
+{
+	struct image_file *file = calloc(1, sizeof(*file));
+
+	if (!file)
+		return NULL;
+	file->fd = fd;
+	file->bytes = bytes;
+	if (!read_only)
+		try_map(file);
+	return file;
+}
+
+void image_file_detach(struct image_file *file)
+{
+	if (!file)
+		return;
+	if (file->map)
+		munmap(file->map, file->bytes);
+	free(file->populated);
+	free(file);
+}
+
+static bool populate(struct image_file *file, size_t chunk)
+{
+	size_t start = chunk * CHUNK_BYTES;
+
+	if (madvise(file->map + start,
+		    min_t(u64, CHUNK_BYTES, file->bytes - start),
+		    MADV_POPULATE_WRITE))
+		return false;
+	file->populated[chunk / 8] |= 1 << chunk % 8;
+	return true;
+}
+
+/* Whether a range is safe to touch; with @grow, tries to make it so. */
+static bool mapped(struct image_file *file, u64 offset, u32 bytes, bool grow)
+{
+	if (!file->map)
+		return false;
+	for (size_t i = offset / CHUNK_BYTES; i * CHUNK_BYTES < offset + bytes;
+	     i++)
+		if (!(file->populated[i / 8] & 1 << i % 8) &&
+		    !(grow && populate(file, i)))
+			return false;
+	return true;
+}
+
+static int read_all(struct image_file *file, u64 offset, u8 *buf, u32 bytes)
+{
+	for (u32 done = 0; done < bytes;) {
+		ssize_t got = pread(file->fd, buf + done, bytes - done,
+				    offset + done);
+
+		if (got < 0 && errno != EINTR)
+			return disk_error();
+		if (!got)
+			return -EREMOTEIO; /* someone has truncated it */
+		done += max_t(ssize_t, got, 0);
+	}
+	return 0;
+}
+
+static int write_all(struct image_file *file, u64 offset, const u8 *buf,
+		     u32 bytes)
+{
+	for (u32 done = 0; done < bytes;) {
+		ssize_t put = pwrite(file->fd, buf + done, bytes - done,
+				     offset + done);
+
+		if (put < 0 && errno != EINTR)
+			return disk_error();
+		done += max_t(ssize_t, put, 0);
+	}
+	return 0;
+}
+
+int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes)
+{
+	if (!mapped(file, offset, bytes, true))
+		return read_all(file, offset, buf, bytes);
+	memcpy(buf, file->map + offset, bytes);
+	return 0;
+}
+
+static u32 line_slot(u64 line)
+{
+	return line * 0x9e3779b97f4a7c15ULL >> (64 - LINE_BITS);
+}
+
+/* Bytes of a range that lie in the line where it starts. */
+static u32 line_share(u64 offset, u32 bytes)
+{
+	return min_t(u32, bytes, LINE_BYTES - offset % LINE_BYTES);
+}
+
+static int fill_line(struct image_file *file, u64 line)
+{
+	u64 start = line * LINE_BYTES;
+	u32 slot = line_slot(line);
+	int ret;
+
+	if (file->tag[slot] == line + 1)
+		return 0;
+	ret = read_all(file, start, file->line[slot],
+		       min_t(u64, LINE_BYTES, file->bytes - start));
+	file->tag[slot] = ret ? 0 : line + 1;
+	return ret;
+}
+
+/* Does not populate, so that looking at unused blocks takes no space. */
+int image_file_read_cached(struct image_file *file, u64 offset, void *buf,
+			   u32 bytes)
+{
+	for (u32 done = 0, share; done < bytes;
+	     done += share, offset += share) {
+		const u8 *from;
+		int ret;
+
+		share = line_share(offset, bytes - done);
+		if (mapped(file, offset, share, false)) {
+			from = file->map + offset;
+		} else {
+			ret = fill_line(file, offset / LINE_BYTES);
+			if (ret)
+				return ret;
+			from = file->line[line_slot(offset / LINE_BYTES)] +
+			       offset % LINE_BYTES;
+		}
+		memcpy((u8 *)buf + done, from, share);
+	}
+	return 0;
+}
+
+int image_file_write_whole(struct image_file *file, u64 offset, const void *buf,
+			   u32 bytes)
+{
+	int ret = write_all(file, offset, buf, bytes);
+
+	for (u32 done = 0, share; done < bytes;
+	     done += share, offset += share) {
+		u32 slot = line_slot(offset / LINE_BYTES);
+
+		share = line_share(offset, bytes - done);
+		if (file->tag[slot] != offset / LINE_BYTES + 1)
+			continue;
+		if (ret)
+			file->tag[slot] = 0;
+		else
+			memcpy(file->line[slot] + offset % LINE_BYTES,
+			       (const u8 *)buf + done, share);
+	}
+	return ret;
+}
+
+int image_file_write(struct image_file *file, u64 offset, const void *buf,
+		     u32 bytes)
+{
+	if (!mapped(file, offset, bytes, true))
+		return image_file_write_whole(file, offset, buf, bytes);
+	memcpy(file->map + offset, buf, bytes);
+	return 0;
+}
+
+/* Linux reports a lost write once, and the next sync would seem to succeed. */
+int image_file_sync(struct image_file *file)
+{
+	if (!file->sync_error && fdatasync(file->fd))
+		file->sync_error = disk_error();
+	return file->sync_error;
+}

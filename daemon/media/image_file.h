@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Fast access to the bytes of an image. The functions return 0 or a negative
+ * errno, but never -EIO, which would blame a block: that becomes -EREMOTEIO.
+ */
+#ifndef MEDIA_IMAGE_FILE_H
+#define MEDIA_IMAGE_FILE_H
+
+#include "chip/types.h"
+
+struct image_file;
+
+/* The caller keeps @fd open for as long. Returns NULL when out of memory. */
+struct image_file *image_file_attach(int fd, u64 bytes, bool read_only);
+void image_file_detach(struct image_file *file);
+
+/* For bulk data, and for small records that are read again and again. */
+int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes);
+int image_file_read_cached(struct image_file *file, u64 offset, void *buf,
+			   u32 bytes);
+int image_file_write(struct image_file *file, u64 offset, const void *buf,
+		     u32 bytes);
+
+/* Writes one sector by system call, so that no signal can leave half of it. */
+int image_file_write_whole(struct image_file *file, u64 offset, const void *buf,
+			   u32 bytes);
+
+int image_file_sync(struct image_file *file);
+
+#endif

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the files of the chip share. Nothing outside kernel/chip includes this.
+ */
+#ifndef CHIP_CORE_H
+#define CHIP_CORE_H
+
+#include "chip/chip.h"
+#include "chip/fixed.h"
+#include "chip/planes.h"
+#include "chip/profile.h"
+#include "chip/record.h"
+#include "chip/timing.h"
+
+#define WEAR_ONE 256U /* a cycle */
+#define SCRATCH_STRIDE (PART_MAX_PAGE_BYTES + PART_MAX_SPARE_BYTES + 8)
+
+struct chip {
+	struct chip_config config;
+	struct chip_state state;
+	bool off;
+	u32 max_defects;
+	u32 defect_odds[PART_MAX_DEFECTS];
+	struct timing timing;
+	u8 scratch[2][PART_MAX_BITS * SCRATCH_STRIDE];
+	struct profile_cache profiles;
+};
+
+/* Independent streams of randomness. Images depend on these values. */
+enum stream {
+	STREAM_FACTORY,
+	STREAM_DEFECTS,
+	STREAM_LIFE,
+	STREAM_NOISE,
+	STREAM_TEAR,
+	STREAM_FLIP,
+};
+
+static inline u64 chip_draw(const struct chip *chip, enum stream stream, u64 n)
+{
+	return draw(draw(chip->state.seed, stream), n);
+}
+
+static inline struct planes chip_scratch(struct chip *chip, u32 which,
+					 u32 count)
+{
+	return (struct planes){ chip->scratch[which], SCRATCH_STRIDE, count };
+}
+
+/* A wordline in its surroundings. Beyond the block's ends all is erased. */
+struct site {
+	u32 block_nr, wordline_nr;
+	struct block_record block;
+	struct wordline_record wordline;
+	struct window neighbour[2];
+};
+
+/* site.c */
+int block_load(struct chip *chip, u32 nr, struct block_record *block);
+int block_store(struct chip *chip, u32 nr, const struct block_record *block);
+int block_change_flags(struct chip *chip, u32 nr, u16 set, u16 clear);
+int site_load(struct chip *chip, u32 block, u32 wordline, struct site *site);
+int site_store_wordline(struct chip *chip, const struct site *site);
+int site_store(struct chip *chip, struct site *site);
+int site_read_cells(struct chip *chip, const struct site *site, u32 column,
+		    u32 bytes, struct planes to);
+/* Spoils the buffer of @page, which holds all of its columns. */
+int site_write_page(struct chip *chip, const struct site *site, u32 p,
+		    u8 *page);
+u64 block_offset(u32 block);
+u64 wordline_offset(const struct chip *chip, u32 block, u32 wordline);
+u64 cells_offset(const struct chip *chip, u32 block, u32 wordline, u32 p);
+
+/* wear.c */
+#define DEFECT_RUN_BYTES 32
+
+struct defects {
+	u32 count;
+	u32 wordline, plane, column; /* of the run that holds them all */
+	u32 first, stride; /* their cells within it, modulo its size */
+};
+
+void block_defects(const struct chip *chip, u32 nr, struct defects *defects);
+bool block_factory_bad(const struct chip *chip, u32 nr);
+u32 block_cycles(const struct chip *chip, const struct block_record *block);
+bool program_fails(const struct chip *chip, const struct site *site, bool pslc);
+bool erase_fails(const struct chip *chip, u32 nr,
+		 const struct block_record *block);
+u32 window_charge(struct window window);
+u32 erase_wear(const struct part *part, u64 charge);
+
+/* chip.c */
+#define NO_CUT 0xffffffffU
+
+/*
+ * Counts @count operations towards an armed cut. Returns NO_CUT, or how many of
+ * them complete before the one that the power fails in, and how that one tears.
+ */
+u32 chip_cut_point(struct chip *chip, u32 count, enum cistern_tear *tear);
+
+/* These take an operation that is well formed. */
+int chip_read(struct chip *chip, struct cistern_op *op);
+int chip_program(struct chip *chip, struct cistern_op *op);
+int chip_erase(struct chip *chip, struct cistern_op *op);
+
+/* fault.c */
+int chip_fault(struct chip *chip, const struct cistern_fault *fault);
+
+static inline u8 *span_buf(const struct cistern_span *span)
+{
+	return (u8 *)(uintptr_t)span->buf;
+}
+
+#endif

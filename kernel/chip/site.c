@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Where things lie in the two stores. The records are the chip's state, a table
+ * of blocks and a table of wordlines.
+ *
+ * A program writes cells, then the wordline's record, then the block's, and an
+ * erase only the block's. So stopping anywhere is no worse than a power cut.
+ */
+#include "chip/core.h"
+
+#define BLOCK_TABLE 4096
+
+u64 block_offset(u32 block)
+{
+	return BLOCK_TABLE + (u64)block * BLOCK_RECORD_BYTES;
+}
+
+u64 wordline_offset(const struct chip *chip, u32 block, u32 wordline)
+{
+	u64 index = (u64)block * chip->config.part.wordlines + wordline;
+
+	return block_offset(chip->config.blocks) +
+	       index * WORDLINE_RECORD_BYTES;
+}
+
+u64 cells_offset(const struct chip *chip, u32 block, u32 wordline, u32 p)
+{
+	const struct part *part = &chip->config.part;
+
+	return chip_cells_bytes(part, block) +
+	       (u64)(wordline * part->bits + p) * part_columns(part);
+}
+
+u64 chip_records_bytes(const struct part *part, u32 blocks)
+{
+	return block_offset(blocks) +
+	       (u64)blocks * part->wordlines * WORDLINE_RECORD_BYTES;
+}
+
+u64 chip_cells_bytes(const struct part *part, u32 blocks)
+{
+	return (u64)blocks * part_block_pages(part) * part_columns(part);
+}
+
+int block_load(struct chip *chip, u32 nr, struct block_record *block)
+{
+	struct chip_store *records = chip->config.records;
+	u8 raw[BLOCK_RECORD_BYTES];
+	int ret = records->read(records, block_offset(nr), raw, sizeof(raw));
+
+	if (!ret)
+		block_unpack(&chip->config.part, raw, block);
+	return ret;
+}
+
+int block_store(struct chip *chip, u32 nr, const struct block_record *block)
+{
+	struct chip_store *records = chip->config.records;
+	u8 raw[BLOCK_RECORD_BYTES];
+
+	block_pack(block, raw);
+	return records->write(records, block_offset(nr), raw, sizeof(raw));
+}
+
+int block_change_flags(struct chip *chip, u32 nr, u16 set, u16 clear)
+{
+	struct block_record block;
+	int ret = block_load(chip, nr, &block);
+
+	if (ret)
+		return ret;
+	block.flags = (block.flags | set) & ~clear;
+	return block_store(chip, nr, &block);
+}
+
+int site_load(struct chip *chip, u32 block, u32 wordline, struct site *site)
+{
+	struct chip_store *records = chip->config.records;
+	const struct part *part = &chip->config.part;
+	u8 raw[3][WORDLINE_RECORD_BYTES];
+	u32 first = wordline ? wordline - 1 : 0, end, erases;
+	int ret;
+
+	memset(site, 0, sizeof(*site));
+	site->block_nr = block;
+	site->wordline_nr = wordline;
+	ret = block_load(chip, block, &site->block);
+	end = min_t(u32, wordline + 2, site->block.recorded);
+	if (ret || first >= end)
+		return ret;
+	ret = records->read(records, wordline_offset(chip, block, first),
+			    (u8 *)raw + (wordline ? 0 : WORDLINE_RECORD_BYTES),
+			    (end - first) * WORDLINE_RECORD_BYTES);
+	if (ret)
+		return ret;
+
+	erases = site->block.erases;
+	if (wordline)
+		site->neighbour[0] = wordline_unpack_window(part, raw[0],
+							    erases);
+	if (wordline < end)
+		wordline_unpack(part, raw[1], erases, &site->wordline);
+	if (wordline + 1 < end)
+		site->neighbour[1] = wordline_unpack_window(part, raw[2],
+							    erases);
+	return 0;
+}
+
+static int wordline_store(struct chip *chip, const struct site *site, u32 nr,
+			  const struct wordline_record *wordline)
+{
+	struct chip_store *records = chip->config.records;
+	u8 raw[WORDLINE_RECORD_BYTES];
+
+	wordline_pack(wordline, site->block.erases, raw);
+	return records->write(records,
+			      wordline_offset(chip, site->block_nr, nr), raw,
+			      sizeof(raw));
+}
+
+int site_store_wordline(struct chip *chip, const struct site *site)
+{
+	return wordline_store(chip, site, site->wordline_nr, &site->wordline);
+}
+
+int site_store(struct chip *chip, struct site *site)
+{
+	static const struct wordline_record erased;
+	struct block_record *block = &site->block;
+	int ret = site_store_wordline(chip, site);
+
+	for (; !ret && block->recorded <= site->wordline_nr; block->recorded++)
+		if (block->recorded < site->wordline_nr)
+			ret = wordline_store(chip, site, block->recorded,
+					     &erased);
+	return ret ? ret : block_store(chip, site->block_nr, block);
+}
+
+/*
+ * An erase leaves the old cells in the store. If the host crashes, new records
+ * can reach the disk without their cells, and what was erased would come back.
+ * Masking the cells with the erase count turns that into a torn page.
+ */
+static u8 cells_mask(const struct chip *chip, const struct site *site)
+{
+	return chip->config.stacked ? 0 : site->block.erases;
+}
+
+int site_read_cells(struct chip *chip, const struct site *site, u32 column,
+		    u32 bytes, struct planes to)
+{
+	struct chip_store *cells = chip->config.cells;
+
+	for (u32 p = 0; p < to.count; p++) {
+		u64 offset = cells_offset(chip, site->block_nr,
+					  site->wordline_nr, p);
+		int ret = cells->read(cells, offset + column, plane(to, p),
+				      bytes);
+
+		if (ret)
+			return ret;
+	}
+	for (u32 p = 0; p < to.count; p++)
+		plane_xor(plane(to, p), bytes, cells_mask(chip, site));
+	return 0;
+}
+
+int site_write_page(struct chip *chip, const struct site *site, u32 p, u8 *page)
+{
+	struct chip_store *cells = chip->config.cells;
+	u32 columns = part_columns(&chip->config.part);
+
+	plane_xor(page, columns, cells_mask(chip, site));
+	return cells->write(
+		cells, cells_offset(chip, site->block_nr, site->wordline_nr, p),
+		page, columns);
+}
