@@ -68,7 +68,7 @@ $(B)/nbdkit-cistern-plugin.so: $(B)/obj/daemon/serve/plugin.o $(B)/obj/all.a
 	$(call link,$(CFLAGS) $(LDFLAGS) -shared,$(LIBS))
 
 $(B)/tests/%: $(B)/san/tests/unit/%.o $(B)/san/all.a
-	$(call link,$(SANITIZE),$(TEST_LIBS))
+	$(call link,$(SANITIZE) $(LDFLAGS),$(TEST_LIBS))
 
 clean:
 	rm -rf $(B)

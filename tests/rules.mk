@@ -12,3 +12,4 @@ test:
 
 soak:
 	@SOAK=1 $(MAKE) test
+	@$(MAKE) cross

@@ -37,6 +37,22 @@ struct media_life {
 	u32 rewrite_wear; /* with every window spent */
 };
 
+/* Of a chip with one way to be programmed, about which no more is known. */
+static inline struct media_life media_plain_life(u32 cycles, u32 read_limit)
+{
+	return (struct media_life){
+		.rated_cycles = cycles,
+		.pslc_cycles = cycles,
+		.rewrite_cycles = cycles,
+		.steps = 1,
+		.step_cycles = { cycles },
+		.read_limit = read_limit,
+		.plain_wear = 256,
+		.pslc_wear = 256,
+		.rewrite_wear = 256,
+	};
+}
+
 struct media_info {
 	u32 dies; /* block b is on die b / (blocks / dies) */
 	u32 blocks;

@@ -16,7 +16,8 @@ MODULE_C = $(wildcard kernel/*.c)
 LINT_TIDY = $(filter-out $(MODULE_C),$(filter %.c,$(LINT)))
 
 LINTS = lint-format lint-layers lint-shell lint-man lint-tidy \
-	$(if $(filter $(MODULE_C),$(LINT)),lint-module)
+	$(if $(filter $(MODULE_C),$(LINT)),lint-module) \
+	$(if $(filter %.service.in,$(LINT)),lint-service)
 
 .PHONY: lint lint-format lint-layers lint-shell lint-man lint-tidy
 lint:

@@ -1,0 +1,104 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# cistern wear, in each of its forms.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# Two dies of 128 blocks, all at 100 cycles but block 130.
+make_image() {
+	cistern create d.img --size 64M \
+		--part mlc,channels=1,dies_per_channel=2,bad_blocks_ppm=0,defects_milli=0
+	cistern age d.img --cycles 100
+	cistern age d.img --cycles 900 --block 130
+}
+
+on_terminal() {
+	TERM=xterm script -qec "$*" /dev/null
+}
+
+json_shows_the_worn_block() {
+	cistern wear d.img --json >wear.json
+	same "$(jq -c '[.blocks, .erase_count_min, .erase_count_max]' wear.json)" '[256,100,1000]'
+	same "$(jq -c '.dies[1].heat_map[1:4] | map(round)' wear.json)" '[100,1000,100]'
+	same "$(jq -c '.histogram | [first.blocks, last.blocks]' wear.json)" '[255,1]'
+}
+
+a_pipe_gets_plain_text() {
+	cistern wear d.img >text
+	grep -Eq '^ +1 +107.0 +0  0090+$' text
+	fails grep -q '[^ -~]' text
+	holds "$(wc -L <text) <= 80"
+}
+
+colour_is_for_terminals_that_want_it() {
+	matches "$(NO_COLOR='' on_terminal cistern wear d.img)" $'\e\\[48;5;'
+	NO_COLOR=1 on_terminal cistern wear d.img >text
+	fails grep -q $'\e' text
+	grep -q 0090 text
+}
+
+looking_changes_nothing() {
+	local before
+
+	cistern format d.img
+	before=$(md5sum d.img)
+	cistern wear d.img --json --html page.html
+	same "$(md5sum d.img)" "$before"
+}
+
+watch_follows_a_served_drive() {
+	cisternd d.img --nbd d.sock >ready &
+	wait_for 60 test -s ready
+	cistern wear d.img --watch >frames &
+	wait_for 60 grep -q 'min 10[0-9],' frames
+	cistern age d.img --cycles 5000
+	wait_for 60 grep -q 'min 510[0-9],' frames
+}
+
+# figures PAGE TITLE...
+figures() {
+	local title
+
+	for title in "${@:2}"; do
+		grep -q "<h2>$title" "$1"
+	done
+	fails grep -Eiq '<script|src=|href=|url\(|[", ]-?(nan|inf)\b' "$1"
+}
+
+a_name_stays_text() {
+	local name=$'<b>"&\xff.img'
+
+	cp --sparse=always d.img "$name"
+	cistern wear "$name" --html page.html --json | jq -e .target
+	figures page.html Wear 'Error rate' Threshold
+	grep -q '<h1>&#60;b&#62;&#34;&#38;�.img</h1>' page.html
+}
+
+a_simulation_adds_its_history() {
+	cistern sim --part mlc --size 64M --fill 25% --workload uniform --writes 4x \
+		--html page.html
+	figures page.html Wear 'Error rate' Threshold 'Write amplification' \
+		Latency 'Rewrite rates'
+}
+
+bad_input_is_refused() {
+	refuses 1 'absent.img' cistern wear absent.img
+	refuses 1 'wear.json' cistern wear wear.json --watch
+	refuses 1 'd.img.*exists' cistern wear d.img --html d.img
+	refuses 1 'no/page.html.*cannot write' cistern wear d.img --html no/page.html
+	refuses 2 'interval' cistern wear d.img --watch --interval 0
+	cistern stat d.img
+}
+
+check "an unevenly aged image is made" make_image
+check "JSON shows the worn block in its place" json_shows_the_worn_block
+check "a pipe gets 80 columns of ASCII" a_pipe_gets_plain_text
+check "colour needs a terminal and no NO_COLOR" colour_is_for_terminals_that_want_it
+check "looking changes nothing" looking_changes_nothing
+check "--watch follows a served drive" watch_follows_a_served_drive
+check "the page is self-contained, and a name stays text" a_name_stays_text
+check "a simulation's page adds its history" a_simulation_adds_its_history
+check "bad input is refused, and no page replaces an image" bad_input_is_refused
+check "the manual's examples run" run_examples Documentation/wear.md
+finish
