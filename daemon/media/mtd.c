@@ -218,19 +218,8 @@ static u32 ecc_bits(const struct target *target, bool own_ecc)
 /* With no datasheet to hand: the low end of what such parts promise. */
 static struct media_life assumed_life(bool mlc)
 {
-	u32 cycles = mlc ? 3000 : 50000;
-
-	return (struct media_life){
-		.rated_cycles = cycles,
-		.pslc_cycles = cycles,
-		.rewrite_cycles = cycles,
-		.steps = 1,
-		.step_cycles = { cycles },
-		.read_limit = mlc ? 20000 : 100000,
-		.plain_wear = 256,
-		.pslc_wear = 256,
-		.rewrite_wear = 256,
-	};
+	return mlc ? media_plain_life(3000, 20000)
+		   : media_plain_life(50000, 100000);
 }
 
 static void describe(struct mtd_media *m, const struct target *target)

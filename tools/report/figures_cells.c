@@ -65,20 +65,21 @@ void draw_error_rate(FILE *out, const struct report *report)
 		.x = { "cycles of wear" },
 		.y = { "raw bit error rate", 1e-6, 1, .log = true },
 	};
-	struct refs fixed;
+	struct ladder ladder;
 
 	if (!has_noise(report))
 		return;
 	strength = part->ecc_bits;
 	chart.x.max = 1.2 * fmax(part->rated_cycles, cycles);
-	model_retry_refs(part, plain(part, 0, 0).window, 0, 0, &fixed);
+	model_ladder(part, plain(part, 0, 0).window, 0, &ladder);
 	figure_begin(out, "Error rate against wear", false);
 	for (u32 i = 0; i < ARRAY_SIZE(ages); i++)
 		figure_key(out, i, ages[i].name);
 	chart_begin(&chart);
 	for (u32 i = 0; i < ARRAY_SIZE(ages); i++)
 		plot_errors(&chart, part, ages[i].seconds, NULL, i);
-	plot_errors(&chart, part, MODEL_YEAR_S, &fixed, ARRAY_SIZE(ages) - 1);
+	plot_errors(&chart, part, MODEL_YEAR_S, &ladder.fresh,
+		    ARRAY_SIZE(ages) - 1);
 	chart_mark_y(&chart,
 		     strength / (CODEWORD_DATA_BITS +
 				 CODEWORD_FIELD_BITS * strength),
