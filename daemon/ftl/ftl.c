@@ -269,21 +269,23 @@ int ftl_check(struct ftl *ftl, struct ftl_check *check)
 	}
 }
 
-int ftl_locate(struct ftl *ftl, u64 offset, u32 *block, u32 *wordline)
+int ftl_locate(struct ftl *ftl, u64 offset, struct unit_place *place)
 {
-	const struct frame_shape *shape;
 	lba_t lba = LBA(offset / UNIT_BYTES);
+	struct frame_addr addr = { 0 };
 	const void *data;
-	u32 slot;
+	u32 slot, units;
 
 	if (offset >= ftl_capacity_bytes(ftl))
 		return -EINVAL;
 	if (writer_peek(&ftl->writer, lba, &data) != NOT_BUFFERED ||
 	    !map_get(&ftl->map, lba).n)
 		return -ENOENT;
-	*block = ppa_block(&ftl->geo, map_get(&ftl->map, lba));
+	addr.block = ppa_block(&ftl->geo, map_get(&ftl->map, lba));
 	slot = ppa_slot(&ftl->geo, map_get(&ftl->map, lba));
-	shape = &ftl->geo.shape[block_at(&ftl->blocks, *block)->coding];
-	*wordline = slot * shape->wordlines / shape->units;
+	addr.coding = block_at(&ftl->blocks, addr.block)->coding;
+	units = ftl->geo.shape[addr.coding].units;
+	addr.frame = slot / units;
+	frame_place(ftl->codec, &addr, slot % units, place);
 	return 0;
 }

@@ -176,7 +176,7 @@ void ftl_block_stats(const struct ftl *ftl, u32 block,
  * Finds where the unit at byte @offset is on flash. Returns -ENOENT if it is
  * not there: never written, discarded or still buffered.
  */
-int ftl_locate(struct ftl *ftl, u64 offset, u32 *block, u32 *wordline);
+int ftl_locate(struct ftl *ftl, u64 offset, struct unit_place *place);
 
 struct ftl_check {
 	u64 units; /* read */

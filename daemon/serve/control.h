@@ -39,8 +39,8 @@ int control_blocks(struct control *control, u32 first, u32 count,
 		   struct ftl_block_stats *blocks, struct error *err);
 
 /* As ftl_locate(), after a flush. */
-int control_locate(struct control *control, u64 offset, u32 *block,
-		   u32 *wordline, struct error *err);
+int control_locate(struct control *control, u64 offset,
+		   struct unit_place *place, struct error *err);
 
 /*
  * The daemon's chip, until control_close(); or NULL on a foreign MTD. It takes

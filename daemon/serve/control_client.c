@@ -199,15 +199,14 @@ int control_blocks(struct control *control, u32 first, u32 count,
 	return 0;
 }
 
-int control_locate(struct control *control, u64 offset, u32 *block,
-		   u32 *wordline, struct error *err)
+int control_locate(struct control *control, u64 offset,
+		   struct unit_place *place, struct error *err)
 {
 	int ret;
 
 	control->message.locate.offset = offset;
 	ret = call(control, CONTROL_LOCATE, err);
-	*block = control->message.locate.block;
-	*wordline = control->message.locate.wordline;
+	*place = control->message.locate.place;
 	return ret;
 }
 

@@ -43,7 +43,7 @@ struct control_message {
 		} blocks;
 		struct {
 			u64 offset;
-			u32 block, wordline;
+			struct unit_place place;
 		} locate;
 		union {
 			struct cistern_info info;

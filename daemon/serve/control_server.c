@@ -168,8 +168,7 @@ int control_answer(struct ftl *ftl, struct media *media,
 		/* If this fails, the unit is simply not found on flash. */
 		ftl_flush(ftl);
 		return ftl_locate(ftl, message->locate.offset,
-				  &message->locate.block,
-				  &message->locate.wordline);
+				  &message->locate.place);
 	case CONTROL_CHIP:
 		return answer_chip(ftl, chip_media_of(media), message);
 	default:
