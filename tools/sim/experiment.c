@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A new drive flatters any FTL: it collects nothing until its free blocks are
+ * gone, and at 15 writes per erase it erases nothing for much longer. So the
+ * warm-up goes by erases, not by host bytes. Its first round lasts until there
+ * has been one for every block. Further rounds of the same length follow until
+ * write amplification stops moving.
+ */
+#include <math.h>
+#include <stdlib.h>
+
+#include "media/units.h"
+#include "sim/experiment.h"
+#include "sim/progress.h"
+
+#define FILL_REQUEST_BYTES (128 << 10)
+#define DEFAULT_WRITES 10 /* times the live data */
+#define MIN_ROUND 2	  /* likewise */
+#define MAX_ROUNDS 16
+#define STEADY 0.01 /* change from one round to the next */
+/* Ends the first round if the FTL keeps some blocks from ever being erased. */
+#define MAX_ROUND_RAW 16
+
+const char *const phase_names[NR_PHASES] = {
+	[PHASE_FILL] = "fill",
+	[PHASE_WARM_UP] = "warm-up",
+	[PHASE_MEASURE] = "measure",
+};
+
+static u64 volume_bytes(const struct experiment *e, const struct volume *volume)
+{
+	return volume->bytes
+		       ?: (u64)fmin(volume->times * e->fill_bytes, 0x1p62);
+}
+
+static int fit_plan(struct experiment *e, struct error *err)
+{
+	const struct plan *plan = &e->plan;
+	struct workload_config config = plan->workload;
+	u64 capacity = e->rig.span_bytes;
+
+	e->fill_bytes = (plan->fill_bytes ?: capacity) / UNIT_BYTES *
+			UNIT_BYTES;
+	if (e->fill_bytes > capacity)
+		return fail(
+			err, -EINVAL,
+			"%s of live data exceed the capacity of %s; lower --fill or raise --capacity",
+			format_size(e->fill_bytes).text,
+			format_size(capacity).text);
+	config.span_bytes = e->fill_bytes -
+			    min_t(u64, plan->static_bytes, e->fill_bytes);
+	config.span_bytes -= config.span_bytes % UNIT_BYTES;
+	if (config.span_bytes < config.request_bytes)
+		return fail(
+			err, -EINVAL,
+			"the %s of live data that are not static cannot hold a request of %s; raise --fill or lower --static",
+			format_size(config.span_bytes).text,
+			format_size(config.request_bytes).text);
+	config.move_bytes = volume_bytes(e, &plan->move_every);
+	workload_init(&e->workload, &config);
+	if (plan->trace)
+		replay_init(&e->replay, plan->trace, config.span_bytes,
+			    plan->until_death ? REPLAY_FOREVER : plan->loops);
+	return 0;
+}
+
+static int add_cycles(struct experiment *e, struct error *err)
+{
+	int ret = chip_media_age(chip_media_of(e->rig.media),
+				 CISTERN_WHOLE_CHIP, e->plan.cycles, 0, err);
+
+	if (ret)
+		return ret;
+	ret = ftl_add_cycles(e->rig.ftl, e->plan.cycles);
+	if (ret)
+		return fail(
+			err, ret,
+			"the drive does not survive %u cycles; lower --cycles",
+			e->plan.cycles);
+	return 0;
+}
+
+static void show_progress(struct host *host)
+{
+	progress_show(container_of(host, struct experiment, host));
+}
+
+int experiment_create(const struct plan *plan, struct media *media,
+		      struct experiment **experiment, struct error *err)
+{
+	struct experiment *e = calloc(1, sizeof(*e));
+	int ret;
+
+	if (!e)
+		return fail(err, -ENOMEM, "out of memory");
+	e->plan = *plan;
+	e->host.rig = &e->rig;
+	e->host.meter = &e->meter;
+	e->host.depth = plan->depth;
+	e->host.stop = plan->stop;
+	e->host.progress = plan->progress ? show_progress : NULL;
+	e->host.queue.scheduler = plan->scheduler;
+	ret = rig_open(&e->rig, media, &plan->ftl, err);
+	if (ret) {
+		free(e);
+		return ret;
+	}
+	ret = fit_plan(e, err);
+	if (!ret && plan->cycles)
+		ret = add_cycles(e, err);
+	if (ret)
+		experiment_destroy(e);
+	else
+		*experiment = e;
+	return ret;
+}
+
+void experiment_destroy(struct experiment *e)
+{
+	rig_close(&e->rig);
+	free(e);
+}
+
+static void begin(struct experiment *e, enum phase phase, u64 goal_bytes)
+{
+	e->phase = phase;
+	e->goal_bytes = goal_bytes;
+	meter_start(&e->meter, &e->rig);
+}
+
+static int write_some(struct experiment *e, struct workload *workload,
+		      u64 bytes, struct error *err)
+{
+	workload_allow(workload, bytes, UINT64_MAX);
+	return host_run(&e->host, &workload->source, err);
+}
+
+/* Goes over the live data once, in order. */
+struct sweep {
+	struct request_source source;
+	enum request_op op;
+	u64 offset, end;
+};
+
+static int sweep_next(struct request_source *source, struct request *request,
+		      struct error *err __attribute__((unused)))
+{
+	struct sweep *sweep = container_of(source, struct sweep, source);
+
+	*request = (struct request){
+		.op = sweep->op,
+		.offset = sweep->offset,
+		.bytes = min_t(u64, FILL_REQUEST_BYTES,
+			       sweep->end - sweep->offset),
+		.closed_loop = true,
+	};
+	sweep->offset += request->bytes;
+	return request->bytes > 0;
+}
+
+static int fill(struct experiment *e, struct error *err)
+{
+	struct sweep sweep = {
+		{ sweep_next }, REQUEST_WRITE, 0, e->fill_bytes
+	};
+
+	begin(e, PHASE_FILL, e->fill_bytes);
+	return host_run(&e->host, &sweep.source, err);
+}
+
+static int first_round(struct experiment *e, struct workload *workload,
+		       struct error *err)
+{
+	const struct ftl_counters *totals = ftl_counters(e->rig.ftl);
+	const struct part *part = &chip_media_of(e->rig.media)->part;
+	u32 blocks = e->rig.media->info.blocks;
+	u64 raw_bytes = (u64)blocks * part_block_bytes(part);
+	int ret = 0;
+
+	/* Blocks are also erased before their first use. */
+	while (!ret && totals->erases < 2ULL * blocks &&
+	       totals->host_bytes_written < MAX_ROUND_RAW * raw_bytes)
+		ret = write_some(e, workload, raw_bytes / 16, err);
+	return ret;
+}
+
+static int further_rounds(struct experiment *e, struct workload *workload,
+			  struct error *err)
+{
+	u64 bytes = max_t(u64, e->meter.bytes[REQUEST_WRITE],
+			  MIN_ROUND * e->fill_bytes);
+	double last = 0;
+
+	for (u32 round = 1; round < MAX_ROUNDS; round++) {
+		u64 before = meter_programmed_bytes(&e->meter);
+		int ret = write_some(e, workload, bytes, err);
+		double programmed = meter_programmed_bytes(&e->meter) - before;
+
+		if (ret || fabs(programmed - last) <= STEADY * last)
+			return ret;
+		last = programmed;
+	}
+	e->unsteady = true;
+	return 0;
+}
+
+/* With the workload's writes alone, back to back. A trace gets random ones. */
+static int warm_up(struct experiment *e, struct error *err)
+{
+	struct workload_config config = e->workload.config;
+	struct workload *workload = &e->workload;
+	u64 bytes = volume_bytes(e, &e->plan.warm_up);
+	int ret;
+
+	workload->config.read_percent = 0;
+	workload->config.iops = 0;
+	begin(e, PHASE_WARM_UP, bytes);
+	if (e->plan.warm_up.given)
+		ret = write_some(e, workload, bytes, err);
+	else
+		ret = first_round(e, workload, err);
+	if (!ret && !e->plan.warm_up.given && !e->plan.trace)
+		ret = further_rounds(e, workload, err);
+	e->warm_up_bytes = e->meter.bytes[REQUEST_WRITE];
+	workload->config = config;
+	return ret;
+}
+
+/* What is still buffered belongs to the phase that wrote it. */
+static int flush(struct experiment *e, struct error *err)
+{
+	static const struct request request = { .op = REQUEST_FLUSH };
+	u64 done_ns;
+
+	return rig_submit(&e->rig, &request, e->host.now_ns, &done_ns, err);
+}
+
+static int measure(struct experiment *e, struct error *err)
+{
+	const struct plan *plan = &e->plan;
+	u64 bytes = plan->writes.given ? volume_bytes(e, &plan->writes)
+				       : DEFAULT_WRITES * e->fill_bytes;
+	bool by_bytes = !plan->trace && !plan->requests && !plan->until_death;
+
+	if (plan->until_death) {
+		e->phase = PHASE_MEASURE;
+		e->goal_bytes = 0;
+	} else {
+		begin(e, PHASE_MEASURE, by_bytes ? bytes : 0);
+	}
+	if (plan->trace) {
+		e->rig.span_bytes = e->replay.span_bytes;
+		return host_run(&e->host, &e->replay.source, err);
+	}
+	workload_allow(&e->workload, by_bytes ? bytes : UINT64_MAX,
+		       plan->requests ?: UINT64_MAX);
+	return host_run(&e->host, &e->workload.source, err);
+}
+
+/* Reads everything back, outside the measurement. */
+static int verify(struct experiment *e, struct error *err)
+{
+	struct sweep sweep = { { sweep_next }, REQUEST_READ, 0, e->fill_bytes };
+	struct request request;
+	u64 done_ns;
+	int ret = 0;
+
+	e->rig.span_bytes = e->fill_bytes;
+	while (!ret && !*e->plan.stop &&
+	       sweep_next(&sweep.source, &request, err))
+		ret = rig_submit(&e->rig, &request, e->rig.busy_ns, &done_ns,
+				 err);
+	return ret;
+}
+
+int experiment_run(struct experiment *e, struct error *err)
+{
+	int ret = fill(e, err);
+
+	if (!ret && !e->plan.until_death)
+		ret = warm_up(e, err) ?: flush(e, err);
+	if (!ret)
+		ret = measure(e, err) ?: flush(e, err);
+	if (e->plan.progress)
+		progress_clear();
+	meter_stop(&e->meter);
+	e->interrupted = ret == -EINTR;
+	if (ret && ret != -EINTR && ret != -EROFS)
+		return ret;
+	return e->rig.shadow ? verify(e, err) : 0;
+}

@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* One run of the simulator: fill a drive, warm it up, then measure. */
+#ifndef SIM_EXPERIMENT_H
+#define SIM_EXPERIMENT_H
+
+#include "sim/host.h"
+#include "sim/replay.h"
+#include "sim/workload.h"
+
+/* Host writes: a size, or a multiple of the live data. */
+struct volume {
+	bool given;
+	u64 bytes;
+	double times;
+};
+
+struct plan {
+	struct ftl_config ftl;
+	u32 cycles;	/* of wear to start with */
+	u64 fill_bytes; /* 0 for the capacity */
+	u64 static_bytes;
+	struct volume warm_up, writes, move_every;
+	u64 requests; /* in place of @writes, unless 0 */
+	bool until_death;
+	struct workload_config workload; /* less its span and its moves */
+	struct trace *trace;		 /* in place of it, unless NULL */
+	u64 loops;
+	enum scheduler scheduler;
+	u32 depth;
+	const volatile sig_atomic_t *stop;
+	bool progress; /* on standard error */
+};
+
+enum phase {
+	PHASE_FILL,
+	PHASE_WARM_UP,
+	PHASE_MEASURE,
+	NR_PHASES
+};
+
+extern const char *const phase_names[NR_PHASES];
+
+struct experiment {
+	struct plan plan;
+	struct rig rig;
+	struct host host;
+	struct workload workload;
+	struct replay replay;
+	/* @meter describes the last phase begun. A life is measured whole. */
+	enum phase phase;
+	struct meter meter;
+	u64 goal_bytes; /* of that phase; 0 if it is not known */
+	u64 fill_bytes, warm_up_bytes;
+	bool interrupted;
+	bool unsteady; /* the warm-up gave up */
+	u64 shown_ms;  /* wall time of the last progress line */
+};
+
+/* Makes the drive on @media, and refuses a @plan that does not fit it. */
+int experiment_create(const struct plan *plan, struct media *media,
+		      struct experiment **experiment, struct error *err);
+void experiment_destroy(struct experiment *experiment);
+
+/* The drive's death and an interruption end it early, and are no errors. */
+int experiment_run(struct experiment *experiment, struct error *err);
+
+#endif

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A request takes effect when it enters the drive, which says at once when it
+ * will be complete. So the only events are arrivals and places falling free,
+ * and the clock jumps from one to the next.
+ */
+#include "sim/host.h"
+
+#define PROGRESS_REQUESTS 1024
+
+/* Gives the place that falls free first to a request that ends at @done_ns. */
+static void occupy(struct host *host, u64 done_ns)
+{
+	u64 *heap = host->done_ns;
+	u32 i = 0, child;
+
+	while ((child = 2 * i + 1) < host->depth) {
+		child += child + 1 < host->depth &&
+			 heap[child + 1] < heap[child];
+		if (heap[child] >= done_ns)
+			break;
+		heap[i] = heap[child];
+		i = child;
+	}
+	heap[i] = done_ns;
+}
+
+static int fetch(struct host *host, struct request_source *source,
+		 struct error *err)
+{
+	int ret = source->next(source, &host->next, err);
+
+	host->has_next = ret > 0;
+	host->next.arrival_ns += host->base_ns;
+	return min_t(int, ret, 0);
+}
+
+/* Queues what has arrived, and waits for an arrival if nothing has. */
+static int admit(struct host *host, struct request_source *source,
+		 struct error *err)
+{
+	struct request *next = &host->next;
+	int ret = 0;
+
+	if (!host->queue.count && next->arrival_ns > host->now_ns) {
+		rig_idle(host->rig, host->now_ns, next->arrival_ns);
+		host->now_ns = next->arrival_ns;
+	}
+	while (host->has_next && next->arrival_ns <= host->now_ns &&
+	       queue_admits(&host->queue, next)) {
+		queue_add(&host->queue, next);
+		ret = fetch(host, source, err);
+	}
+	return ret;
+}
+
+static int dispatch(struct host *host, struct error *err)
+{
+	struct request request;
+	u64 done_ns;
+	int ret;
+
+	queue_take(&host->queue, &request);
+	if (request.closed_loop)
+		request.arrival_ns = host->now_ns;
+	ret = rig_submit(host->rig, &request, host->now_ns, &done_ns, err);
+	if (ret)
+		return ret;
+	occupy(host, done_ns);
+	meter_count(host->meter, &request, done_ns - request.arrival_ns);
+	return 0;
+}
+
+int host_run(struct host *host, struct request_source *source,
+	     struct error *err)
+{
+	int ret;
+
+	host->now_ns = host->rig->busy_ns;
+	host->base_ns = host->now_ns;
+	host->queue.count = 0;
+	ret = fetch(host, source, err);
+	for (u32 n = 0; !ret && !*host->stop; n++) {
+		if (!host->has_next && !host->queue.count)
+			return 0;
+		if (host->progress && n % PROGRESS_REQUESTS == 0)
+			host->progress(host);
+		host->now_ns = max_t(u64, host->now_ns, host->done_ns[0]);
+		ret = admit(host, source, err) ?: dispatch(host, err);
+	}
+	/* The signal may have broken off a read of the trace. */
+	return *host->stop ? -EINTR : ret;
+}

@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "sim/meter.h"
+
+#define FIRST_SAMPLE_BYTES (256 << 10)
+
+/* Both kinds of counters are structures of nothing but 64-bit counts. */
+static void subtract(void *counters, const void *start, size_t bytes)
+{
+	for (size_t at = 0; at < bytes; at += sizeof(u64)) {
+		u64 now, then;
+
+		memcpy(&now, (u8 *)counters + at, sizeof(now));
+		memcpy(&then, (const u8 *)start + at, sizeof(then));
+		now -= then;
+		memcpy((u8 *)counters + at, &now, sizeof(now));
+	}
+}
+
+static u64 programmed_bytes(const struct ftl_counters *counters)
+{
+	u64 total = 0;
+
+	for (int i = 0; i < NR_CODINGS; i++)
+		total += counters->coded_bytes[i];
+	return total;
+}
+
+static struct cistern_counters *chip_totals(const struct rig *rig)
+{
+	return chip_counters(chip_media_of(rig->media)->chip);
+}
+
+struct wear {
+	u64 cycles, limit_cycles, erases;
+};
+
+static struct wear total_wear(const struct rig *rig)
+{
+	struct wear wear = { 0 };
+
+	for (u32 block = 0; block < rig->media->info.blocks; block++) {
+		struct ftl_block_stats stats;
+
+		ftl_block_stats(rig->ftl, block, &stats);
+		if (stats.bad && !stats.erases)
+			continue;
+		wear.cycles += stats.wear_cycles;
+		wear.limit_cycles += stats.limit_cycles;
+		wear.erases += stats.erases;
+	}
+	return wear;
+}
+
+void meter_start(struct meter *meter, struct rig *rig)
+{
+	memset(meter, 0, sizeof(*meter));
+	meter->rig = rig;
+	meter->start_ns = rig->busy_ns;
+	meter->start_wear_cycles = total_wear(rig).cycles;
+	meter->start = *ftl_counters(rig->ftl);
+	meter->chip_start = *chip_totals(rig);
+	meter->sample_start = meter->start;
+	meter->sample_bytes = FIRST_SAMPLE_BYTES;
+}
+
+/* A percentile cannot be merged: the larger of the two bounds it. */
+static void halve_samples(struct meter *meter)
+{
+	for (size_t i = 0; i < METER_SAMPLES / 2; i++) {
+		struct report_sample a = meter->samples[2 * i];
+		struct report_sample b = meter->samples[2 * i + 1];
+
+		b.write_amplification =
+			(a.write_amplification + b.write_amplification) / 2;
+		b.latency_mean_us = (a.latency_mean_us + b.latency_mean_us) / 2;
+		b.latency_p99_us = max_t(double, a.latency_p99_us,
+					 b.latency_p99_us);
+		for (int c = 0; c < NR_CODINGS; c++)
+			b.coded_bytes[c] += a.coded_bytes[c];
+		meter->samples[i] = b;
+	}
+	meter->nr_samples = METER_SAMPLES / 2;
+	meter->sample_bytes *= 2;
+}
+
+static void take_sample(struct meter *meter, u64 host_bytes)
+{
+	struct report_sample *sample = &meter->samples[meter->nr_samples++];
+	struct latency *latency = &meter->sample_latency;
+	struct ftl_counters since = *ftl_counters(meter->rig->ftl);
+
+	subtract(&since, &meter->sample_start, sizeof(since));
+	*sample = (struct report_sample){
+		.host_bytes = meter->bytes[REQUEST_WRITE],
+		.write_amplification = (double)programmed_bytes(&since) /
+				       host_bytes,
+		.latency_mean_us = latency_mean_ns(latency) / 1e3,
+		.latency_p99_us = latency_quantile_ns(latency, 0.99) / 1e3,
+	};
+	memcpy(sample->coded_bytes, since.coded_bytes,
+	       sizeof(since.coded_bytes));
+	meter->sample_start = *ftl_counters(meter->rig->ftl);
+	memset(latency, 0, sizeof(*latency));
+	if (meter->nr_samples == METER_SAMPLES)
+		halve_samples(meter);
+}
+
+void meter_count(struct meter *meter, const struct request *request,
+		 u64 response_ns)
+{
+	u64 unsampled;
+
+	meter->count[request->op]++;
+	meter->bytes[request->op] += request->bytes;
+	if (request->op != REQUEST_READ && request->op != REQUEST_WRITE)
+		return;
+	latency_add(request->op == REQUEST_READ ? &meter->read : &meter->write,
+		    response_ns);
+	latency_add(&meter->sample_latency, response_ns);
+	unsampled = meter->bytes[REQUEST_WRITE];
+	if (meter->nr_samples)
+		unsampled -= meter->samples[meter->nr_samples - 1].host_bytes;
+	if (unsampled >= meter->sample_bytes)
+		take_sample(meter, unsampled);
+}
+
+u64 meter_programmed_bytes(const struct meter *meter)
+{
+	return programmed_bytes(ftl_counters(meter->rig->ftl)) -
+	       programmed_bytes(&meter->start);
+}
+
+u64 meter_requests(const struct meter *meter)
+{
+	return meter->count[REQUEST_READ] + meter->count[REQUEST_WRITE] +
+	       meter->count[REQUEST_DISCARD];
+}
+
+/*
+ * Erases come in lumps, so a stretch with fewer than one a block goes by the
+ * bytes that it programmed, at the erases that such bytes have cost all along.
+ */
+static double life_bytes(const struct meter *meter)
+{
+	const struct ftl_counters *totals = ftl_counters(meter->rig->ftl);
+	struct wear wear = total_wear(meter->rig);
+	double cycles = wear.cycles - meter->start_wear_cycles;
+	double programmed = programmed_bytes(totals);
+
+	if (!wear.erases || !programmed)
+		return 0;
+	if (totals->erases - meter->start.erases <
+	    meter->rig->media->info.blocks)
+		cycles = meter_programmed_bytes(meter) / programmed *
+			 totals->erases * wear.cycles / wear.erases;
+	if (cycles <= 0)
+		return 0;
+	return min_t(double,
+		     wear.limit_cycles / cycles * meter->bytes[REQUEST_WRITE],
+		     0x1p62);
+}
+
+void meter_stop(struct meter *meter)
+{
+	struct ftl_counters *counters = &meter->stats.counters;
+
+	ftl_stats(meter->rig->ftl, &meter->stats);
+	subtract(counters, &meter->start, sizeof(*counters));
+	counters->host_bytes_read = meter->bytes[REQUEST_READ];
+	counters->host_bytes_written = meter->bytes[REQUEST_WRITE];
+	counters->host_bytes_discarded = meter->bytes[REQUEST_DISCARD];
+	meter->chip = *chip_totals(meter->rig);
+	subtract(&meter->chip, &meter->chip_start, sizeof(meter->chip));
+	meter->elapsed_ns = meter->rig->busy_ns - meter->start_ns;
+	meter->all = meter->read;
+	latency_merge(&meter->all, &meter->write);
+	meter->life_bytes = life_bytes(meter);
+	if (meter->life_bytes > 0 && meter->elapsed_ns)
+		meter->life_s = meter->life_bytes /
+				meter_rate(meter, meter->bytes[REQUEST_WRITE]);
+}
+
+double meter_rate(const struct meter *meter, u64 count)
+{
+	return meter->elapsed_ns ? (double)count * NS_PER_S / meter->elapsed_ns
+				 : 0;
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What workloads and traces hand to the simulated drive. */
+#ifndef SIM_REQUEST_H
+#define SIM_REQUEST_H
+
+#include "chip/types.h"
+#include "media/error.h"
+
+#define NS_PER_S 1000000000ULL
+
+enum request_op {
+	REQUEST_READ,
+	REQUEST_WRITE,
+	REQUEST_DISCARD,
+	REQUEST_FLUSH,
+	NR_REQUEST_OPS
+};
+
+struct request {
+	u64 arrival_ns; /* since the first request */
+	u64 offset, bytes;
+	u32 device;
+	enum request_op op;
+	bool flush_before, flush_after;
+	/*
+	 * Its issuer waits for room in the drive's queue, as fio does, so its
+	 * response time starts there and not at @arrival_ns.
+	 */
+	bool closed_loop;
+};
+
+struct request_source {
+	/* Returns 1 with a request, 0 at the end, or a negative errno. */
+	int (*next)(struct request_source *source, struct request *request,
+		    struct error *err);
+};
+
+#endif

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The keys here are an interface: add to them, never rename one. */
+#include "cistern/cli_stats.h"
+#include "sim/results.h"
+
+static void put(json_t *object, const char *key, u64 value)
+{
+	json_object_set_new(object, key,
+			    json_integer(min_t(u64, value, INT64_MAX)));
+}
+
+static void put_real(json_t *object, const char *key, double value)
+{
+	json_object_set_new(object, key, json_real(value));
+}
+
+/* Null unless it is @known. */
+static void put_estimate(json_t *object, const char *key, bool known,
+			 double value)
+{
+	if (known)
+		put(object, key, min_t(double, value, 0x1p62));
+	else
+		json_object_set_new(object, key, json_null());
+}
+
+static json_t *latency_json(const struct latency *latency)
+{
+	json_t *object = json_object();
+
+	put(object, "requests", latency->count);
+	put_real(object, "mean_us", latency_mean_ns(latency) / 1e3);
+	put_real(object, "p50_us", latency_quantile_ns(latency, 0.5) / 1e3);
+	put_real(object, "p99_us", latency_quantile_ns(latency, 0.99) / 1e3);
+	put_real(object, "p999_us", latency_quantile_ns(latency, 0.999) / 1e3);
+	put_real(object, "max_us", latency->max_ns / 1e3);
+	return object;
+}
+
+static void put_traffic(json_t *root, const struct meter *meter)
+{
+	put(root, "requests", meter_requests(meter));
+	put(root, "read_requests", meter->count[REQUEST_READ]);
+	put(root, "write_requests", meter->count[REQUEST_WRITE]);
+	put(root, "discard_requests", meter->count[REQUEST_DISCARD]);
+	put(root, "flushes", meter->count[REQUEST_FLUSH]);
+	put(root, "elapsed_ns", meter->elapsed_ns);
+	put_real(root, "iops", meter_rate(meter, meter_requests(meter)));
+	put_real(root, "read_mb_s",
+		 meter_rate(meter, meter->bytes[REQUEST_READ]) / 1e6);
+	put_real(root, "write_mb_s",
+		 meter_rate(meter, meter->bytes[REQUEST_WRITE]) / 1e6);
+	json_object_set_new(root, "response",
+			    json_pack("{so so so}", "all",
+				      latency_json(&meter->all), "read",
+				      latency_json(&meter->read), "write",
+				      latency_json(&meter->write)));
+}
+
+static void put_life(json_t *root, const struct experiment *e)
+{
+	const struct meter *meter = &e->meter;
+
+	put_estimate(root, "projected_life_host_bytes", meter->life_bytes > 0,
+		     meter->life_bytes);
+	put_estimate(root, "projected_life_s", meter->life_s > 0,
+		     meter->life_s);
+	json_object_set(root, "cause_of_death",
+			meter->stats.health == FTL_HEALTHY
+				? json_null()
+				: json_object_get(root, "health"));
+}
+
+static json_t *chip_json(const struct cistern_counters *chip)
+{
+	json_t *object = json_object();
+
+	put(object, "reads", chip->reads);
+	put(object, "programs", chip->programs);
+	put(object, "first_programs", chip->first_programs);
+	put(object, "rewrites", chip->rewrites);
+	put(object, "erases", chip->erases);
+	put(object, "read_ns", chip->read_ns);
+	put(object, "program_ns", chip->program_ns);
+	put(object, "erase_ns", chip->erase_ns);
+	return object;
+}
+
+static json_t *trace_json(const struct replay *replay, const char *path)
+{
+	const struct trace_info *info = trace_info(replay->trace);
+	json_t *object = json_pack("{so ss ss?}", "file", cli_json_string(path),
+				   "format", info->format, "event",
+				   info->event);
+
+	put(object, "time_unit_ns", info->time_unit_ns);
+	put(object, "loops", replay->loop);
+	put(object, "devices", info->devices);
+	put(object, "device_bytes", replay->device_bytes);
+	put(object, "span_bytes", replay->span_bytes);
+	put(object, "needed_bytes", replay_needed_bytes(replay));
+	put(object, "wrapped_requests", replay->wrapped_requests);
+	put(object, "unaligned_requests", replay->unaligned_requests);
+	put(object, "late_requests", info->late_requests);
+	put(object, "heading_lines", info->heading_lines);
+	put(object, "other_lines", info->other_lines);
+	return object;
+}
+
+static void put_run(json_t *root, const struct experiment *e,
+		    const struct results_names *names)
+{
+	json_object_set_new(root, "part", cli_json_string(names->part));
+	json_object_set_new(
+		root, "part_overrides",
+		cli_json_string(names->overrides + !!*names->overrides));
+	if (e->plan.trace)
+		json_object_set_new(root, "trace",
+				    trace_json(&e->replay, names->input));
+	else
+		json_object_set_new(root, "workload",
+				    cli_json_string(names->input));
+	put(root, "seed", e->plan.workload.seed);
+	json_object_set_new(root, "scheduler",
+			    json_string(scheduler_names[e->plan.scheduler]));
+	put(root, "queue_depth", e->plan.depth);
+	put(root, "fill_bytes", e->fill_bytes);
+	put(root, "warm_up_bytes", e->warm_up_bytes);
+	put(root, "verified_bytes", e->rig.verified_bytes);
+	put(root, "failed_reads", e->rig.failed_reads);
+	json_object_set_new(root, "phase", json_string(phase_names[e->phase]));
+	json_object_set_new(root, "unsteady", json_boolean(e->unsteady));
+	json_object_set_new(root, "interrupted", json_boolean(e->interrupted));
+}
+
+json_t *results_json(const struct experiment *e,
+		     const struct results_names *names)
+{
+	json_t *root = stats_json(&e->meter.stats);
+
+	put_run(root, e, names);
+	put_traffic(root, &e->meter);
+	put_life(root, e);
+	json_object_set_new(root, "chip", chip_json(&e->meter.chip));
+	return root;
+}

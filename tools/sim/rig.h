@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The drive under test: the real FTL on a medium, driven by a virtual clock. */
+#ifndef SIM_RIG_H
+#define SIM_RIG_H
+
+#include "ftl/ftl.h"
+#include "sim/request.h"
+
+struct rig {
+	struct media *media; /* our own chip; stays the caller's */
+	struct ftl *ftl;
+	u64 span_bytes; /* a request that runs past this goes on at 0 */
+	u64 busy_ns;	/* when all the work given so far is complete */
+	u64 written_ns; /* the same, for the host's writes alone */
+	u64 chores_ns;	/* when a busy drive next works in the background */
+	u64 calendar_s; /* how far the cells have aged */
+	/* Unless the medium is dry, every read is checked. */
+	struct shadow *shadow;
+	u8 *buf;
+	u64 verified_bytes, failed_reads;
+};
+
+/* Formats @media and opens the drive, with its whole capacity as the span. */
+int rig_open(struct rig *rig, struct media *media,
+	     const struct ftl_config *config, struct error *err);
+void rig_close(struct rig *rig);
+
+/*
+ * Carries out @request, which starts inside the span and is widened to whole
+ * sectors. Lost data is counted and is no error. Returns -EROFS once the drive
+ * is dead, and -EILSEQ if it returned wrong data.
+ */
+int rig_submit(struct rig *rig, const struct request *request, u64 start_ns,
+	       u64 *done_ns, struct error *err);
+
+/* No request comes between these times. */
+void rig_idle(struct rig *rig, u64 from_ns, u64 until_ns);
+
+#endif

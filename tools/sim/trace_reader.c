@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The first line that has the shape of a known format, under any separator,
+ * settles both for the whole file. Only a few lines of words may come before
+ * it, and every line after it must be in that format: a broken record is never
+ * taken for a heading.
+ */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "sim/trace_reader.h"
+
+#define MAX_HEADING_LINES 16
+/* Commas come last: with any other separator they may be decimal commas. */
+#define SEPARATORS ";| \t,"
+#define PADDING SEPARATORS "\""
+
+_Static_assert(TEXT_MAX_LINE < FIELDS_LINE_BYTES, "a line must fit");
+
+static const struct trace_format *const formats[] = {
+	&fio2_format, &fio3_format, &blkparse_format,
+	&spc_format,  &msr_format,  &disksim_format,
+};
+
+static bool says_nothing(const char *line)
+{
+	line += strspn(line, PADDING);
+	return !*line || *line == '#' || *line == '%' ||
+	       !strncmp(line, "//", 2);
+}
+
+/* Some exports quote each line whole. */
+static char *unquote(char *line)
+{
+	char *close = *line == '"' ? strchr(line + 1, '"') : NULL;
+
+	if (!close || close[strspn(close, PADDING)])
+		return line;
+	*close = '\0';
+	return line + 1;
+}
+
+/* Pasted text brings no-break spaces. */
+static void plain_blanks(char *line)
+{
+	while ((line = strstr(line, "\xc2\xa0")))
+		memset(line, ' ', 2);
+}
+
+static int next_line(struct trace_reader *reader, char **line,
+		     struct error *err)
+{
+	int ret;
+
+	while ((ret = text_line(reader->text, line, err)) > 0) {
+		plain_blanks(*line);
+		*line = unquote(*line);
+		if (says_nothing(*line))
+			continue;
+		/* Files that were joined repeat their heading. */
+		if (!reader->format || strcmp(*line, reader->heading))
+			break;
+		reader->heading_lines++;
+	}
+	return ret;
+}
+
+static bool detect(struct trace_reader *reader, const char *line)
+{
+	for (const char *s = SEPARATORS; *s; s++) {
+		fields_split(&reader->fields, line, *s);
+		for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+			if (!formats[i]->matches(&reader->fields))
+				continue;
+			reader->format = formats[i];
+			reader->separator = *s;
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Mostly numbers, under some separator. */
+static bool looks_like_data(struct fields *fields, const char *line)
+{
+	for (const char *s = SEPARATORS; *s; s++) {
+		struct decimal number;
+		u32 numbers = 0;
+
+		fields_split(fields, line, *s);
+		for (u32 i = 0; i < fields->count; i++)
+			numbers += field_to_decimal(field(fields, i), &number);
+		if (numbers >= 2 && numbers * 5 >= fields->count * 2)
+			return true;
+	}
+	return false;
+}
+
+static int take_heading(struct trace_reader *reader, const char *line,
+			struct error *err)
+{
+	u64 number = text_line_number(reader->text);
+
+	if (looks_like_data(&reader->fields, line) ||
+	    ++reader->heading_lines > MAX_HEADING_LINES)
+		return fail(
+			err, -EINVAL,
+			"line %" PRIu64
+			": not a record of SPC, MSR Cambridge, DiskSim or blkparse, and no \"fio version N iolog\" came first; correct it, or put # before it",
+			number);
+	reader->heading_line = number;
+	snprintf(reader->heading, sizeof(reader->heading), "%s", line);
+	return 0;
+}
+
+static int bad_line(const struct trace_reader *reader, u64 number,
+		    const struct error *cause, struct error *err)
+{
+	return fail(err, -EINVAL, "line %" PRIu64 ": %s; %s lines read \"%s\"",
+		    number, cause->text, reader->format->name,
+		    reader->format->layout);
+}
+
+static int find_format(struct trace_reader *reader, char **line,
+		       struct error *err)
+{
+	struct error cause;
+	int ret;
+
+	while ((ret = next_line(reader, line, err)) > 0) {
+		if (detect(reader, *line))
+			break;
+		if (take_heading(reader, *line, err))
+			return -EINVAL;
+	}
+	if (ret <= 0)
+		return ret;
+	fields_split(&reader->fields, reader->heading, reader->separator);
+	if (table_check_heading(reader->format, &reader->fields, &cause))
+		return bad_line(reader, reader->heading_line, &cause, err);
+	return 1;
+}
+
+int trace_read(struct trace_reader *reader, struct record *record,
+	       struct error *err)
+{
+	struct error cause;
+	char *line;
+	int ret;
+
+	ret = reader->format ? next_line(reader, &line, err)
+			     : find_format(reader, &line, err);
+	if (ret <= 0)
+		return ret;
+	fields_split(&reader->fields, line, reader->separator);
+	*record = (struct record){ .line = text_line_number(reader->text) };
+	if (reader->format->parse(&reader->fields, record, &cause))
+		return bad_line(reader, record->line, &cause, err);
+	return 1;
+}
