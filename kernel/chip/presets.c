@@ -29,11 +29,13 @@
 
 #define COUPLING(ppm) .vertical_ppm = (ppm), .diagonal_ppm = (ppm) * 6 / 100
 
+/* With no level above it, a wider one costs nothing. */
 #define SLC_CELLS \
 	.bits = 1, .partial_programs = 4, .erased_sigma_mv = 350, \
 	.verify_mv = 4000, .pitch_mv = 700, .step_mv = { 300, 350, 400, 450 }, \
-	COUPLING(80000), .read_disturb_nv = 100, .program_disturb_nv = 20000, \
-	.rated_cycles = 100000, .pslc_cycles = 100000, .read_limit = 1000000
+	COUPLING(80000), .read_disturb_nv = 50, .program_disturb_nv = 20000, \
+	.rated_cycles = 100000, .pslc_cycles = 100000, .read_limit = 1000000, \
+	.step_cycles = { 100000, 100000, 100000 }
 
 #define LEGACY_MLC_CELLS \
 	.bits = 2, .partial_programs = 1, .erased_sigma_mv = 250, \
@@ -48,8 +50,7 @@ static const struct {
 	{ "1 bit per cell, 100,000 cycles; extrapolated from mlc", {
 		.name = "slc", MODERN, SLC_CELLS, .wordlines = 64,
 		.read_ns = { 25000 }, .program_ns = { 250000 }, .erase_ns = 2000000,
-		OXIDE(1000),
-		.step_cycles = { 0, 0, 0 }, .defect_cycles = 2000,
+		OXIDE(1446), .defect_cycles = 800,
 	} },
 	{ "2 bits per cell, 10,000 cycles; Pan's example 2.1", {
 		.name = "mlc", MODERN, .bits = 2, .wordlines = 32, .partial_programs = 1,
@@ -59,61 +60,59 @@ static const struct {
 		.step_mv = { 300, 350, 400, 450 }, COUPLING(80000), OXIDE(1000),
 		.read_disturb_nv = 500, .program_disturb_nv = 20000,
 		.rated_cycles = 10000, .read_limit = 100000,
-		.pslc_cycles = 40000, .rewrite_cycles = 8000, .kept_rewrites = 2,
-		.step_cycles = { 6900, 3800, 1100 }, .defect_cycles = 231,
+		.pslc_cycles = 130000, .rewrite_cycles = 7000, .kept_rewrites = 3,
+		.step_cycles = { 6950, 3890, 1160 }, .defect_cycles = 231,
 	} },
 	{ "3 bits per cell, 3,000 cycles; extrapolated from mlc", {
 		.name = "tlc", MODERN, .bits = 3, .wordlines = 32, .partial_programs = 1,
 		.read_ns = { 50000, 75000, 100000 },
 		.program_ns = { 500000, 1800000, 3700000 }, .erase_ns = 5000000,
 		.erased_sigma_mv = 300, .verify_mv = 2700, .pitch_mv = 450,
-		.step_mv = { 180, 210, 240, 270 }, COUPLING(25000), OXIDE(1000),
+		.step_mv = { 180, 210, 240, 270 }, COUPLING(25000), OXIDE(1300),
 		.read_disturb_nv = 1000, .program_disturb_nv = 20000,
 		.rated_cycles = 3000, .read_limit = 50000,
-		.pslc_cycles = 30000, .rewrite_cycles = 2000, .kept_rewrites = 3,
-		.step_cycles = { 0, 0, 0 }, .defect_cycles = 70,
+		.pslc_cycles = 135000, .rewrite_cycles = 1850, .kept_rewrites = 6,
+		.step_cycles = { 2500, 2000, 1490 }, .defect_cycles = 53,
 	} },
 	{ "4 bits per cell, 1,000 cycles; extrapolated from mlc", {
 		.name = "qlc", MODERN, .bits = 4, .wordlines = 32, .partial_programs = 1,
 		.read_ns = { 70000, 110000, 150000, 190000 },
 		.program_ns = { 600000, 2000000, 4000000, 7400000 }, .erase_ns = 10000000,
 		.erased_sigma_mv = 250, .verify_mv = 2500, .pitch_mv = 260,
-		.step_mv = { 100, 117, 133, 150 }, COUPLING(10000), OXIDE(700),
+		.step_mv = { 100, 117, 133, 150 }, COUPLING(10000), OXIDE(1200),
 		.read_disturb_nv = 2000, .program_disturb_nv = 20000,
 		.rated_cycles = 1000, .read_limit = 25000,
-		.pslc_cycles = 30000, .rewrite_cycles = 700, .kept_rewrites = 3,
-		.step_cycles = { 0, 0, 0 }, .defect_cycles = 25,
+		.pslc_cycles = 180000, .rewrite_cycles = 420, .kept_rewrites = 14,
+		.step_cycles = { 850, 710, 560 }, .defect_cycles = 19,
 	} },
 	{ "Cooke's 4 Gb SLC die with 2K pages", {
 		.name = "slc-2k", LEGACY, SLC_CELLS,
 		.page_bytes = 2048, .spare_bytes = 64, .ecc_bits = 1,
 		.read_ns = { 20000 }, .program_ns = { 220000 }, .erase_ns = 1500000,
-		.cache_ns = 3000, OXIDE(300),
-		.step_cycles = { 0, 0, 0 }, .defect_cycles = 100000,
+		.cache_ns = 3000, OXIDE(327), .defect_cycles = 90000,
 	} },
 	{ "Cooke's 8 Gb MLC die with 2K pages", {
 		.name = "mlc-2k", LEGACY, LEGACY_MLC_CELLS,
 		.page_bytes = 2048, .spare_bytes = 64, .ecc_bits = 4,
 		.read_ns = { 50000, 50000 }, .program_ns = { 325000, 975000 },
-		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(500),
-		.pslc_cycles = 40000, .rewrite_cycles = 8000, .kept_rewrites = 2,
-		.step_cycles = { 0, 0, 0 }, .defect_cycles = 2000,
+		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(625),
+		.pslc_cycles = 110000, .rewrite_cycles = 9000, .kept_rewrites = 3,
+		.step_cycles = { 8800, 7600, 6000 }, .defect_cycles = 2850,
 	} },
 	{ "Cooke's 16 Gb MLC die with 4K pages", {
 		.name = "mlc-4k", LEGACY, LEGACY_MLC_CELLS,
 		.page_bytes = 4096, .spare_bytes = 218, .ecc_bits = 8,
 		.read_ns = { 50000, 50000 }, .program_ns = { 450000, 1350000 },
-		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(600),
-		.pslc_cycles = 40000, .rewrite_cycles = 8000, .kept_rewrites = 2,
-		.step_cycles = { 0, 0, 0 }, .defect_cycles = 1000,
+		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(799),
+		.pslc_cycles = 110000, .rewrite_cycles = 8800, .kept_rewrites = 3,
+		.step_cycles = { 8900, 7800, 6300 }, .defect_cycles = 1330,
 	} },
 	{ "Cooke's high-speed SLC package: four dies of four planes", {
 		.name = "slc-hs", COMMON, SLC_CELLS, .wordlines = 128,
 		.page_bytes = 4096, .spare_bytes = 224, .ecc_bits = 8,
 		.channels = 2, .dies_per_channel = 2, .planes = 4,
 		.read_ns = { 25000 }, .program_ns = { 160000 }, .erase_ns = 3000000,
-		.cache_ns = 3000, .bus_mb_s = 200, OXIDE(600),
-		.step_cycles = { 0, 0, 0 }, .defect_cycles = 10000,
+		.cache_ns = 3000, .bus_mb_s = 200, OXIDE(918), .defect_cycles = 13100,
 	} },
 };
 /* clang-format on */
