@@ -1,0 +1,506 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Frames on a chip: every part and coding, and every way for a read to fail. */
+#include <cistern/bch.h>
+#include <stdio.h>
+
+#include "codec/layout.h"
+#include "codec/scramble.h"
+#include "lib/frames.h"
+#include "lib/suite.h"
+
+#define YEAR_S (365 * 86400)
+#define QUIET ",errors=0,defects_milli=0"
+
+static const char *const odd_parts[] = {
+	"slc,page_bytes=512,spare_bytes=16,ecc_bits=1,wordlines=32" QUIET,
+	"slc,page_bytes=2048,spare_bytes=64,ecc_bits=4" QUIET,
+	"slc,page_bytes=4096,spare_bytes=128,ecc_bits=4" QUIET,
+	"mlc,page_bytes=4096,spare_bytes=224,ecc_bits=12" QUIET,
+	"tlc,page_bytes=512,spare_bytes=32,ecc_bits=4,wordlines=32" QUIET,
+	"tlc,page_bytes=2048,spare_bytes=64,ecc_bits=4" QUIET,
+	"qlc,page_bytes=16384,spare_bytes=2048,ecc_bits=24,wordlines=4" QUIET,
+};
+
+/* The presets, and then the parts above. NULL past the last. */
+static const char *part_at(u32 index)
+{
+	static struct part part;
+	const char *summary;
+	u32 presets = 0;
+
+	while (part_preset(presets, &part, &summary))
+		if (presets++ == index)
+			return part.name;
+	index -= presets;
+	return index < ARRAY_SIZE(odd_parts) ? odd_parts[index] : NULL;
+}
+
+static void expect_frame(const struct frames *f, const struct frame_addr *addr,
+			 int expected)
+{
+	for (u32 u = 0; u < codec_shape(f->codec, addr->coding)->units; u++) {
+		struct unit_errors errors;
+		struct tag tag;
+
+		ck_assert_int_eq(frames_read(f, addr, u, NULL), expected);
+		ck_assert_int_eq(
+			frame_read(f->codec, addr, u, &tag, NULL, &errors),
+			expected);
+	}
+}
+
+/* Frame 0 of a block, in every coding and window but that of @except. */
+static void expect_elsewhere(const struct frames *f, u32 block,
+			     const struct frame_addr *except, int expected)
+{
+	struct frame_addr a = { .block = block };
+
+	for (a.coding = 0; a.coding < NR_CODINGS; a.coding++)
+		for (a.window = 0;
+		     a.window < codec_shape(f->codec, a.coding)->writes;
+		     a.window++)
+			if (!except || a.coding != except->coding ||
+			    a.window != except->window)
+				ck_assert_int_eq(frames_read(f, &a, 0, NULL),
+						 expected);
+}
+
+static void spend_block(const struct frames *f, enum coding coding)
+{
+	const struct frame_shape *shape = codec_shape(f->codec, coding);
+	struct frame_addr a = { .block = 1, .coding = coding };
+	u32 frames = min_t(u32, shape->frames, 3);
+
+	expect_frame(f, &a, -ENODATA);
+	for (a.window = 0; a.window < shape->writes; a.window++) {
+		for (a.frame = 0; a.frame < frames; a.frame++)
+			ck_assert_int_eq(frames_program(f, &a), 0);
+		for (a.frame = 0; a.frame < frames; a.frame++) {
+			expect_frame(f, &a, 0);
+			ck_assert_int_eq(frame_window(f->codec, &a), a.window);
+		}
+		expect_elsewhere(f, a.block, &a, -ENOMSG);
+	}
+	ck_assert_int_eq(codec_erase(f->codec, a.block), 0);
+	expect_elsewhere(f, a.block, NULL, -ENODATA);
+}
+
+START_TEST(a_unit_reads_in_its_own_coding_and_window_only)
+{
+	struct frames f = frames_open(part_at(_i / 2), _i % 2);
+
+	for (enum coding c = 0; c < NR_CODINGS; c++)
+		if (codec_shape(f.codec, c)->units)
+			spend_block(&f, c);
+	frames_close(&f);
+}
+END_TEST
+
+START_TEST(frames_are_the_fewest_wordlines_of_whole_units)
+{
+	static const struct {
+		const char *part;
+		u32 t;
+		u8 shapes[NR_CODINGS][3]; /* wordlines, units, writes */
+	} rows[] = {
+		{ "mlc", 54, { { 1, 2, 1 }, { 1, 1, 1 }, { 1, 1, 3 } } },
+		{ "tlc,page_bytes=4096,spare_bytes=768,ecc_bits=54",
+		  54,
+		  { { 1, 3, 1 },
+		    { 1, 1, 1 },
+		    { 1, 1, 7 },
+		    { 2, 3, 3 },
+		    { 1, 2, 2 } } },
+		{ "qlc,page_bytes=4096,spare_bytes=2048,ecc_bits=60",
+		  60,
+		  { { 1, 4, 1 },
+		    { 1, 1, 1 },
+		    { 1, 1, 15 },
+		    { 2, 3, 7 },
+		    { 1, 2, 5 },
+		    { 1, 3, 2 } } },
+		{ "slc,page_bytes=512,spare_bytes=16,ecc_bits=1",
+		  5,
+		  { { 8, 1, 1 } } },
+		{ "slc,page_bytes=2048,spare_bytes=64,ecc_bits=1",
+		  6,
+		  { { 2, 1, 1 } } },
+		{ "slc,page_bytes=4096,spare_bytes=224,ecc_bits=1",
+		  13,
+		  { { 1, 1, 1 } } },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		struct frames f = frames_open(rows[i].part, false);
+
+		ck_assert_uint_eq(codec_strength(f.codec), rows[i].t);
+		for (enum coding c = 0; c < NR_CODINGS; c++) {
+			const struct frame_shape *s = codec_shape(f.codec, c);
+
+			ck_assert_uint_eq(s->wordlines, rows[i].shapes[c][0]);
+			ck_assert_uint_eq(s->units, rows[i].shapes[c][1]);
+			ck_assert_uint_eq(s->writes, rows[i].shapes[c][2]);
+		}
+		frames_close(&f);
+	}
+}
+END_TEST
+
+START_TEST(media_that_cannot_hold_the_code_are_refused)
+{
+	static const struct {
+		u32 page_bytes, spare_bytes, ecc_bits, wordlines, own_ecc;
+		const char *cause;
+	} rows[] = {
+		{ 2048, 62, 8, 64, false, "8-bit ECC needs" },
+		{ 4096, 30, 0, 64, false, "spare area has 30 bytes" },
+		{ 2048, 10, 8, 64, true, "without --ecc driver" },
+		{ 4096, 2000, 72, 64, false, "strongest code" },
+		{ 32768, 2000, 8, 64, false, "not supported" },
+		{ 256, 6, 1, 64, false, "not supported" },
+		{ 512, 14, 1, 4, false, "larger blocks" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		struct media media = { .info = {
+					       .bits = 1,
+					       .page_bytes = rows[i].page_bytes,
+					       .spare_bytes =
+						       rows[i].spare_bytes,
+					       .ecc_bits = rows[i].ecc_bits,
+					       .wordlines = rows[i].wordlines,
+					       .own_ecc = rows[i].own_ecc,
+				       } };
+		struct codec *codec;
+		struct error err;
+
+		ck_assert_int_lt(codec_create(&media, &codec, &err), 0);
+		ck_assert_msg(strstr(err.text, rows[i].cause), "%s", err.text);
+	}
+}
+END_TEST
+
+START_TEST(addresses_outside_the_medium_are_refused)
+{
+	static const struct frame_addr wrong[] = {
+		{ .block = FRAMES_BLOCKS },
+		{ .frame = 32 },
+		{ .window = 1 },
+		{ .coding = CODING_RATE_1, .window = 3 },
+		{ .coding = CODING_RATE_2 },
+		{ .coding = NR_CODINGS },
+	};
+	struct frames f = frames_open("mlc", _i);
+
+	for (size_t i = 0; i < ARRAY_SIZE(wrong); i++) {
+		ck_assert_int_eq(frames_read(&f, &wrong[i], 0, NULL), -EINVAL);
+		ck_assert_int_eq(frame_program(f.codec, &wrong[i], NULL, NULL),
+				 -EINVAL);
+	}
+	ck_assert_int_eq(frames_read(&f, &(struct frame_addr){ 0 }, 2, NULL),
+			 -EINVAL);
+	frames_close(&f);
+}
+END_TEST
+
+/* Flips @count of the @bits from @bit on, in a page of block 0's wordline 0. */
+static void flip(const struct frames *f, u32 page, u32 bit, u32 bits, u32 count)
+{
+	const struct cistern_fault fault = {
+		.kind = CISTERN_FAULT_FLIP,
+		.page = page,
+		.count = count,
+		.bit = bit,
+		.bits = bits,
+	};
+	struct error err;
+
+	ck_assert_msg(!chip_media_fault(chip_media_of(f->media), &fault, &err),
+		      "%s", err.text);
+}
+
+START_TEST(t_errors_are_corrected_and_more_cost_only_their_unit)
+{
+	struct frames f = frames_open("mlc" QUIET, false);
+	const struct frame_addr a = { 0 };
+	struct unit_errors errors;
+	struct tag tag;
+
+	ck_assert_int_eq(frames_program(&f, &a), 0);
+	/* Columns 256 to 511 of both pages are the second codeword. */
+	flip(&f, 0, 8 * 256, 8 * 128, 27);
+	flip(&f, 1, 8 * 384, 8 * 64, 27);
+	ck_assert_int_eq(frames_read(&f, &a, 0, &errors), 0);
+	ck_assert_uint_eq(errors.total, 54);
+	ck_assert_uint_eq(errors.codeword[1], 54);
+
+	flip(&f, 1, 8 * 511, 8, 1);
+	ck_assert_int_eq(frames_read(&f, &a, 0, NULL), -EBADMSG);
+	ck_assert_int_eq(frame_read(f.codec, &a, 0, &tag, NULL, &errors), 0);
+	ck_assert_int_eq(frames_read(&f, &a, 1, &errors), 0);
+	ck_assert_uint_eq(errors.total, 0);
+	frames_close(&f);
+}
+END_TEST
+
+START_TEST(wrecking_a_units_place_spares_the_other_units)
+{
+	struct frames f = frames_open("tlc" QUIET, false);
+	const struct frame_addr a = { .coding = _i };
+	u32 units = codec_shape(f.codec, a.coding)->units;
+
+	for (u32 victim = 0; victim < units; victim++) {
+		struct cistern_fault fault = { .kind = CISTERN_FAULT_FLIP };
+		struct unit_errors errors;
+		struct unit_place place;
+
+		ck_assert_int_eq(frames_program(&f, &a), 0);
+		frame_place(f.codec, &a, victim, &place);
+		fault.wordline = place.wordline;
+		fault.bit = 8 * place.column;
+		fault.bits = 8 * place.columns;
+		fault.count = 1000;
+		ck_assert_int_eq(
+			chip_media_fault(chip_media_of(f.media), &fault, NULL),
+			0);
+		for (u32 u = 0; u < units; u++) {
+			ck_assert_int_eq(frames_read(&f, &a, u, &errors),
+					 u == victim ? -EBADMSG : 0);
+			ck_assert(u == victim || !errors.total);
+		}
+		ck_assert_int_eq(codec_erase(f.codec, 0), 0);
+	}
+	frames_close(&f);
+}
+END_TEST
+
+START_TEST(a_tag_corrects_its_own_errors)
+{
+	struct frames f = frames_open("mlc" QUIET, false);
+	const u32 spare = 8 * (4096 + CISTERN_MARKER_BYTES);
+	const struct frame_addr a = { 0 };
+	struct unit_errors errors;
+
+	ck_assert_int_eq(frames_program(&f, &a), 0);
+	flip(&f, 0, spare, 8 * 12, 24);
+	ck_assert_int_eq(frames_read(&f, &a, 0, &errors), 0);
+	ck_assert_uint_eq(errors.total, 24);
+	flip(&f, 1, spare, 8 * 12, 1);
+	ck_assert_int_eq(frames_read(&f, &a, 0, NULL), -ENOMSG);
+	frames_close(&f);
+}
+END_TEST
+
+START_TEST(a_miscorrection_is_caught_by_the_crc)
+{
+	/* With t = 1, half of all words lie next to some codeword. */
+	struct frames f = frames_open(
+		"slc,page_bytes=4096,spare_bytes=52,ecc_bits=1" QUIET, false);
+	const struct frame_addr a = { 0 };
+	struct unit_errors errors;
+	u32 miscorrected = 0;
+
+	ck_assert_uint_eq(codec_strength(f.codec), 1);
+	for (u32 count = 2; count < 40; count++) {
+		ck_assert_int_eq(frames_program(&f, &a), 0);
+		flip(&f, 0, 0, 8 * CODEWORD_BYTES, count);
+		ck_assert_int_eq(frames_read(&f, &a, 0, &errors), -EBADMSG);
+		miscorrected += errors.codeword[0] != CISTERN_BCH_FAILED;
+		ck_assert_int_eq(codec_erase(f.codec, 0), 0);
+	}
+	ck_assert_uint_gt(miscorrected, 5);
+	frames_close(&f);
+}
+END_TEST
+
+START_TEST(cells_past_saving_never_come_back_as_data)
+{
+	struct frames f = frames_open("mlc", false);
+	struct frame_addr a = { .block = 2 };
+	u32 good = 0, lost = 0, nameless = 0;
+
+	frames_age(&f, 10000, 0);
+	frames_fill(&f, &a);
+	frames_age(&f, 0, YEAR_S);
+	for (a.retry = 0; a.retry <= f.media->info.retry_year; a.retry++)
+		for (a.frame = 0; a.frame < 16; a.frame++) {
+			int ret = frames_read(&f, &a, 1, NULL);
+
+			good += !ret;
+			lost += ret == -EBADMSG;
+			nameless += ret == -ENOMSG;
+			if (a.retry == f.media->info.retry_year)
+				ck_assert_int_eq(ret, 0);
+		}
+	ck_assert(good && lost && nameless);
+	ck_assert_uint_eq(good + lost + nameless, 16 * a.retry);
+	frames_close(&f);
+}
+END_TEST
+
+START_TEST(no_data_look_erased)
+{
+	struct frames f = frames_open(
+		"slc,page_bytes=4096,spare_bytes=224,ecc_bits=4" QUIET, false);
+	static u8 data[3][UNIT_BYTES], back[UNIT_BYTES];
+	static struct scrambler scrambler;
+	struct unit_errors errors;
+	struct frame_addr a = { .frame = 2 };
+	struct tag tag;
+
+	/* Zeroes, ones, and the bytes that the scrambler turns into ones. */
+	memset(data[1], 0xff, UNIT_BYTES);
+	scrambler_init(&scrambler);
+	scramble(&scrambler, scramble_key(&a, 0), data[2], data[1]);
+	for (a.frame = 0; a.frame < 3; a.frame++) {
+		const void *unit = a.frame ? data[a.frame] : NULL;
+
+		memset(&tag, 0xff, sizeof(tag));
+		ck_assert_int_eq(frame_program(f.codec, &a, &tag, &unit), 0);
+		ck_assert_int_eq(
+			frame_read(f.codec, &a, 0, &tag, back, &errors), 0);
+		ck_assert_mem_eq(back, data[a.frame], UNIT_BYTES);
+	}
+	frames_close(&f);
+}
+END_TEST
+
+START_TEST(erased_cells_with_flipped_bits_hold_no_data)
+{
+	static const char *const parts[] = { "slc", "mlc", "tlc", "qlc" };
+	struct frames f = frames_open(parts[_i], false);
+	const struct media_info *info = &f.media->info;
+	struct frame_addr a = { 0 };
+
+	frames_age(&f, info->life.rated_cycles, YEAR_S);
+	flip(&f, 0, 0, 8 * info->page_bytes, 60);
+	flip(&f, 0, 8 * (info->page_bytes + CISTERN_MARKER_BYTES), 8 * 16, 4);
+	expect_elsewhere(&f, 0, NULL, -ENODATA);
+	for (int rung = info->retry_min; rung <= info->retry_max; rung++) {
+		a.retry = rung;
+		expect_frame(&f, &a, -ENODATA);
+	}
+	frames_close(&f);
+}
+END_TEST
+
+/* Copies wordline 0 of block 0 to another block. */
+static void copy_wordline(const struct frames *f, u32 block, bool with_spare)
+{
+	const struct media_info *info = &f->media->info;
+	static u8 data[UNIT_BYTES], spare[UNIT_BYTES];
+	struct media_io io = {
+		.data = { data, info->page_bytes, 0, info->page_bytes },
+		.spare = { spare, info->spare_bytes, 0, info->spare_bytes },
+	};
+	struct media_result result;
+
+	ck_assert_int_eq(media_read(f->media, &io, &result), 0);
+	if (!with_spare)
+		memset(spare, 0xff, sizeof(spare));
+	io.block = block;
+	ck_assert_int_eq(media_program(f->media, &io), 0);
+}
+
+START_TEST(misplaced_and_half_written_frames_are_neither_data_nor_erased)
+{
+	static const char *const parts[] = {
+		"slc,page_bytes=4096,spare_bytes=224,ecc_bits=4" QUIET,
+		"slc,page_bytes=512,spare_bytes=16,ecc_bits=1" QUIET,
+	};
+	struct frames f = frames_open(parts[_i], false);
+	struct frame_addr a = { 0 };
+
+	ck_assert_int_eq(frames_program(&f, &a), 0);
+	copy_wordline(&f, a.block = 1, true);
+	expect_frame(&f, &a, -ENOMSG);
+	copy_wordline(&f, a.block = 2, false);
+	ck_assert_int_eq(frames_read(&f, &a, 0, NULL), -ENOMSG);
+	frames_close(&f);
+}
+END_TEST
+
+START_TEST(the_write_count_is_legible_on_aged_cells)
+{
+	static const char *const parts[] = { "mlc", "tlc", "qlc" };
+	struct frames f = frames_open(parts[_i], false);
+	const struct media_info *info = &f.media->info;
+	struct frame_addr a = { .coding = CODING_RATE_1 };
+
+	frames_age(&f, info->life.rewrite_cycles, 0);
+	for (; a.coding < NR_CODINGS; a.coding++) {
+		u32 writes = codec_shape(f.codec, a.coding)->writes;
+
+		for (a.window = 0; a.window < writes; a.window++) {
+			struct frame_addr probe = { .coding = a.coding };
+
+			ck_assert_int_eq(frames_program(&f, &a), 0);
+			frames_age(&f, 0, YEAR_S);
+			ck_assert_int_le(
+				abs(frame_window(f.codec, &probe) - a.window),
+				1);
+			probe.retry = info->retry_year;
+			ck_assert_int_eq(frame_window(f.codec, &probe),
+					 a.window);
+		}
+		ck_assert_int_eq(codec_erase(f.codec, 0), 0);
+	}
+	frames_close(&f);
+}
+END_TEST
+
+static u64 bytes_read(const struct frames *f)
+{
+	struct cistern_info info;
+
+	ck_assert_int_eq(chip_media_info(chip_media_of(f->media), &info), 0);
+	return info.counters.bytes_read;
+}
+
+START_TEST(a_read_takes_only_its_own_columns)
+{
+	struct frames f = frames_open("mlc", _i);
+	const struct frame_addr a = { 0 };
+	struct unit_errors errors;
+	struct tag tag;
+	u64 before;
+
+	ck_assert_int_eq(frames_program(&f, &a), 0);
+	before = bytes_read(&f);
+	ck_assert_int_eq(frame_read(f.codec, &a, 1, &tag, NULL, &errors), 0);
+	ck_assert_uint_le(bytes_read(&f) - before, 64);
+	before = bytes_read(&f);
+	ck_assert_int_eq(frames_read(&f, &a, 1, NULL), 0);
+	ck_assert_uint_le(bytes_read(&f) - before, UNIT_BYTES + 768);
+	frames_close(&f);
+}
+END_TEST
+
+void add_tests(TCase *tc)
+{
+	int parts = 0;
+
+	while (part_at(parts))
+		parts++;
+	tcase_add_loop_test(tc, a_unit_reads_in_its_own_coding_and_window_only,
+			    0, 2 * parts);
+	tcase_add_test(tc, frames_are_the_fewest_wordlines_of_whole_units);
+	tcase_add_test(tc, media_that_cannot_hold_the_code_are_refused);
+	tcase_add_loop_test(tc, addresses_outside_the_medium_are_refused, 0, 2);
+	tcase_add_test(tc,
+		       t_errors_are_corrected_and_more_cost_only_their_unit);
+	tcase_add_loop_test(tc, wrecking_a_units_place_spares_the_other_units,
+			    0, CODING_RATE_3);
+	tcase_add_test(tc, a_tag_corrects_its_own_errors);
+	tcase_add_test(tc, a_miscorrection_is_caught_by_the_crc);
+	tcase_add_test(tc, cells_past_saving_never_come_back_as_data);
+	tcase_add_test(tc, no_data_look_erased);
+	tcase_add_loop_test(tc, erased_cells_with_flipped_bits_hold_no_data, 0,
+			    4);
+	tcase_add_loop_test(
+		tc,
+		misplaced_and_half_written_frames_are_neither_data_nor_erased,
+		0, 2);
+	tcase_add_loop_test(tc, the_write_count_is_legible_on_aged_cells, 0, 3);
+	tcase_add_loop_test(tc, a_read_takes_only_its_own_columns, 0, 2);
+}
