@@ -97,16 +97,19 @@ void buffer_drop(struct buffer *buffer, struct queue *queue, u32 first,
 		queue->slots[i] = queue->slots[i + count];
 }
 
+struct slot *queue_find(const struct queue *queue, lba_t lba)
+{
+	for (u32 i = 0; i < queue->count; i++)
+		if (queue->slots[i]->lba.n == lba.n)
+			return queue->slots[i];
+	return NULL;
+}
+
 struct slot *buffer_find(const struct buffer *buffer, lba_t lba)
 {
-	for (u32 stream = 0; stream_is_host(stream); stream++) {
-		const struct queue *queue = &buffer->queues[stream];
+	struct slot *slot = queue_find(&buffer->queues[STREAM_HOT], lba);
 
-		for (u32 i = 0; i < queue->count; i++)
-			if (queue->slots[i]->lba.n == lba.n)
-				return queue->slots[i];
-	}
-	return NULL;
+	return slot ? slot : queue_find(&buffer->queues[STREAM_WARM], lba);
 }
 
 void buffer_merge(struct queue *to, struct queue *from)

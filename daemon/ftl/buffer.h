@@ -37,6 +37,7 @@ struct buffer {
 	u32 nr_unused;
 	struct queue queues[NR_STREAMS];
 	struct queue inherited; /* from a process that died */
+	struct queue held; /* on flash, but perhaps not readable for long */
 };
 
 /* Allocates the memory if @memory is NULL. */
@@ -60,7 +61,8 @@ void buffer_add(struct buffer *buffer, enum stream stream, struct slot *slot);
 void buffer_drop(struct buffer *buffer, struct queue *queue, u32 first,
 		 u32 count);
 
-/* Finds an address among the host's units, or returns NULL. */
+/* Find an address in a queue, or among the host's units; or return NULL. */
+struct slot *queue_find(const struct queue *queue, lba_t lba);
 struct slot *buffer_find(const struct buffer *buffer, lba_t lba);
 
 /* Moves all of one queue to the end of another. */

@@ -176,6 +176,8 @@ static int start(struct opening *o)
 	drive_release_blocks(ftl, BLOCK_READY);
 	if (writable && !ret)
 		ret = catch_up(o);
+	else
+		tail_hold_suspects(&o->tail, &ftl->writer);
 	writer_resume(&ftl->writer);
 	if (writable && !ret && writer_is_dirty(&ftl->writer))
 		ret = writer_flush(&ftl->writer);

@@ -206,6 +206,13 @@ static int outdo(struct tail *tail, struct writer *writer, lba_t lba)
 	return writer_move(writer, STREAM_MOVED, ppa, FTL_REFRESH, &lba);
 }
 
+static bool is_adopted_suspect(const struct tail *tail,
+			       const struct tail_unit *unit)
+{
+	return unit->suspect && !unit->torn &&
+	       map_get(tail->map, unit->lba).n == unit->ppa.n;
+}
+
 int tail_copy_suspects(struct tail *tail, struct writer *writer)
 {
 	int ret = 0;
@@ -214,8 +221,7 @@ int tail_copy_suspects(struct tail *tail, struct writer *writer)
 	for (u32 i = tail->count; i-- > tail->applied && !ret;) {
 		const struct tail_unit *unit = &tail->units[i];
 
-		if (unit->suspect && !unit->torn &&
-		    map_get(tail->map, unit->lba).n == unit->ppa.n)
+		if (is_adopted_suspect(tail, unit))
 			ret = writer_copy(writer, unit->lba, unit->kind,
 					  unit->data);
 	}
@@ -225,6 +231,15 @@ int tail_copy_suspects(struct tail *tail, struct writer *writer)
 		if (tail->units[i].suspect && tail->units[i].torn)
 			ret = outdo(tail, writer, tail->units[i].lba);
 	return ret;
+}
+
+void tail_hold_suspects(const struct tail *tail, struct writer *writer)
+{
+	for (u32 i = tail->count; i--;)
+		if (is_adopted_suspect(tail, &tail->units[i]) &&
+		    tail->units[i].kind == UNIT_DATA)
+			writer_hold(writer, tail->units[i].lba,
+				    tail->units[i].data);
 }
 
 int tail_outdo_next(struct tail *tail, struct writer *writer)

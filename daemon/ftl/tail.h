@@ -37,6 +37,9 @@ int tail_adopt(struct tail *tail);
 /* Writes the suspects anew: as they were read, or as what they replaced. */
 int tail_copy_suspects(struct tail *tail, struct writer *writer);
 
+/* Where nothing can be written, keeps the suspects in memory instead. */
+void tail_hold_suspects(const struct tail *tail, struct writer *writer);
+
 /*
  * Outdoes the next torn unit that was no suspect, so that a rebuild does not
  * take it for the newest. Returns 1 if there was one.

@@ -354,6 +354,18 @@ int writer_copy(struct writer *writer, lba_t lba, enum unit_kind kind,
 	return add_moved(writer, STREAM_MOVED, slot);
 }
 
+void writer_hold(struct writer *writer, lba_t lba, const void *data)
+{
+	struct queue *held = &writer->buffer.held;
+	struct slot *slot;
+
+	if (held->count == QUEUE_SLOTS || !writer->buffer.nr_unused)
+		return;
+	slot = new_slot(writer, lba, UNIT_DATA, FTL_REFRESH);
+	memcpy(slot->data, data, UNIT_BYTES);
+	held->slots[held->count++] = slot;
+}
+
 void writer_resume(struct writer *writer)
 {
 	static const enum unit_kind order[] = { UNIT_DISCARDS, UNIT_DATA };
@@ -377,15 +389,16 @@ enum buffered writer_peek(const struct writer *writer, lba_t lba,
 			  const void **data)
 {
 	const struct slot *slot = buffer_find(&writer->buffer, lba);
+	const struct slot *discards = pending_discards(writer, lba);
 
-	if (slot) {
-		*data = slot->data;
-		return BUFFERED_DATA;
-	}
-	slot = pending_discards(writer, lba);
-	return slot && bit_test(slot->data, lba.n % REGION_UNITS)
-		       ? BUFFERED_DISCARD
-		       : NOT_BUFFERED;
+	if (!slot && discards && bit_test(discards->data, lba.n % REGION_UNITS))
+		return BUFFERED_DISCARD;
+	if (!slot)
+		slot = queue_find(&writer->buffer.held, lba);
+	if (!slot)
+		return NOT_BUFFERED;
+	*data = slot->data;
+	return BUFFERED_DATA;
 }
 
 bool writer_is_dirty(const struct writer *writer)
