@@ -45,7 +45,7 @@ the_baseline_moves() {
 # projected_part_works CELL PAGES MEAN_PROGRAM_US
 projected_part_works() {
 	cistern project --cell "$1" --feature 6.5 --write-part future.ini
-	same "$(awk -F ' *= *' -v pages="$2" '/^program.*_ns/ && n++ < pages { sum += $2 }
+	same "$(awk -F ' *= *' -v pages="$2" '/_program_ns/ && n++ < pages { sum += $2 }
 		END { printf "%.0f", sum / pages / 1e3 }' future.ini)" "$3"
 	cistern create "$1.img" --part future.ini --size 8G
 	cistern format "$1.img"

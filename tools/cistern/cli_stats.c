@@ -9,13 +9,13 @@
 
 #define SHARE "  %-19s%10s %5.1f%%\n"
 
-static const char *const cause_names[FTL_NR_CAUSES] = {
+const char *const stats_cause_names[FTL_NR_CAUSES] = {
 	[FTL_HOST] = "host",	       [FTL_COLLECTION] = "collection",
 	[FTL_LEVELLING] = "levelling", [FTL_REFRESH] = "refresh",
 	[FTL_METADATA] = "metadata",   [FTL_PADDING] = "padding",
 };
 
-static const char *const coding_names[NR_CODINGS] = {
+const char *const stats_coding_names[NR_CODINGS] = {
 	[CODING_PLAIN] = "plain",
 	[CODING_PSLC] = "pseudo-SLC",
 	[CODING_RATE_1] = "1 bit per cell",
@@ -113,7 +113,7 @@ static void put_traffic(json_t *root, const struct ftl_stats *stats)
 	json_object_set_new(root, "write_amplification",
 			    json_real(stats_write_amplification(c)));
 	for (int i = 0; i < FTL_NR_CAUSES; i++)
-		put(causes, cause_names[i], c->programmed_bytes[i]);
+		put(causes, stats_cause_names[i], c->programmed_bytes[i]);
 	for (int i = 0; i < NR_CODINGS; i++) {
 		put(bytes, ftl_rewrite_name(i), c->coded_bytes[i]);
 		put(blocks, ftl_rewrite_name(i), stats->coded_blocks[i]);
@@ -191,9 +191,9 @@ static void print_traffic(const struct ftl_counters *c)
 	if (!programmed)
 		return;
 	puts("Programmed, by cause");
-	print_shares(cause_names, c->programmed_bytes, FTL_NR_CAUSES);
+	print_shares(stats_cause_names, c->programmed_bytes, FTL_NR_CAUSES);
 	puts("Programmed, by coding");
-	print_shares(coding_names, c->coded_bytes, NR_CODINGS);
+	print_shares(stats_coding_names, c->coded_bytes, NR_CODINGS);
 }
 
 static void print_wear(const struct ftl_stats *stats)

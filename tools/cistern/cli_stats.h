@@ -9,6 +9,10 @@
 /* The layout of one line of the text, for callers that add their own. */
 #define STATS_LABEL "%-21s"
 
+/* For people to read. */
+extern const char *const stats_cause_names[FTL_NR_CAUSES];
+extern const char *const stats_coding_names[NR_CODINGS];
+
 /* A new object, to which the caller may add keys. */
 json_t *stats_json(const struct ftl_stats *stats);
 void stats_print(const struct ftl_stats *stats);

@@ -55,6 +55,17 @@ static double die_us(const struct fit *fit, double feature_nm)
 	return fit->a_us * exp(fit->b * feature_nm);
 }
 
+/* The curves were fitted one by one, and cross at large feature sizes. */
+static struct range die_range(const struct fits *fits, double feature_nm)
+{
+	double low = die_us(&fits->min, feature_nm);
+	double avg = die_us(&fits->avg, feature_nm);
+	double high = die_us(&fits->max, feature_nm);
+
+	return (struct range){ fmin(avg, fmin(low, high)), avg,
+			       fmax(avg, fmax(low, high)) };
+}
+
 /*
  * Transfers of @bytes a second, by equations 2 to 11: while one die has the bus
  * the others work, and the slower side sets the pace. Table 3 swaps the
@@ -82,11 +93,7 @@ static struct range rate(const struct baseline *base, const struct range *die,
 static struct speed speed(const struct baseline *base, const struct fits *fits,
 			  u32 page_bytes, double feature_nm)
 {
-	const struct range die = {
-		.min = die_us(&fits->min, feature_nm),
-		.avg = die_us(&fits->avg, feature_nm),
-		.max = die_us(&fits->max, feature_nm),
-	};
+	const struct range die = die_range(fits, feature_nm);
 
 	return (struct speed){
 		.latency_us.min = die.min + base->overhead_us,

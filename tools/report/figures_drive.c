@@ -1,23 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <math.h>
 
+#include "cistern/cli_stats.h"
 #include "media/units.h"
 #include "report/figures.h"
 
 #define MIB (1024.0 * 1024)
 #define GIB (1024 * MIB)
-
-static const char *const cause_names[FTL_NR_CAUSES] = {
-	[FTL_HOST] = "host",	       [FTL_COLLECTION] = "collection",
-	[FTL_LEVELLING] = "levelling", [FTL_REFRESH] = "refresh",
-	[FTL_METADATA] = "metadata",   [FTL_PADDING] = "padding",
-};
-
-static const char *const coding_names[NR_CODINGS] = {
-	[CODING_PLAIN] = "plain",	 [CODING_PSLC] = "pseudo-SLC",
-	[CODING_RATE_1] = "1 bit/cell",	 [CODING_RATE_1_5] = "1.5 bits/cell",
-	[CODING_RATE_2] = "2 bits/cell", [CODING_RATE_3] = "3 bits/cell",
-};
 
 static double sum(const u64 *bytes, u32 count)
 {
@@ -54,10 +43,10 @@ void draw_programmed(FILE *out, const struct report *report)
 	counters = &report->stats->counters;
 	figure_begin(out, "What was programmed", false);
 	fputs("<table>\n", out);
-	draw_shares(out, "By cause", cause_names, counters->programmed_bytes,
-		    FTL_NR_CAUSES);
-	draw_shares(out, "By rewrite rate", coding_names, counters->coded_bytes,
-		    NR_CODINGS);
+	draw_shares(out, "By cause", stats_cause_names,
+		    counters->programmed_bytes, FTL_NR_CAUSES);
+	draw_shares(out, "By rewrite rate", stats_coding_names,
+		    counters->coded_bytes, NR_CODINGS);
 	fputs("</table>\n", out);
 	figure_end(out, "Every byte that went to flash.");
 }
@@ -192,7 +181,7 @@ void draw_rates(FILE *out, const struct report *report)
 	figure_begin(out, "Rewrite rates over time", false);
 	for (u32 coding = 0; coding < NR_CODINGS; coding++)
 		if (coding_used(&t, coding))
-			figure_key(out, coding, coding_names[coding]);
+			figure_key(out, coding, stats_coding_names[coding]);
 	chart_begin(&t.chart);
 	for (u32 coding = 0; coding < NR_CODINGS; coding++)
 		if (coding_used(&t, coding))

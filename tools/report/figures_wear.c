@@ -44,7 +44,7 @@ static void draw_square(const struct heat_map *h, u32 die, u32 i)
 
 static void draw_scale(const struct heat_map *h, double top)
 {
-	const int left = MAP_LEFT + 96;
+	const int left = MAP_LEFT + 48;
 	const int right = left + SCALE_STEPS * SCALE_PITCH;
 
 	fprintf(h->out, "<g transform=\"translate(0 %.1f)\">\n", top);
@@ -54,7 +54,7 @@ static void draw_scale(const struct heat_map *h, double top)
 			left + i * SCALE_PITCH, SCALE_PITCH + 1,
 			wear_colour(i / (SCALE_STEPS - 1.0)));
 	fprintf(h->out,
-		"<text class=\"end\" x=\"%d\" y=\"9\">%u erases</text><text x=\"%d\" y=\"9\">%u erases</text>\n",
+		"<text class=\"end\" x=\"%d\" y=\"9\">%u</text><text x=\"%d\" y=\"9\">%u erases</text>\n",
 		left - 8, h->map->all.erases_min, right + 8,
 		h->map->all.erases_max);
 	fprintf(h->out,
@@ -65,10 +65,12 @@ static void draw_scale(const struct heat_map *h, double top)
 void draw_heat_map(FILE *out, const struct report *report)
 {
 	const struct wear_map *map = report->wear;
+	/* Few blocks get larger squares. */
+	u32 columns = map->all.blocks > 1024 ? MAP_COLUMNS : MAP_COLUMNS / 2;
 	struct heat_map h = {
 		.out = out,
 		.map = map,
-		.grid = wear_map_grid(map, MAP_COLUMNS, MAP_ROWS),
+		.grid = wear_map_grid(map, columns, MAP_ROWS),
 	};
 	bool crowded = map->dies > MAP_ROWS;
 	double bottom;

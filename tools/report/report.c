@@ -24,12 +24,13 @@ static const char style[] =
 	"header p{margin:4px 0 0;color:var(--soft)}\n"
 	"dl{display:flex;flex-wrap:wrap;gap:12px;margin:20px 0 14px}\n"
 	"dl div,figure{margin:0;background:var(--card);border:1px solid var(--rule);border-radius:10px}\n"
-	"dl div{flex:1 1 auto;padding:10px 16px}\n"
+	"dl div{flex:1 1 170px;padding:10px 16px}\n"
 	"dt,figcaption,.key,th{color:var(--soft);font-size:13px}\n"
 	"dd{margin:0;font-size:21px;font-weight:600}\n"
 	"main{display:grid;gap:14px;grid-template-columns:repeat(auto-fit,minmax(min(440px,100%),1fr))}\n"
 	"figure{padding:16px 18px;break-inside:avoid}\n"
-	".wide{grid-column:1/-1}\n"
+	".wide,figure:last-child:nth-child(even){grid-column:1/-1}\n"
+	"figure:not(.wide) svg{max-height:360px}\n"
 	"figcaption{margin-top:8px}\n"
 	"svg{display:block;width:100%;margin-top:6px}\n"
 	"text{fill:var(--soft);font-size:12px}\n"
@@ -135,10 +136,10 @@ static void put_page(FILE *out, const void *arg)
 	draw_error_rate(out, report);
 	draw_voltages(out, report);
 	draw_histogram(out, report);
-	draw_programmed(out, report);
 	draw_amplification(out, report);
 	draw_latency(out, report);
 	draw_rates(out, report);
+	draw_programmed(out, report);
 	fputs("</main></body></html>\n", out);
 }
 

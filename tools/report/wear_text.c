@@ -124,7 +124,7 @@ static void print_heat_map(const struct canvas *c)
 		"mean erases", "bad", grid.run * map->cell_blocks);
 	for (u32 die = 0; die < map->dies; die++)
 		print_die(c, &grid, die);
-	fprintf(c->out, "\n%18u erases  ", map->all.erases_min);
+	fprintf(c->out, "\n%25u  ", map->all.erases_min);
 	for (u32 i = 0; i < SHADES; i++)
 		print_shade(c, i / (SHADES - 1.0));
 	fprintf(c->out, "  %u erases   X bad\n", map->all.erases_max);

@@ -1,0 +1,80 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The help, the man pages and the completion tell of the same options.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# shellcheck source=tools/packaging/completion.bash
+. "$TOP/tools/packaging/completion.bash"
+man=$TOP/Documentation/man
+
+options_in_help() {
+	"$@" --help | grep -oP '^  \K--[a-z-]+' | grep -Ev '^--(help|version)$' | sort
+}
+
+# options_in_page PAGE HEADING...
+options_in_page() {
+	local heading
+
+	for heading in "${@:2}"; do
+		awk -v heading="$heading" '
+			/^\.S[hs] / { inside = substr($0, 5) == heading }
+			inside && /^\.It Fl -/ { print "-" $3 }' "$man/$1"
+	done | grep -Ev '^--(help|version)$' | sort
+}
+
+# offers WORD...: what Tab gives for the last word.
+offers() {
+	COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+	_cistern "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
+	echo "${COMPREPLY[*]}"
+}
+
+in_step() {
+	local headings=("$1") option
+
+	case $1 in
+	create) headings+=('Part options') ;;
+	format) headings+=('Drive options') ;;
+	sim) headings+=('Part options' 'Drive options') ;;
+	esac
+	diff <(options_in_help cistern "$1") <(options_in_page cistern.1 "${headings[@]}")
+	cistern "$1" --help | sed -n '/^Examples:/,$p' | grep "cistern $1"
+	for option in $(options_in_help cistern "$1"); do
+		matches " $(offers cistern "$1" --) " " $option "
+	done
+}
+
+daemon_in_step() {
+	diff <(options_in_help cisternd) <(options_in_page cisternd.8 OPTIONS)
+	same "$(offers cisternd d.img --nb)" --nbd
+	same "$(offers cisternd d.img --timing '')" 'off real'
+}
+
+completes_values() {
+	same "$(offers cistern we)" wear
+	same "$(offers cistern create d.img --part ql)" qlc
+	same "$(offers cistern parts tl)" tlc
+	same "$(offers cistern stat '')" ''
+	same "$(offers cistern nonsense --)" ''
+}
+
+library_is_documented() {
+	diff <(grep -o 'cistern_\w*' "$TOP/tools/packaging/libcistern.map" | sort) \
+		<(awk '/^\.F[no] cistern_/ { print $2 }' "$man/libcistern.3" | sort -u)
+}
+
+module_is_documented() {
+	diff <(modinfo -F parm "$BUILD/module/6.12/cistern_nand.ko" | cut -d : -f 1 | sort) \
+		<(awk '/^\.It Cm / { print $3 }' "$man/cistern_nand.4" | sort)
+}
+
+while read -r command; do
+	check "cistern $command: help, man page and completion agree" in_step "$command"
+done < <(sed -n 's/^COMMAND(\(.*\))/\1/p' "$TOP/tools/cistern/commands.h")
+check "cisternd: help, man page and completion agree" daemon_in_step
+check "completion offers commands and values, or leaves it to bash" completes_values
+check "the library's page has every function" library_is_documented
+check "the module's page has every parameter" module_is_documented
+finish
