@@ -92,7 +92,7 @@ struct voltages {
 	u32 step_uv, disturb_uv, telegraph_uv;
 	/* Retention's mean and variance, per microvolt above the erased mean.
 	 */
-	u32 loss_q24, loss_variance_uv_q8;
+	u32 loss_q16, loss_variance_uv_q8;
 };
 
 void model_voltages(const struct part *part, const struct condition *cond,

@@ -50,7 +50,7 @@ static const struct {
 	{ "1 bit per cell, 100,000 cycles; extrapolated from mlc", {
 		.name = "slc", MODERN, SLC_CELLS, .wordlines = 64,
 		.read_ns = { 25000 }, .program_ns = { 250000 }, .erase_ns = 2000000,
-		OXIDE(1446), .defect_cycles = 800,
+		OXIDE(1490), .defect_cycles = 780,
 	} },
 	{ "2 bits per cell, 10,000 cycles; Pan's example 2.1", {
 		.name = "mlc", MODERN, .bits = 2, .wordlines = 32, .partial_programs = 1,
@@ -89,7 +89,7 @@ static const struct {
 		.name = "slc-2k", LEGACY, SLC_CELLS,
 		.page_bytes = 2048, .spare_bytes = 64, .ecc_bits = 1,
 		.read_ns = { 20000 }, .program_ns = { 220000 }, .erase_ns = 1500000,
-		.cache_ns = 3000, OXIDE(327), .defect_cycles = 90000,
+		.cache_ns = 3000, OXIDE(329), .defect_cycles = 90000,
 	} },
 	{ "Cooke's 8 Gb MLC die with 2K pages", {
 		.name = "mlc-2k", LEGACY, LEGACY_MLC_CELLS,
@@ -112,7 +112,7 @@ static const struct {
 		.page_bytes = 4096, .spare_bytes = 224, .ecc_bits = 8,
 		.channels = 2, .dies_per_channel = 2, .planes = 4,
 		.read_ns = { 25000 }, .program_ns = { 160000 }, .erase_ns = 3000000,
-		.cache_ns = 3000, .bus_mb_s = 200, OXIDE(918), .defect_cycles = 13100,
+		.cache_ns = 3000, .bus_mb_s = 200, OXIDE(940), .defect_cycles = 13100,
 	} },
 };
 /* clang-format on */

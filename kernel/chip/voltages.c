@@ -14,7 +14,7 @@
 
 #define WEIGHT_ONE (1U << 16)
 #define RETENTION_T0_S 3600
-#define MIN_SIGMA_UV 50
+#define MIN_VARIANCE_UV2 2500
 
 /* Merges lumps whose means are close, and keeps their first two moments. */
 struct sieve {
@@ -178,10 +178,10 @@ void model_voltages(const struct part *part, const struct condition *cond,
 	/* Equation 3. */
 	v->telegraph_uv = div64_u64(part->telegraph_nv * root_q8, 256 * 1000);
 	/* Equation 9, which would take more than all the charge in the end. */
-	v->loss_q24 =
-		min_t(u64, ONE_Q24 * 15 / 16,
+	v->loss_q16 =
+		min_t(u64, 15U << 12,
 		      div64_u64(part->retention_mean_ppb * root_q8 * log_q12,
-				1000000000 / 16));
+				1000000000ULL * 16));
 	v->loss_variance_uv_q8 =
 		min_t(u64, 1U << 28,
 		      div64_u64((trap_power_q8(cycles) * log_q12 >> 12) *
@@ -196,7 +196,7 @@ void model_voltages(const struct part *part, const struct condition *cond,
 
 static s64 retained(const struct voltages *v, s64 amount)
 {
-	return amount - (amount * v->loss_q24 >> 24);
+	return amount - (amount * v->loss_q16 >> 16);
 }
 
 /* The mean height of a level above the erased mean, before retention. */
@@ -218,6 +218,34 @@ s32 voltages_mean_uv(const struct voltages *v, u32 level)
 	       retained(v, height_uv(v, level) + div64_u64(sum, weight));
 }
 
+/* Retention's variance, for cells that it has brought to @uv on average. */
+static u64 loss_variance_uv2(const struct voltages *v, s64 uv)
+{
+	u64 origin_uv = div64_u64(max_t(s64, uv, 0) << 16,
+				  (1U << 16) - v->loss_q16);
+
+	return origin_uv * v->loss_variance_uv_q8 >> 8;
+}
+
+/*
+ * That variance grows with a cell's voltage. So take it where the cells that
+ * stray as far as @at_uv most likely came from: short of there by retention's
+ * own part of the @beyond_uv that they have strayed.
+ */
+static u64 tail_variance_uv2(const struct voltages *v, u64 other_uv2, s32 at_uv,
+			     s32 beyond_uv, s32 sign)
+{
+	u32 lambda_uv = retained(v, v->telegraph_uv);
+	u64 own_uv2 = loss_variance_uv2(v, at_uv - sign * beyond_uv / 2);
+	u64 part_uv =
+		beyond_uv * div64_u64(own_uv2 << 12, own_uv2 + other_uv2) >> 12;
+
+	/* Far out, the rest of the way is telegraph noise. */
+	if (lambda_uv)
+		part_uv = min_t(u64, part_uv, div64_u64(own_uv2, lambda_uv));
+	return other_uv2 + loss_variance_uv2(v, at_uv - sign * (s64)part_uv);
+}
+
 /*
  * The share of one lump beyond a height above the erased mean: above it if
  * @sign is 1, below it if -1. A uniform term turns a tail into a difference of
@@ -227,28 +255,24 @@ s32 voltages_mean_uv(const struct voltages *v, u32 level)
 static u64 lump_tail(const struct voltages *v, const struct lump *lump,
 		     u32 level, s32 at_uv, s32 sign)
 {
-	u64 erased_uv = v->part->erased_sigma_mv * 1000;
-	s32 half_uv = level ? v->step_uv / 2 : erased_uv / 4;
-	s32 centre_uv = height_uv(v, level) + lump->mean_uv;
-	s32 distance_uv = sign * (at_uv - retained(v, centre_uv));
-	u64 variance_uv2 = lump->variance_uv2, sigma_uv;
-	u32 lambda_uv = retained(v, v->telegraph_uv);
-	/* Retention's variance is that of the cells which end up near @at_uv.
-	 */
-	s64 origin_uv = div64_s64(at_uv * (s64)ONE_Q24, ONE_Q24 - v->loss_q24);
+	u64 erased_uv = v->part->erased_sigma_mv * 1000ULL;
+	s32 half_uv = retained(v, level ? v->step_uv / 2 : erased_uv / 4);
+	s32 centre_uv = retained(v, height_uv(v, level) + lump->mean_uv);
+	s32 distance_uv = sign * (at_uv - centre_uv);
+	s32 beyond_uv = max_t(s32, distance_uv - half_uv, 0);
+	u32 lambda_uv = retained(v, v->telegraph_uv), sigma_uv;
+	u64 variance_uv2 = lump->variance_uv2;
 	s64 excess;
 
-	if (level)
-		origin_uv = clamp_t(s64, origin_uv, centre_uv - half_uv,
-				    centre_uv + half_uv);
-	else
+	if (!level)
 		variance_uv2 += div64_u64(erased_uv * erased_uv * 47, 48);
-	sigma_uv = retained(v, fixed_sqrt(variance_uv2));
+	variance_uv2 = retained(v, retained(v, variance_uv2)) +
+		       MIN_VARIANCE_UV2;
+	if (distance_uv < -half_uv)
+		at_uv = centre_uv - sign * half_uv;
 	sigma_uv = fixed_sqrt(
-		sigma_uv * sigma_uv + MIN_SIGMA_UV * MIN_SIGMA_UV +
-		(max_t(s64, origin_uv, 0) * v->loss_variance_uv_q8 >> 8));
+		tail_variance_uv2(v, variance_uv2, at_uv, beyond_uv, sign));
 
-	half_uv = retained(v, half_uv);
 	excess = fixed_excess(distance_uv - half_uv, sigma_uv, lambda_uv) -
 		 fixed_excess(distance_uv + half_uv, sigma_uv, lambda_uv);
 	return div64_u64(max_t(s64, excess, 0), 2 * (u64)half_uv);
