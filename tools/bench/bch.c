@@ -109,8 +109,8 @@ static double megabytes_per_s(const struct code *code, u32 who, int job)
 	seconds = cpu_seconds();
 	run(code, who, job);
 	seconds = cpu_seconds() - seconds;
-	if (memcmp(work.data, sent.data, bytes) ||
-	    memcmp(work.parity, received.parity, parity_bytes))
+	if (memcmp(work.data, sent.data, bytes) != 0 ||
+	    memcmp(work.parity, received.parity, parity_bytes) != 0)
 		errx(1, "m %u, t %u: contender %u got job %d wrong", code->m,
 		     code->t, who, job);
 	return bytes / seconds / 1e6;

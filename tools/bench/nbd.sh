@@ -1,0 +1,137 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# fio over NBD against "nbdkit memory". Every drive is 1 GiB of mlc, overwritten
+# until collection is steady. Half full means that live data take half of the
+# cells: 512 MiB plain, or 256 MiB water-filled at one bit per cell.
+
+# shellcheck source=tools/bench/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+jobs=(randread randwrite read write)
+declare -A live_mib=([memory]=512 [serial]=512 [plain]=512 [auto]=512 [water]=256
+	[disk]=512 [full]=816)
+servers=()
+
+# add_drive NAME DIRECTORY [FORMAT OPTION]...
+add_drive() {
+	new_drive "$2/$1.img" 1G "${@:3}"
+	engine "$2/$1.img" "${live_mib[$1]}" fill churn >/dev/null
+	serve "$2/$1.img" "$1.sock"
+	servers+=("$server")
+}
+
+# add_ram_disk NAME [NBDKIT OPTION]...
+add_ram_disk() {
+	start_server "$1.sock" nbdkit --foreground --unix "$1.sock" "${@:2}" memory 1G
+	servers+=("$server")
+	nbd_fio "$1" empty --rw=write --bs=1M
+}
+
+stop_servers() {
+	for server in "${servers[@]}"; do
+		stop_server
+	done
+	servers=()
+}
+
+# nbd_fio NAME FILTER OPTION...
+nbd_fio() {
+	run_fio "$2" --ioengine=nbd --uri="nbd+unix:///?socket=$1.sock" \
+		--size="${live_mib[$1]}M" "${@:3}"
+}
+
+# measure NAME JOB
+measure() {
+	local shape=(--bs=1M --iodepth=4) iops
+
+	[[ $2 != rand* ]] || shape=(--bs=4k --iodepth=32)
+	iops=$(nbd_fio "$1" "$IOPS" --rw="$2" "${shape[@]}" --time_based \
+		--runtime=1200ms)
+	keep_highest "$1.$2" "$iops"
+}
+
+# In turns, so that whatever else the machine does falls on all alike.
+measure_all() {
+	local job name
+
+	for _ in 1 2 3; do
+		for job in "${jobs[@]}"; do
+			for name; do
+				measure "$name" "$job"
+			done
+		done
+	done
+}
+
+# rates LABEL NAME
+rates() {
+	row "$1" "${results[$2.randread]}" "${results[$2.randwrite]}" \
+		"${results[$2.read]}" "${results[$2.write]}"
+}
+
+# ratios NAME PEER GOAL...: a goal for each job.
+ratios() {
+	local goals=("${@:3}") i
+
+	for i in "${!jobs[@]}"; do
+		figure "${jobs[i]}: $1 over $2" %.2fx \
+			"${results[$1.${jobs[i]}]} / ${results[$2.${jobs[i]}]}" \
+			at-least "${goals[i]}"
+	done
+}
+
+# latency LABEL NAME JOB DEPTH
+latency() {
+	local cells
+
+	cells=$(nbd_fio "$2" "($IOPS), (.${3#rand}.lat_ns.percentile |
+		.[\"50.000000\", \"99.000000\", \"99.900000\"] / 1000 | round)" \
+		--rw="$3" --bs=4k --iodepth="$4" --lat_percentiles=1 \
+		--time_based --runtime=2)
+	mapfile -t cells <<<"$cells"
+	row "$1, $3, $4" "${cells[@]}"
+}
+
+disk=$(mktemp -d "$BUILD/bench/disk.XXXXXX")
+defer rm -rf "$disk"
+
+add_ram_disk memory
+add_ram_disk serial --threads=1
+add_drive plain . --rewrite off
+add_drive auto .
+add_drive water . --rewrite 1
+measure_all memory serial plain auto water
+stop_servers
+rm -f ./*.img ./*.sock
+
+add_drive disk "$disk" --rewrite off
+for job in "${jobs[@]}"; do
+	measure disk "$job"
+done
+stop_servers
+
+heading "fio over NBD, half full: requests a second"
+row "" "4K randread" "4K randwrite" "1M read" "1M write"
+rates "nbdkit memory" memory
+rates "nbdkit memory, one thread" serial
+rates "plain" plain
+rates "auto" auto
+rates "water-filled" water
+rates "plain, image on disk" disk
+echo
+ratios plain memory 0.8 0.6 0.3 0.3
+ratios auto memory 0.8 0.6 0.3 0.3
+ratios water plain 0.5 0.5 0.5 0.5
+
+add_ram_disk memory
+add_drive full .
+heading "4 KiB latency over NBD in steady state, in microseconds"
+row "server, job, depth" "a second" p50 p99 p99.9
+for depth in 1 32; do
+	for job in randwrite randread; do
+		latency "memory" memory "$job" "$depth"
+		latency "80% full" full "$job" "$depth"
+	done
+done
+stop_servers
