@@ -5,6 +5,8 @@
 
 #include "media/chip_media.h"
 
+#define MODULE_NAME "cistern_nand"
+
 /*
  * Takes the chip for this process alone, and turns its power on. Returns -EBUSY
  * if another has done so or has /dev/mtdN open, as UBI and mtdblock do. With

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* /dev/cisternN, with the N of the chip's MTD. */
+#ifndef CISTERN_CHARDEV_H
+#define CISTERN_CHARDEV_H
+
+#include <linux/mtd/mtd.h>
+
+struct cistern_chardev;
+
+/* Returns an ERR_PTR. */
+struct cistern_chardev *cistern_chardev_add(struct mtd_info *mtd);
+void cistern_chardev_remove(struct cistern_chardev *chardev);
+
+#endif
