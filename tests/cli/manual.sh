@@ -35,7 +35,7 @@ in_step() {
 	local headings=("$1") option
 
 	case $1 in
-	create) headings+=('Part options') ;;
+	create | load) headings+=('Part options') ;;
 	format) headings+=('Drive options') ;;
 	sim) headings+=('Part options' 'Drive options') ;;
 	esac
