@@ -71,6 +71,9 @@ static const struct {
 	{ "spc", "\"0,16,4096,w,1.0\"\n\"3,8,512,r,1.0025\"\n" },
 	{ "spc", "ASU,LBA,Size,Op,Time\n0,16,4096,w,1.0\n"
 		 "ASU,LBA,Size,Op,Time\n3,8,512,r,1.0025\n" },
+	{ "spc", "0.0,16.0,4096.0,w,1e3\n3,8,512,r,1.0000025E+03\n" },
+	{ "msr", "1.28166372003061629E+17,hm,1,Write,8192,4096,1331\n"
+		 "128166372003086629,HM,2,Read,4096,512,12\n" },
 	{ "msr", "128166372003061629,hm,1,Write,8192,4096,1331\n"
 		 "128166372003086629,hm,0,Read,4096,512,12\n" },
 	{ "msr", "Timestamp;Hostname;DiskNumber;Type;Offset;Size;ResponseTime\n"
@@ -115,6 +118,10 @@ static const struct {
 	{ "fio version 3 iolog\n1 a add\n", "no requests" },
 	{ "0,16,4096,x,1.0\n0,16,4096,w,1.0\n", "line 1: not a record" },
 	{ "0,16,4096,w\n0,16,4096,w,1.0\n", "line 1: not a record" },
+	{ "0,16,,w,1.0\n", "line 1: the size is missing" },
+	{ "0,,512,w,1.0\n", "the sector is missing" },
+	{ "1,hm,1,Write,0,512,1\n#REF!,hm,1,Write,0,512,1\n",
+	  "line 2: the time" },
 	{ "/dev/sda write 0 4096\n", "line 1: not a record" },
 	{ "fio version 4 iolog\n1 a write 0 512\n", "line 2: not a record" },
 	{ "0,16,4096,w,1.0\n\nTotal\n", "line 3: the device 'Total'" },

@@ -37,7 +37,7 @@ static int fit_plan(struct experiment *e, struct error *err)
 {
 	const struct plan *plan = &e->plan;
 	struct workload_config config = plan->workload;
-	u64 capacity = e->rig.span_bytes;
+	u64 capacity = e->bed.span_bytes;
 
 	e->fill_bytes = (plan->fill_bytes ?: capacity) / UNIT_BYTES *
 			UNIT_BYTES;
@@ -66,12 +66,12 @@ static int fit_plan(struct experiment *e, struct error *err)
 
 static int add_cycles(struct experiment *e, struct error *err)
 {
-	int ret = chip_media_age(chip_media_of(e->rig.media),
+	int ret = chip_media_age(chip_media_of(e->bed.media),
 				 CISTERN_WHOLE_CHIP, e->plan.cycles, 0, err);
 
 	if (ret)
 		return ret;
-	ret = ftl_add_cycles(e->rig.ftl, e->plan.cycles);
+	ret = ftl_add_cycles(e->bed.ftl, e->plan.cycles);
 	if (ret)
 		return fail(
 			err, ret,
@@ -94,13 +94,13 @@ int experiment_create(const struct plan *plan, struct media *media,
 	if (!e)
 		return fail(err, -ENOMEM, "out of memory");
 	e->plan = *plan;
-	e->host.rig = &e->rig;
+	e->host.bed = &e->bed;
 	e->host.meter = &e->meter;
 	e->host.depth = plan->depth;
 	e->host.stop = plan->stop;
 	e->host.progress = plan->progress ? show_progress : NULL;
 	e->host.queue.scheduler = plan->scheduler;
-	ret = rig_open(&e->rig, media, &plan->ftl, err);
+	ret = testbed_open(&e->bed, media, &plan->ftl, err);
 	if (ret) {
 		free(e);
 		return ret;
@@ -117,7 +117,7 @@ int experiment_create(const struct plan *plan, struct media *media,
 
 void experiment_destroy(struct experiment *e)
 {
-	rig_close(&e->rig);
+	testbed_close(&e->bed);
 	free(e);
 }
 
@@ -125,7 +125,7 @@ static void begin(struct experiment *e, enum phase phase, u64 goal_bytes)
 {
 	e->phase = phase;
 	e->goal_bytes = goal_bytes;
-	meter_start(&e->meter, &e->rig);
+	meter_start(&e->meter, &e->bed);
 }
 
 static int write_some(struct experiment *e, struct workload *workload,
@@ -171,9 +171,9 @@ static int fill(struct experiment *e, struct error *err)
 static int first_round(struct experiment *e, struct workload *workload,
 		       struct error *err)
 {
-	const struct ftl_counters *totals = ftl_counters(e->rig.ftl);
-	const struct part *part = &chip_media_of(e->rig.media)->part;
-	u32 blocks = e->rig.media->info.blocks;
+	const struct ftl_counters *totals = ftl_counters(e->bed.ftl);
+	const struct part *part = &chip_media_of(e->bed.media)->part;
+	u32 blocks = e->bed.media->info.blocks;
 	u64 raw_bytes = (u64)blocks * part_block_bytes(part);
 	int ret = 0;
 
@@ -232,7 +232,7 @@ static int flush(struct experiment *e, struct error *err)
 	static const struct request request = { .op = REQUEST_FLUSH };
 	u64 done_ns;
 
-	return rig_submit(&e->rig, &request, e->host.now_ns, &done_ns, err);
+	return testbed_submit(&e->bed, &request, e->host.now_ns, &done_ns, err);
 }
 
 static int measure(struct experiment *e, struct error *err)
@@ -245,11 +245,14 @@ static int measure(struct experiment *e, struct error *err)
 	if (plan->until_death) {
 		e->phase = PHASE_MEASURE;
 		e->goal_bytes = 0;
+		/* The fill wears the drive, but is not the workload's to wait
+		 * for. */
+		memset(&e->meter.write, 0, sizeof(e->meter.write));
 	} else {
 		begin(e, PHASE_MEASURE, by_bytes ? bytes : 0);
 	}
 	if (plan->trace) {
-		e->rig.span_bytes = e->replay.span_bytes;
+		e->bed.span_bytes = e->replay.span_bytes;
 		return host_run(&e->host, &e->replay.source, err);
 	}
 	workload_allow(&e->workload, by_bytes ? bytes : UINT64_MAX,
@@ -265,11 +268,11 @@ static int verify(struct experiment *e, struct error *err)
 	u64 done_ns;
 	int ret = 0;
 
-	e->rig.span_bytes = e->fill_bytes;
+	e->bed.span_bytes = e->fill_bytes;
 	while (!ret && !*e->plan.stop &&
 	       sweep_next(&sweep.source, &request, err))
-		ret = rig_submit(&e->rig, &request, e->rig.busy_ns, &done_ns,
-				 err);
+		ret = testbed_submit(&e->bed, &request, e->bed.busy_ns,
+				     &done_ns, err);
 	return ret;
 }
 
@@ -287,5 +290,5 @@ int experiment_run(struct experiment *e, struct error *err)
 	e->interrupted = ret == -EINTR;
 	if (ret && ret != -EINTR && ret != -EROFS)
 		return ret;
-	return e->rig.shadow ? verify(e, err) : 0;
+	return e->bed.shadow ? verify(e, err) : 0;
 }

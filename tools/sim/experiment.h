@@ -42,7 +42,7 @@ extern const char *const phase_names[NR_PHASES];
 
 struct experiment {
 	struct plan plan;
-	struct rig rig;
+	struct testbed bed;
 	struct host host;
 	struct workload workload;
 	struct replay replay;

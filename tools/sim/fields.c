@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
-#include <stdlib.h>
 #include <strings.h>
 
 #include "sim/fields.h"
 
 #define BILLION 1000000000
+#define DIGITS "0123456789"
+#define MAX_EXPONENT 99
+#define MAX_MISSING_DIGITS 3
 
 static bool is_blank(char c)
 {
@@ -80,46 +82,67 @@ static const char *scan_digits(const char *text, u64 *value)
 	return text;
 }
 
+/* Data frames write "8.0". More zeroes could be a thousands separator. */
 bool field_to_u64(const char *text, u64 *value)
 {
 	text = scan_digits(text, value);
-	return text && !*text;
+	return text && (!*text || !strcmp(text, ".0"));
 }
 
-/* Scripts print small times as 1e-05. A large one has lost its last digits. */
-static bool scan_exponent(const char *text, struct decimal *value)
+static bool scan_exponent(const char *text, int *exponent)
 {
-	char *end;
-	double number = strtod(text, &end);
-	u64 billionths;
+	u64 size = 0;
 
-	if (*end || !(number >= 0 && number < 1))
-		return false;
-	billionths = number * BILLION + 0.5;
-	*value = (struct decimal){ billionths / BILLION, billionths % BILLION,
-				   true };
+	if (*text) {
+		if (tolower((u8)*text++) != 'e')
+			return false;
+		if (!field_to_u64(text + (*text == '-' || *text == '+'),
+				  &size) ||
+		    size > MAX_EXPONENT)
+			return false;
+	}
+	*exponent = *text == '-' ? -(int)size : (int)size;
+	return true;
+}
+
+/* Adds @digit times 10 to the @power. Digits come highest first. */
+static bool add_digit(struct decimal *value, u32 digit, int power)
+{
+	if (power >= 0)
+		return !__builtin_mul_overflow(value->whole, 10,
+					       &value->whole) &&
+		       !__builtin_add_overflow(value->whole, digit,
+					       &value->whole);
+	for (digit *= BILLION / 10; power < -1 && digit; power++)
+		digit /= 10;
+	value->billionths += digit;
 	return true;
 }
 
 bool field_to_decimal(const char *text, struct decimal *value)
 {
-	const char *p = text;
+	size_t whole = strspn(text, DIGITS);
+	const char *end = text + whole;
+	int power;
 
 	*value = (struct decimal){ 0 };
-	if (*p != '.' || !isdigit((u8)p[1]))
-		p = scan_digits(p, &value->whole);
-	if (!p)
+	if (*end == '.' || (*end == ',' && whole && isdigit((u8)end[1])))
+		end += 1 + strspn(end + 1, DIGITS);
+	value->has_point = text[whole];
+	if (!strpbrk(text, DIGITS) || strpbrk(text, DIGITS) >= end ||
+	    !scan_exponent(end, &power))
 		return false;
-	if (*p == '.' || (*p == ',' && isdigit((u8)p[1]))) {
-		u32 weight = BILLION;
-
-		value->has_point = true;
-		for (p++; isdigit((u8)*p); p++) {
-			weight /= 10;
-			value->billionths += (*p - '0') * weight;
-		}
-	}
-	return tolower((u8)*p) == 'e' ? scan_exponent(text, value) : !*p;
+	for (power += whole; text < end; text++)
+		if (isdigit((u8)*text) &&
+		    !add_digit(value, *text - '0', --power))
+			return false;
+	/* A spreadsheet's 1.28166E+17 has lost the digits that matter. */
+	if (power > MAX_MISSING_DIGITS)
+		return false;
+	while (power > 0)
+		if (!add_digit(value, 0, --power))
+			return false;
+	return true;
 }
 
 bool word_in(const char *word, const char *words)

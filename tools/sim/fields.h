@@ -32,7 +32,7 @@ void fields_split(struct fields *fields, const char *line, char separator);
 const char *field(const struct fields *fields, u32 i);
 
 bool field_to_u64(const char *text, u64 *value);
-/* Takes a decimal point or comma. */
+/* Takes a decimal point or comma, and an exponent. */
 bool field_to_decimal(const char *text, struct decimal *value);
 
 /* Whether @word is among @words, which spaces separate, in any letter case. */

@@ -43,7 +43,7 @@ static int admit(struct host *host, struct request_source *source,
 	int ret = 0;
 
 	if (!host->queue.count && next->arrival_ns > host->now_ns) {
-		rig_idle(host->rig, host->now_ns, next->arrival_ns);
+		testbed_idle(host->bed, host->now_ns, next->arrival_ns);
 		host->now_ns = next->arrival_ns;
 	}
 	while (host->has_next && next->arrival_ns <= host->now_ns &&
@@ -63,7 +63,7 @@ static int dispatch(struct host *host, struct error *err)
 	queue_take(&host->queue, &request);
 	if (request.closed_loop)
 		request.arrival_ns = host->now_ns;
-	ret = rig_submit(host->rig, &request, host->now_ns, &done_ns, err);
+	ret = testbed_submit(host->bed, &request, host->now_ns, &done_ns, err);
 	if (ret)
 		return ret;
 	occupy(host, done_ns);
@@ -76,7 +76,7 @@ int host_run(struct host *host, struct request_source *source,
 {
 	int ret;
 
-	host->now_ns = host->rig->busy_ns;
+	host->now_ns = host->bed->busy_ns;
 	host->base_ns = host->now_ns;
 	host->queue.count = 0;
 	ret = fetch(host, source, err);

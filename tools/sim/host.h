@@ -12,7 +12,7 @@
 
 /* Zero it, then set the fields above the gap. */
 struct host {
-	struct rig *rig;
+	struct testbed *bed;
 	struct meter *meter;
 	u32 depth; /* requests that the drive takes at once */
 	const volatile sig_atomic_t *stop;
@@ -27,7 +27,7 @@ struct host {
 
 /*
  * Starts once the drive is idle and runs @source to its end. Returns 0, -EINTR
- * once *@stop is set, or an error of the source or of rig_submit().
+ * once *@stop is set, or an error of the source or of testbed_submit().
  */
 int host_run(struct host *host, struct request_source *source,
 	     struct error *err);

@@ -25,23 +25,23 @@ static u64 programmed_bytes(const struct ftl_counters *counters)
 	return total;
 }
 
-static struct cistern_counters *chip_totals(const struct rig *rig)
+static struct cistern_counters *chip_totals(const struct testbed *bed)
 {
-	return chip_counters(chip_media_of(rig->media)->chip);
+	return chip_counters(chip_media_of(bed->media)->chip);
 }
 
 struct wear {
 	u64 cycles, limit_cycles, erases;
 };
 
-static struct wear total_wear(const struct rig *rig)
+static struct wear total_wear(const struct testbed *bed)
 {
 	struct wear wear = { 0 };
 
-	for (u32 block = 0; block < rig->media->info.blocks; block++) {
+	for (u32 block = 0; block < bed->media->info.blocks; block++) {
 		struct ftl_block_stats stats;
 
-		ftl_block_stats(rig->ftl, block, &stats);
+		ftl_block_stats(bed->ftl, block, &stats);
 		if (stats.bad && !stats.erases)
 			continue;
 		wear.cycles += stats.wear_cycles;
@@ -51,14 +51,14 @@ static struct wear total_wear(const struct rig *rig)
 	return wear;
 }
 
-void meter_start(struct meter *meter, struct rig *rig)
+void meter_start(struct meter *meter, struct testbed *bed)
 {
 	memset(meter, 0, sizeof(*meter));
-	meter->rig = rig;
-	meter->start_ns = rig->busy_ns;
-	meter->start_wear_cycles = total_wear(rig).cycles;
-	meter->start = *ftl_counters(rig->ftl);
-	meter->chip_start = *chip_totals(rig);
+	meter->bed = bed;
+	meter->start_ns = bed->busy_ns;
+	meter->start_wear_cycles = total_wear(bed).cycles;
+	meter->start = *ftl_counters(bed->ftl);
+	meter->chip_start = *chip_totals(bed);
 	meter->sample_start = meter->start;
 	meter->sample_bytes = FIRST_SAMPLE_BYTES;
 }
@@ -87,7 +87,7 @@ static void take_sample(struct meter *meter, u64 host_bytes)
 {
 	struct report_sample *sample = &meter->samples[meter->nr_samples++];
 	struct latency *latency = &meter->sample_latency;
-	struct ftl_counters since = *ftl_counters(meter->rig->ftl);
+	struct ftl_counters since = *ftl_counters(meter->bed->ftl);
 
 	subtract(&since, &meter->sample_start, sizeof(since));
 	*sample = (struct report_sample){
@@ -99,7 +99,7 @@ static void take_sample(struct meter *meter, u64 host_bytes)
 	};
 	memcpy(sample->coded_bytes, since.coded_bytes,
 	       sizeof(since.coded_bytes));
-	meter->sample_start = *ftl_counters(meter->rig->ftl);
+	meter->sample_start = *ftl_counters(meter->bed->ftl);
 	memset(latency, 0, sizeof(*latency));
 	if (meter->nr_samples == METER_SAMPLES)
 		halve_samples(meter);
@@ -126,7 +126,7 @@ void meter_count(struct meter *meter, const struct request *request,
 
 u64 meter_programmed_bytes(const struct meter *meter)
 {
-	return programmed_bytes(ftl_counters(meter->rig->ftl)) -
+	return programmed_bytes(ftl_counters(meter->bed->ftl)) -
 	       programmed_bytes(&meter->start);
 }
 
@@ -142,15 +142,15 @@ u64 meter_requests(const struct meter *meter)
  */
 static double life_bytes(const struct meter *meter)
 {
-	const struct ftl_counters *totals = ftl_counters(meter->rig->ftl);
-	struct wear wear = total_wear(meter->rig);
+	const struct ftl_counters *totals = ftl_counters(meter->bed->ftl);
+	struct wear wear = total_wear(meter->bed);
 	double cycles = wear.cycles - meter->start_wear_cycles;
 	double programmed = programmed_bytes(totals);
 
 	if (!wear.erases || !programmed)
 		return 0;
 	if (totals->erases - meter->start.erases <
-	    meter->rig->media->info.blocks)
+	    meter->bed->media->info.blocks)
 		cycles = meter_programmed_bytes(meter) / programmed *
 			 totals->erases * wear.cycles / wear.erases;
 	if (cycles <= 0)
@@ -164,14 +164,14 @@ void meter_stop(struct meter *meter)
 {
 	struct ftl_counters *counters = &meter->stats.counters;
 
-	ftl_stats(meter->rig->ftl, &meter->stats);
+	ftl_stats(meter->bed->ftl, &meter->stats);
 	subtract(counters, &meter->start, sizeof(*counters));
 	counters->host_bytes_read = meter->bytes[REQUEST_READ];
 	counters->host_bytes_written = meter->bytes[REQUEST_WRITE];
 	counters->host_bytes_discarded = meter->bytes[REQUEST_DISCARD];
-	meter->chip = *chip_totals(meter->rig);
+	meter->chip = *chip_totals(meter->bed);
 	subtract(&meter->chip, &meter->chip_start, sizeof(meter->chip));
-	meter->elapsed_ns = meter->rig->busy_ns - meter->start_ns;
+	meter->elapsed_ns = meter->bed->busy_ns - meter->start_ns;
 	meter->all = meter->read;
 	latency_merge(&meter->all, &meter->write);
 	meter->life_bytes = life_bytes(meter);

@@ -5,12 +5,12 @@
 
 #include "report/report.h"
 #include "sim/latency.h"
-#include "sim/rig.h"
+#include "sim/testbed.h"
 
 #define METER_SAMPLES 256
 
 struct meter {
-	struct rig *rig;
+	struct testbed *bed;
 	/* As the requests state them. */
 	u64 count[NR_REQUEST_OPS], bytes[NR_REQUEST_OPS];
 	struct latency read, write;
@@ -34,7 +34,7 @@ struct meter {
 };
 
 /* Starts afresh, from when the drive has finished its work. */
-void meter_start(struct meter *meter, struct rig *rig);
+void meter_start(struct meter *meter, struct testbed *bed);
 void meter_count(struct meter *meter, const struct request *request,
 		 u64 response_ns);
 void meter_stop(struct meter *meter);

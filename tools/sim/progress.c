@@ -31,7 +31,7 @@ void progress_show(struct experiment *e)
 	} else if (e->plan.until_death) {
 		struct ftl_stats stats;
 
-		ftl_stats(e->rig.ftl, &stats);
+		ftl_stats(e->bed.ftl, &stats);
 		snprintf(share, sizeof(share), ", %.1f%% of life used",
 			 100.0 * stats.life_used_ppm / PPM);
 	}

@@ -80,6 +80,8 @@ static json_t *chip_json(const struct cistern_counters *chip)
 	put(object, "first_programs", chip->first_programs);
 	put(object, "rewrites", chip->rewrites);
 	put(object, "erases", chip->erases);
+	put(object, "bytes_read", chip->bytes_read);
+	put(object, "bytes_programmed", chip->bytes_programmed);
 	put(object, "read_ns", chip->read_ns);
 	put(object, "program_ns", chip->program_ns);
 	put(object, "erase_ns", chip->erase_ns);
@@ -126,8 +128,8 @@ static void put_run(json_t *root, const struct experiment *e,
 	put(root, "queue_depth", e->plan.depth);
 	put(root, "fill_bytes", e->fill_bytes);
 	put(root, "warm_up_bytes", e->warm_up_bytes);
-	put(root, "verified_bytes", e->rig.verified_bytes);
-	put(root, "failed_reads", e->rig.failed_reads);
+	put(root, "verified_bytes", e->bed.verified_bytes);
+	put(root, "failed_reads", e->bed.failed_reads);
 	json_object_set_new(root, "phase", json_string(phase_names[e->phase]));
 	json_object_set_new(root, "unsteady", json_boolean(e->unsteady));
 	json_object_set_new(root, "interrupted", json_boolean(e->interrupted));

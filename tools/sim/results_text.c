@@ -55,6 +55,15 @@ static void print_trace(const struct replay *replay, const char *path)
 		   "request(s) widened to whole sectors");
 }
 
+static bool erases_are_lumpy(const struct ftl_stats *stats)
+{
+	u64 rewritten = 0;
+
+	for (int coding = CODING_RATE_1; coding < NR_CODINGS; coding++)
+		rewritten += stats->counters.coded_bytes[coding];
+	return rewritten && stats->counters.erases < stats->blocks;
+}
+
 static void print_run(const struct experiment *e,
 		      const struct results_names *names)
 {
@@ -69,6 +78,10 @@ static void print_run(const struct experiment *e,
 		       "Not counted", format_size(e->fill_bytes).text,
 		       format_size(e->warm_up_bytes).text,
 		       e->unsteady ? " without settling" : "");
+	if (e->phase == PHASE_MEASURE && erases_are_lumpy(&e->meter.stats))
+		printf(STATS_LABEL
+		       "too short to judge by erases, which water-filling puts off\n",
+		       "Caution");
 	if (e->interrupted || e->phase != PHASE_MEASURE)
 		printf(STATS_LABEL
 		       "%s; these figures are the %s phase so far\n",
@@ -106,12 +119,12 @@ static void print_traffic(const struct experiment *e)
 		print_latency("  reads", &meter->read);
 		print_latency("  writes", &meter->write);
 	}
-	if (e->rig.shadow)
+	if (e->bed.shadow)
 		printf(STATS_LABEL "%s read back and right\n", "Verified",
-		       format_size(e->rig.verified_bytes).text);
-	if (e->rig.failed_reads)
+		       format_size(e->bed.verified_bytes).text);
+	if (e->bed.failed_reads)
 		printf(STATS_LABEL "%" PRIu64 " reads gave an I/O error\n",
-		       "Lost data", e->rig.failed_reads);
+		       "Lost data", e->bed.failed_reads);
 }
 
 static void print_life(const struct experiment *e)
@@ -120,7 +133,7 @@ static void print_life(const struct experiment *e)
 
 	if (meter->stats.health != FTL_HEALTHY) {
 		printf(STATS_LABEL "after %s of host writes: %s\n", "Death",
-		       format_size(ftl_counters(e->rig.ftl)->host_bytes_written)
+		       format_size(ftl_counters(e->bed.ftl)->host_bytes_written)
 			       .text,
 		       meter->stats.health == FTL_WORN_OUT
 			       ? "blocks reached their cycle limits"
@@ -146,7 +159,7 @@ int results_html(const struct experiment *e, const struct results_names *names,
 		 const char *path, struct error *err)
 {
 	const struct meter *meter = &e->meter;
-	struct chip_media *chip = chip_media_of(e->rig.media);
+	struct chip_media *chip = chip_media_of(e->bed.media);
 	struct quantity mean = format_ns(latency_mean_ns(&meter->all));
 	struct quantity tail =
 		format_ns(latency_quantile_ns(&meter->all, 0.99));

@@ -140,7 +140,7 @@ const struct trace_info *trace_info(const struct trace *trace)
 static int number_device(struct trace *trace, const struct record *record,
 			 u32 *number, struct error *err)
 {
-	u32 i = (record->device >> 32) % DEVICE_SLOTS;
+	u32 i = record->device % DEVICE_SLOTS;
 
 	while (trace->devices[i].number &&
 	       trace->devices[i].name != record->device)

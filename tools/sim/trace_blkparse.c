@@ -8,6 +8,7 @@
  * follows the last.
  */
 #include <ctype.h>
+#include <stdlib.h>
 
 #include "ftl/ftl.h"
 #include "sim/trace_format.h"
@@ -118,6 +119,16 @@ static int parse_request(const struct fields *line, u32 base,
 	return 0;
 }
 
+static void number_device(const struct fields *line, struct record *record)
+{
+	const char *major = field(line, 0);
+	const char *minor = strchr(major, ',') ?: field(line, 1);
+
+	record_number_device(record, strtoul(major, NULL, 10));
+	record_number_device(record,
+			     strtoul(minor + (*minor == ','), NULL, 10));
+}
+
 static int blkparse_parse(const struct fields *line, struct record *record,
 			  struct error *err)
 {
@@ -135,8 +146,7 @@ static int blkparse_parse(const struct fields *line, struct record *record,
 	record->stage = word_in(event, "q")   ? STAGE_QUEUED
 			: word_in(event, "d") ? STAGE_ISSUED
 					      : STAGE_COMPLETED;
-	for (u32 i = 0; i < base; i++)
-		record_name_device(record, field(line, i));
+	number_device(line, record);
 	if (record_time(line, base + TIME, record, err))
 		return -EINVAL;
 	return parse_request(line, base, record, err);

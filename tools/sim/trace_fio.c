@@ -58,7 +58,7 @@ static int parse_entry(const struct fields *line, u32 name,
 		return fail(err, -EINVAL, "the line has only %u fields",
 			    line->count);
 	for (u32 i = name; i < action; i++)
-		record_name_device(record, field(line, i));
+		record_name_device(record, field(line, i), false);
 	return parse_action(line, action, record, err);
 }
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the trace formats have in common. */
+#include <ctype.h>
+
 #include "sim/trace_format.h"
 
 #define FNV_PRIME 0x100000001b3ULL
@@ -32,13 +34,15 @@ int record_time(const struct fields *line, u32 i, struct record *record,
 	return 0;
 }
 
-void record_name_device(struct record *record, const char *text)
+void record_number_device(struct record *record, u64 part)
 {
-	/* A spreadsheet drops leading zeroes. */
-	while (text[0] == '0' && text[1])
-		text++;
+	record->device = (record->device ^ (part + 1)) * FNV_PRIME;
+}
+
+void record_name_device(struct record *record, const char *name, bool any_case)
+{
 	do
-		record->device = (record->device ^ (u8)*text ^ 0x80) *
-				 FNV_PRIME;
-	while (*text++);
+		record_number_device(record,
+				     any_case ? tolower((u8)*name) : (u8)*name);
+	while (*name++);
 }

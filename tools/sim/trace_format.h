@@ -67,7 +67,8 @@ int record_number(const struct fields *line, u32 i, const char *what, u32 scale,
 int record_time(const struct fields *line, u32 i, struct record *record,
 		struct error *err);
 
-/* Makes @text a further part of the name of the record's device. */
-void record_name_device(struct record *record, const char *text);
+/* Each adds a further part to what tells the record's device from others. */
+void record_number_device(struct record *record, u64 part);
+void record_name_device(struct record *record, const char *name, bool any_case);
 
 #endif

@@ -13,6 +13,8 @@
 #define MAX_HEADING_LINES 16
 /* Commas come last: with any other separator they may be decimal commas. */
 #define SEPARATORS ";| \t,"
+#define UNKNOWN \
+	"not a record of SPC, MSR Cambridge, DiskSim or blkparse, nor \"fio version 2 iolog\" or 3"
 #define PADDING SEPARATORS "\""
 
 _Static_assert(TEXT_MAX_LINE < FIELDS_LINE_BYTES, "a line must fit");
@@ -22,11 +24,26 @@ static const struct trace_format *const formats[] = {
 	&spc_format,  &msr_format,  &disksim_format,
 };
 
+/* What a spreadsheet leaves in place of a value is no comment. */
+static bool is_failed_cell(const char *line)
+{
+	size_t length = strcspn(line, ",;\t\"");
+	char cell[16];
+
+	snprintf(cell, sizeof(cell), "%.*s", (int)length, line);
+	return line[length] &&
+	       (word_in(cell,
+			"#DIV/0! #N/A #NAME? #NULL! #NUM! #REF! #VALUE!") ||
+		(length > 2 && length == strspn(line, "#")));
+}
+
 static bool says_nothing(const char *line)
 {
 	line += strspn(line, PADDING);
-	return !*line || *line == '#' || *line == '%' ||
-	       !strncmp(line, "//", 2);
+	if (*line == '#')
+		return !is_failed_cell(line);
+	return !*line || *line == '%' || !strncmp(line, "//", 2) ||
+	       !strncmp(line, "```", 3);
 }
 
 /* Some exports quote each line whole. */
@@ -80,7 +97,7 @@ static bool detect(struct trace_reader *reader, const char *line)
 	return false;
 }
 
-/* Mostly numbers, under some separator. */
+/* Mostly numbers under some separator, by which it leaves @fields split. */
 static bool looks_like_data(struct fields *fields, const char *line)
 {
 	for (const char *s = SEPARATORS; *s; s++) {
@@ -96,18 +113,35 @@ static bool looks_like_data(struct fields *fields, const char *line)
 	return false;
 }
 
+/* Says what is wrong by the table format that the fields come closest to. */
+static int unknown_record(const struct fields *fields, u64 number,
+			  struct error *err)
+{
+	const struct trace_format *format = fields->separator == ' '
+						    ? &disksim_format
+					    : fields->count >= 7 ? &msr_format
+								 : &spc_format;
+	struct error cause = { "its fields are out of order" };
+	struct record record = { 0 };
+
+	format->parse(fields, &record, &cause);
+	return fail(err, -EINVAL,
+		    "line %" PRIu64 ": " UNKNOWN "; as %s (\"%s\"), %s", number,
+		    format->name, format->layout, cause.text);
+}
+
 static int take_heading(struct trace_reader *reader, const char *line,
 			struct error *err)
 {
 	u64 number = text_line_number(reader->text);
 
-	if (looks_like_data(&reader->fields, line) ||
-	    ++reader->heading_lines > MAX_HEADING_LINES)
-		return fail(
-			err, -EINVAL,
-			"line %" PRIu64
-			": not a record of SPC, MSR Cambridge, DiskSim or blkparse, and no \"fio version N iolog\" came first; correct it, or put # before it",
-			number);
+	if (looks_like_data(&reader->fields, line))
+		return unknown_record(&reader->fields, number, err);
+	if (++reader->heading_lines > MAX_HEADING_LINES)
+		return fail(err, -EINVAL,
+			    "line %" PRIu64 ": still " UNKNOWN
+			    "; put # before any notes",
+			    number);
 	reader->heading_line = number;
 	snprintf(reader->heading, sizeof(reader->heading), "%s", line);
 	return 0;

@@ -30,8 +30,10 @@ static int parse_device(const struct fields *line, u32 i, struct record *record,
 {
 	u64 number;
 
-	record_name_device(record, field(line, i));
-	return record_number(line, i, "device", 1, &number, err);
+	if (record_number(line, i, "device", 1, &number, err))
+		return -EINVAL;
+	record_number_device(record, number);
+	return 0;
 }
 
 static int check_count(const struct fields *line, u32 count, struct error *err)
@@ -95,7 +97,7 @@ static int msr_parse(const struct fields *line, struct record *record,
 {
 	struct request *request = &record->request;
 
-	record_name_device(record, field(line, 1));
+	record_name_device(record, field(line, 1), true);
 	if (check_count(line, 7, err) || record_time(line, 0, record, err) ||
 	    parse_device(line, 2, record, err) ||
 	    parse_op(field(line, 3), record, err) ||

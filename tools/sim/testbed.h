@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The drive under test: the real FTL on a medium, driven by a virtual clock. */
-#ifndef SIM_RIG_H
-#define SIM_RIG_H
+#ifndef SIM_TESTBED_H
+#define SIM_TESTBED_H
 
 #include "ftl/ftl.h"
 #include "sim/request.h"
 
-struct rig {
+struct testbed {
 	struct media *media; /* our own chip; stays the caller's */
 	struct ftl *ftl;
 	u64 span_bytes; /* a request that runs past this goes on at 0 */
@@ -21,19 +21,19 @@ struct rig {
 };
 
 /* Formats @media and opens the drive, with its whole capacity as the span. */
-int rig_open(struct rig *rig, struct media *media,
-	     const struct ftl_config *config, struct error *err);
-void rig_close(struct rig *rig);
+int testbed_open(struct testbed *bed, struct media *media,
+		 const struct ftl_config *config, struct error *err);
+void testbed_close(struct testbed *bed);
 
 /*
  * Carries out @request, which starts inside the span and is widened to whole
  * sectors. Lost data is counted and is no error. Returns -EROFS once the drive
  * is dead, and -EILSEQ if it returned wrong data.
  */
-int rig_submit(struct rig *rig, const struct request *request, u64 start_ns,
-	       u64 *done_ns, struct error *err);
+int testbed_submit(struct testbed *bed, const struct request *request,
+		   u64 start_ns, u64 *done_ns, struct error *err);
 
 /* No request comes between these times. */
-void rig_idle(struct rig *rig, u64 from_ns, u64 until_ns);
+void testbed_idle(struct testbed *bed, u64 from_ns, u64 until_ns);
 
 #endif
