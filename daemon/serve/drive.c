@@ -117,8 +117,8 @@ int drive_format(const struct target *target, const struct ftl_config *config,
 	struct drive drive;
 	int ret;
 
-	if (!force && target->kind == TARGET_MTD &&
-	    !drive_stats(target, &stats, NULL))
+	/* Read-only, because even reads leave their mark on a chip. */
+	if (!force && !drive_stats(target, &stats, NULL))
 		return fail(
 			err, -EEXIST,
 			"already holds a drive; add --force to destroy its data");

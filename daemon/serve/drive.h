@@ -34,8 +34,8 @@ int drive_stats(const struct target *target, struct ftl_stats *stats,
 		struct error *err);
 
 /*
- * ftl_format() with a random config->drive. On a foreign MTD it also refuses to
- * overwrite, without @force, a drive that was formatted with the other ECC.
+ * ftl_format() with a random config->drive. Without @force it also refuses to
+ * overwrite a drive that was formatted with the other ECC.
  * Unless @capacity_ppm is 0, the capacity is that share of the raw bytes.
  */
 int drive_format(const struct target *target, const struct ftl_config *config,

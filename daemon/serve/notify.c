@@ -42,10 +42,9 @@ static void notify_systemd(const char *state)
 	close(fd);
 }
 
-void notify_ready(const char *endpoint)
+void notify_ready(int out_fd, const char *endpoint)
 {
-	puts(endpoint);
-	fflush(stdout);
+	dprintf(out_fd, "%s\n", endpoint);
 	notify_systemd("READY=1");
 }
 

@@ -10,8 +10,8 @@
  */
 int notify_stop_fd(void);
 
-/* Prints @endpoint, alone on standard output, and tells systemd if it asks. */
-void notify_ready(const char *endpoint);
+/* Prints @endpoint, alone on @out_fd, and tells systemd if it asks. */
+void notify_ready(int out_fd, const char *endpoint);
 
 /* One line on standard error: "cisternd: @object: ...". */
 void notify_log(const char *object, const char *fmt, ...)

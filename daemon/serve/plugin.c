@@ -30,7 +30,7 @@ static struct target target;
 static const char *own_socket;
 static bool real_timing;
 static struct service *service;
-static int stop_fd;
+static int stop_fd, out_fd;
 static atomic_uint clients;
 
 static int report(const struct error *err)
@@ -65,6 +65,8 @@ static int cistern_config(const char *key, const char *value)
 		snprintf(target.path, sizeof(target.path), "%s", value);
 	} else if (!strcmp(key, "daemon")) {
 		own_socket = nbdkit_strdup_intern(value);
+		/* nbdkit is about to replace it with /dev/null. */
+		out_fd = dup(STDOUT_FILENO);
 	} else if (!strcmp(key, "timing") &&
 		   (!strcmp(value, "real") || !strcmp(value, "off"))) {
 		real_timing = !strcmp(value, "real");
@@ -146,7 +148,7 @@ static int run_as_daemon(struct error *err)
 		return fail(err, ret,
 			    "%s; check the limits on files and threads",
 			    strerror(-ret));
-	notify_ready(own_socket);
+	notify_ready(out_fd, own_socket);
 	return 0;
 }
 

@@ -171,7 +171,7 @@ static void announce(struct server *s, bool taken_over)
 			s->path);
 	if (taken_over)
 		notify_log(target, "took over %s with no write lost", s->path);
-	notify_ready(s->path);
+	notify_ready(STDOUT_FILENO, s->path);
 }
 
 static void wait_for_end(struct server *s, const struct ublk_queue *queue,
