@@ -41,6 +41,7 @@ struct image {
 	struct image_file *file;
 	struct chip_store records, cells;
 	u64 cells_start;
+	u32 wordline_bytes;
 };
 
 static u64 cells_start(const struct chip_config *config)
@@ -90,9 +91,15 @@ static int cells_read(struct chip_store *store, u64 offset, void *buf,
 		      u32 bytes)
 {
 	struct image *image = container_of(store, struct image, cells);
+	u64 start = image->cells_start + offset;
 
-	return image_file_read(image->file, image->cells_start + offset, buf,
-			       bytes);
+	_Static_assert(
+		PART_MAX_BITS * (PART_MAX_PAGE_BYTES + PART_MAX_SPARE_BYTES) <=
+			IMAGE_FILE_MAX_GROUP,
+		"a wordline must fit in a group");
+	return image_file_read(image->file, start, buf, bytes,
+			       start - offset % image->wordline_bytes,
+			       image->wordline_bytes);
 }
 
 static int cells_write(struct chip_store *store, u64 offset, const void *buf,
@@ -188,6 +195,7 @@ static int attach(struct image *image, struct chip_config *config,
 	image->cells = (struct chip_store){ .read = cells_read,
 					    .write = cells_write };
 	image->cells_start = cells_start(config);
+	image->wordline_bytes = config->part.bits * part_columns(&config->part);
 	image->file = image_file_attach(image->fd, image_bytes(config),
 					config->read_only);
 	image->cm.chip = calloc(1, chip_sizeof());

@@ -3,7 +3,8 @@
  * A mapping is the fastest way to a file, but reports a full or failing disk as
  * SIGBUS. So it is used only on tmpfs, whose pages stay once they exist, and
  * only for chunks that madvise() has populated. All else goes by pread() and
- * pwrite(), with a small write-through cache for the records.
+ * pwrite(), with a small write-through cache for the records and a
+ * buffer for the last wordline read.
  */
 #include "media/image_file.h"
 
@@ -14,8 +15,8 @@
 #include <unistd.h>
 
 #define CHUNK_BYTES (64U << 10)
-#define LINE_BYTES 1024U
-#define LINE_BITS 12
+#define LINE_BYTES 4096U
+#define LINE_BITS 10
 
 struct image_file {
 	int fd;
@@ -25,6 +26,9 @@ struct image_file {
 	u8 *populated;		 /* a bit for each chunk */
 	u64 tag[1 << LINE_BITS]; /* the line's number plus one */
 	u8 line[1 << LINE_BITS][LINE_BYTES];
+	u64 group_start;
+	u32 group_bytes; /* 0 if there is none */
+	u8 group[IMAGE_FILE_MAX_GROUP];
 };
 
 static int disk_error(void)
@@ -125,11 +129,25 @@ static int write_all(struct image_file *file, u64 offset, const u8 *buf,
 	return 0;
 }
 
-int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes)
+int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes,
+		    u64 group_start, u32 group_bytes)
 {
-	if (!mapped(file, offset, bytes, true))
+	if (mapped(file, offset, bytes, true)) {
+		memcpy(buf, file->map + offset, bytes);
+		return 0;
+	}
+	if (offset + bytes > group_start + group_bytes)
 		return read_all(file, offset, buf, bytes);
-	memcpy(buf, file->map + offset, bytes);
+	if (file->group_start != group_start ||
+	    file->group_bytes != group_bytes) {
+		int ret = read_all(file, group_start, file->group, group_bytes);
+
+		file->group_start = group_start;
+		file->group_bytes = ret ? 0 : group_bytes;
+		if (ret)
+			return ret;
+	}
+	memcpy(buf, file->group + (offset - group_start), bytes);
 	return 0;
 }
 
@@ -182,11 +200,19 @@ int image_file_read_cached(struct image_file *file, u64 offset, void *buf,
 	return 0;
 }
 
+static void drop_group(struct image_file *file, u64 offset, u32 bytes)
+{
+	if (offset < file->group_start + file->group_bytes &&
+	    offset + bytes > file->group_start)
+		file->group_bytes = 0;
+}
+
 int image_file_write_whole(struct image_file *file, u64 offset, const void *buf,
 			   u32 bytes)
 {
 	int ret = write_all(file, offset, buf, bytes);
 
+	drop_group(file, offset, bytes);
 	for (u32 done = 0, share; done < bytes;
 	     done += share, offset += share) {
 		u32 slot = line_slot(offset / LINE_BYTES);
@@ -208,6 +234,7 @@ int image_file_write(struct image_file *file, u64 offset, const void *buf,
 {
 	if (!mapped(file, offset, bytes, true))
 		return image_file_write_whole(file, offset, buf, bytes);
+	drop_group(file, offset, bytes);
 	memcpy(file->map + offset, buf, bytes);
 	return 0;
 }

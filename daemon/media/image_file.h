@@ -14,10 +14,19 @@ struct image_file;
 struct image_file *image_file_attach(int fd, u64 bytes, bool read_only);
 void image_file_detach(struct image_file *file);
 
-/* For bulk data, and for small records that are read again and again. */
-int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes);
+#define IMAGE_FILE_MAX_GROUP (80U << 10)
+
+/*
+ * For bulk data. @offset lies in a group of bytes that the next reads are
+ * likely to want as well, and that one system call fetches together.
+ */
+int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes,
+		    u64 group_start, u32 group_bytes);
+
+/* For small records that are read again and again. */
 int image_file_read_cached(struct image_file *file, u64 offset, void *buf,
 			   u32 bytes);
+
 int image_file_write(struct image_file *file, u64 offset, const void *buf,
 		     u32 bytes);
 

@@ -48,6 +48,8 @@ static struct memory_snapshot *snapshot_alloc(u64 chunks)
 		     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 	if (bytes == MAP_FAILED)
 		return NULL;
+	/* A hint, which saves most of the page faults. */
+	madvise(bytes, mapped_bytes(chunks), MADV_HUGEPAGE);
 	snapshot = malloc(sizeof(*snapshot));
 	if (!snapshot) {
 		munmap(bytes, mapped_bytes(chunks));
@@ -146,6 +148,7 @@ static int memory_init(struct memory *memory, struct chip_config *config,
 	};
 	memory->cells = memory->records;
 	memory->cells.start = records * CHUNK_BYTES;
+	memory->records.store.map = memory->live->bytes;
 	config->records = &memory->records.store;
 	config->cells = dry ? NULL : &memory->cells.store;
 	if (chip_create(memory->cm.chip, config, seed))

@@ -17,6 +17,7 @@
 
 #define MAX_KEYS 64
 #define KEY_BYTES 64
+#define SEPARATORS " \t;,"
 
 struct loader {
 	struct text *text;
@@ -52,9 +53,10 @@ static bool starts_with_key(const char *line)
 {
 	char word[KEY_BYTES];
 
-	snprintf(word, sizeof(word), "%.*s", (int)strcspn(line, " \t;,:="),
-		 line);
-	return key_index(text_trim(word)) >= 0 || !strcasecmp(word, "base");
+	snprintf(word, sizeof(word), "%.*s",
+		 (int)strcspn(line, SEPARATORS ":="), line);
+	line = text_trim(word);
+	return key_index(line) >= 0 || !strcasecmp(line, "base");
 }
 
 /* A comment runs from a '#' or ';' that starts the line or follows a blank. */
@@ -74,29 +76,34 @@ static void strip_padding(char *line)
 {
 	size_t length = strlen(line);
 
-	while (length && strchr(";, \t", line[length - 1]))
+	while (length && strchr(SEPARATORS, line[length - 1]))
 		line[--length] = '\0';
+}
+
+/* No key or value has a quote in it, so none can mean anything. */
+static void strip_quotes(char *line)
+{
+	char *kept = line;
+
+	for (; *line; line++)
+		if (*line != '"' && *line != '\'')
+			*kept++ = *line;
+	*kept = '\0';
 }
 
 static char *tidy(struct loader *loader, char *line)
 {
 	bool first = !loader->started;
+	char *separator;
 
+	strip_quotes(line);
 	strip_comment(line);
 	strip_padding(line);
-	if (!strpbrk(line, "=:") &&
-	    starts_with_key(line + strspn(line, " \t"))) {
-		line += strspn(line, " \t");
-		if (strpbrk(line, " \t;,"))
-			*strpbrk(line, " \t;,") = '=';
-		loader->started = true;
-		return line;
-	}
-	/* Quotes that close at the end of the line may not be a pair. */
-	line = strpbrk(line, "=:") && strchr("\"'", line[0]) && line[0]
-		       ? line
-		       : text_trim(line);
+	line = text_trim(line);
 	loader->started |= *line;
+	separator = strpbrk(line, SEPARATORS);
+	if (starts_with_key(line) && separator && !strpbrk(line, "=:"))
+		*separator = '=';
 	if (first && *line != '[' && !strchr(line, '=') &&
 	    !starts_with_key(line))
 		*line = '\0';

@@ -22,6 +22,8 @@ struct chip_store {
 		     u32 bytes);
 	/* Optional: an erase has made the cells of one block meaningless. */
 	int (*discard)(struct chip_store *store, u64 offset, u32 bytes);
+	/* Optional: all of the store, to read in place. */
+	const u8 *map;
 };
 
 /* The chip's own state is this much, at the start of the records. */

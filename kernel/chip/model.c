@@ -7,19 +7,6 @@
 /* Halvings of the distance between two levels in the search for a reference. */
 #define SEARCH_ROUNDS 10
 
-struct window model_window(const struct part *part, enum cistern_mode mode,
-			   u32 base, u32 height)
-{
-	switch (mode) {
-	case CISTERN_MODE_PAGES:
-		return (struct window){ mode, 0, part_levels(part) - 1 };
-	case CISTERN_MODE_PSLC:
-		return (struct window){ mode, 0, part_levels(part) / 2 };
-	default:
-		return (struct window){ mode, base, base + height };
-	}
-}
-
 struct condition model_condition(struct window window)
 {
 	struct condition cond = { .window = window };

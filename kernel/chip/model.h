@@ -19,7 +19,7 @@
  * in CISTERN_MODE_PSLC just those two. All zero is an erased wordline.
  */
 struct window {
-	u8 mode, base, top;
+	u16 mode : 8, base : 4, top : 4;
 };
 
 /* How a neighbour has changed since a wordline was programmed. */
@@ -34,12 +34,23 @@ struct condition {
 	u32 disturb_uv; /* of erased cells, by reads and programs */
 	struct swing neighbour[2];
 	struct window window;
-	u8 step;
+	u16 step;
 };
 
 /* @base and @height count only in CISTERN_MODE_WINDOW. */
-struct window model_window(const struct part *part, enum cistern_mode mode,
-			   u32 base, u32 height);
+static inline struct window model_window(const struct part *part,
+					 enum cistern_mode mode, u32 base,
+					 u32 height)
+{
+	switch (mode) {
+	case CISTERN_MODE_PAGES:
+		return (struct window){ mode, 0, part_levels(part) - 1 };
+	case CISTERN_MODE_PSLC:
+		return (struct window){ mode, 0, part_levels(part) / 2 };
+	default:
+		return (struct window){ mode, base, base + height };
+	}
+}
 
 /*
  * A new, undisturbed wordline at step 0 in a block that is written in order:

@@ -16,10 +16,10 @@
 struct profile_key {
 	struct condition cond;
 	struct window view; /* that the read tells apart */
-	u8 planes;	    /* stored */
-	u8 step;	    /* that the read expects */
-	s8 retry;	    /* or PROFILE_OWN_REFS */
+	u16 planes;	    /* stored */
 	s16 refs_mv[CISTERN_MAX_REFS];
+	u16 step;  /* that the read expects */
+	s32 retry; /* or PROFILE_OWN_REFS */
 };
 
 #define PROFILE_OWN_REFS (-128)

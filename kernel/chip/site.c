@@ -42,11 +42,21 @@ u64 chip_cells_bytes(const struct part *part, u32 blocks)
 	return (u64)blocks * part_block_pages(part) * part_columns(part);
 }
 
+/* Points *@raw at the bytes, which it reads into @buf unless they are mapped.
+ */
+static int peek(struct chip_store *store, u64 offset, u8 *buf, u32 bytes,
+		const u8 **raw)
+{
+	*raw = store->map ? store->map + offset : buf;
+	return store->map ? 0 : store->read(store, offset, buf, bytes);
+}
+
 int block_load(struct chip *chip, u32 nr, struct block_record *block)
 {
-	struct chip_store *records = chip->config.records;
-	u8 raw[BLOCK_RECORD_BYTES];
-	int ret = records->read(records, block_offset(nr), raw, sizeof(raw));
+	u8 buf[BLOCK_RECORD_BYTES];
+	const u8 *raw;
+	int ret = peek(chip->config.records, block_offset(nr), buf, sizeof(buf),
+		       &raw);
 
 	if (!ret)
 		block_unpack(&chip->config.part, raw, block);
@@ -75,34 +85,32 @@ int block_change_flags(struct chip *chip, u32 nr, u16 set, u16 clear)
 
 int site_load(struct chip *chip, u32 block, u32 wordline, struct site *site)
 {
-	struct chip_store *records = chip->config.records;
 	const struct part *part = &chip->config.part;
-	u8 raw[3][WORDLINE_RECORD_BYTES];
 	u32 first = wordline ? wordline - 1 : 0, end, erases;
+	u8 buf[3 * WORDLINE_RECORD_BYTES];
+	const u8 *raw;
 	int ret;
 
-	memset(site, 0, sizeof(*site));
-	site->block_nr = block;
-	site->wordline_nr = wordline;
+	*site = (struct site){ .block_nr = block, .wordline_nr = wordline };
 	ret = block_load(chip, block, &site->block);
 	end = min_t(u32, wordline + 2, site->block.recorded);
 	if (ret || first >= end)
 		return ret;
-	ret = records->read(records, wordline_offset(chip, block, first),
-			    (u8 *)raw + (wordline ? 0 : WORDLINE_RECORD_BYTES),
-			    (end - first) * WORDLINE_RECORD_BYTES);
+	ret = peek(chip->config.records, wordline_offset(chip, block, first),
+		   buf, (end - first) * WORDLINE_RECORD_BYTES, &raw);
 	if (ret)
 		return ret;
 
 	erases = site->block.erases;
-	if (wordline)
-		site->neighbour[0] = wordline_unpack_window(part, raw[0],
-							    erases);
+	if (wordline) {
+		site->neighbour[0] = wordline_unpack_window(part, raw, erases);
+		raw += WORDLINE_RECORD_BYTES;
+	}
 	if (wordline < end)
-		wordline_unpack(part, raw[1], erases, &site->wordline);
+		wordline_unpack(part, raw, erases, &site->wordline);
 	if (wordline + 1 < end)
-		site->neighbour[1] = wordline_unpack_window(part, raw[2],
-							    erases);
+		site->neighbour[1] = wordline_unpack_window(
+			part, raw + WORDLINE_RECORD_BYTES, erases);
 	return 0;
 }
 
