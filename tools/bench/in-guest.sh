@@ -36,7 +36,7 @@ random_writes() {
 
 # Random data, which UBIFS cannot compress.
 synced_writes() {
-	run_fio "$IOPS" --directory=mnt --nrfiles=16 --size=8M --rw=randwrite \
+	run_fio "$IOPS" --filename=mnt/file --size=8M --rw=randwrite \
 		--bs=4k --fsync=1 --overwrite=1 --refill_buffers \
 		--time_based --runtime=6
 	umount mnt
