@@ -170,6 +170,25 @@ bool frame_is_dead(const struct blocks *blocks, u32 block, u32 frame)
 	return true;
 }
 
+static void hit(struct frame_state *state)
+{
+	if (state->hits < MAX_HITS)
+		state->hits++;
+}
+
+u32 blocks_raise_frame(struct blocks *blocks, u32 block, u32 frame)
+{
+	const struct block *b = block_at(blocks, block);
+	struct frame_state *state = &block_frames(blocks, block)[frame];
+
+	if (frame)
+		hit(state - 1);
+	if (frame + 1 < blocks->geo->shape[b->coding].frames)
+		hit(state + 1);
+	*state = (struct frame_state){ .writes = state->writes + 1 };
+	return state->writes - 1;
+}
+
 void blocks_recount(struct blocks *blocks, u32 block)
 {
 	struct block *b = block_at(blocks, block);
@@ -180,10 +199,12 @@ void blocks_recount(struct blocks *blocks, u32 block)
 	b->spent = 0;
 	for (u32 i = 0; i < shape->frames; i++) {
 		frames[i].writable = false;
-		if (frames[i].writes >= shape->writes)
+		if (frames[i].writes >= block_windows(blocks, b))
 			b->spent++;
 		else if (frame_is_dead(blocks, block, i))
 			b->reusable++;
+		else if (frames[i].hits >= min_t(u32, shape->writes + 1, MAX_HITS))
+			b->spent++;
 	}
 }
 
@@ -222,7 +243,7 @@ void blocks_kill_unit(struct blocks *blocks, ppa_t ppa)
 			&blocks->geo->shape[b->coding];
 		u32 frame = ppa_slot(blocks->geo, ppa) / shape->units;
 
-		if (block_frames(blocks, block)[frame].writes < shape->writes &&
+		if (block_frames(blocks, block)[frame].writes < block_windows(blocks, b) &&
 		    frame_is_dead(blocks, block, frame))
 			b->reusable++;
 	} else if (!b->live) {
@@ -276,6 +297,7 @@ void blocks_erased(struct blocks *blocks, u32 block, enum coding coding,
 	b->coding = coding;
 	b->step = 0;
 	b->passes = 1;
+	b->forgone = 0;
 	b->retry_bias = 0;
 	b->sealed = false;
 	if (coding_rewrites(coding))

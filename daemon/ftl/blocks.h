@@ -14,6 +14,7 @@
 #include "ftl/policy.h"
 
 #define WEAR_PER_CYCLE 256
+#define MAX_HITS 7
 
 enum block_state {
 	BLOCK_HELD, /* not yet sorted out after opening the drive */
@@ -43,9 +44,10 @@ struct block {
 	u32 next_job;
 	u16 live;     /* units */
 	u16 reusable; /* frames that are dead and have a window left */
-	u16 spent;    /* frames known to have none */
+	u16 spent;    /* frames that have none, or that outlive their neighbours' */
 	u8 state, coding, step, stream;
 	u8 passes;     /* times opened since the erase, modulo 256 */
+	u8 forgone; /* windows at the top that this cycle leaves unused */
 	u8 defects;    /* one more than were learned; 0 until then */
 	s8 retry_bias; /* best rung, less the one that age predicts */
 	u8 jobs;
@@ -60,7 +62,7 @@ struct block {
 /* Of a water-filled frame. Learned again from the cells after an opening. */
 struct frame_state {
 	u8 writes : 4;	 /* the write count; 0 if unknown */
-	u8 survived : 3; /* passes made since its last write, at most 7 */
+	u8 hits : 3; /* writes of its neighbours since, up to MAX_HITS */
 	u8 writable : 1; /* in the pass that was announced */
 };
 
@@ -146,6 +148,12 @@ static inline bool block_is_doomed(const struct blocks *blocks,
 		b->wear / WEAR_PER_CYCLE >= block_limit(blocks, b));
 }
 
+/* Writes that a frame of a water-filled block gets in this cycle. */
+static inline u32 block_windows(const struct blocks *blocks, const struct block *b)
+{
+	return blocks->geo->shape[b->coding].writes - b->forgone;
+}
+
 static inline bool block_can_rewrite(const struct block *b)
 {
 	return coding_rewrites(b->coding) && !b->sealed;
@@ -156,6 +164,9 @@ void blocks_add_unit(struct blocks *blocks, ppa_t ppa);
 void blocks_kill_unit(struct blocks *blocks, ppa_t ppa);
 
 bool frame_is_dead(const struct blocks *blocks, u32 block, u32 frame);
+
+/* Accounts for the next write of a water-filled frame. Returns its window. */
+u32 blocks_raise_frame(struct blocks *blocks, u32 block, u32 frame);
 
 /* Counts a water-filled block's reusable and spent frames. None is writable. */
 void blocks_recount(struct blocks *blocks, u32 block);

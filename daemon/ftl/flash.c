@@ -97,13 +97,8 @@ int flash_program(struct flash *flash, u32 block, u32 frame, u64 seq,
 
 	if (flash->error)
 		return -ESHUTDOWN;
-	if (coding_rewrites(b->coding)) {
-		struct frame_state *state = &block_frames(flash->blocks,
-							  block)[frame];
-
-		addr.window = state->writes;
-		*state = (struct frame_state){ .writes = addr.window + 1 };
-	}
+	if (coding_rewrites(b->coding))
+		addr.window = blocks_raise_frame(flash->blocks, block, frame);
 	for (u32 i = 0; i < flash->blocks->geo->shape[b->coding].units; i++) {
 		tags[i] = (struct tag){
 			.seq = seq,

@@ -135,7 +135,16 @@ struct disk_open {
 	le32 block;
 	le16 frame;
 	le16 mode;
+	le64 parts; /* that may be written: see open_part() */
 };
+
+#define ALL_PARTS (~0ULL)
+
+/* A block has 64 parts, of a frame each unless it has more frames than that. */
+static inline u64 open_part(u32 frame, u32 frames)
+{
+	return 1ULL << (frames <= 64 ? frame : frame * 64 / frames);
+}
 
 struct disk_commit {
 	le64 seq; /* frames up to this one are in the map */

@@ -20,11 +20,55 @@ bool passes_spent(const struct blocks *blocks, const struct block *b)
 	       b->spent * 8U >= blocks->geo->shape[b->coding].frames * 7;
 }
 
+/*
+ * Writes of its neighbours that a frame can take: one from the pass that wrote
+ * it, and the rest as the datasheet says. The wordlines of a longer frame are
+ * read at one rung but hit unevenly, so it takes fewer.
+ */
+static u32 max_hits(const struct geometry *geo, enum coding coding)
+{
+	const struct frame_shape *shape = &geo->shape[coding];
+	u32 kept = geo->info->life.kept_rewrites;
+
+	if (shape->wordlines > 1)
+		return min_t(u32, kept / 2, MAX_HITS);
+	/* Neighbours run out of windows before such a frame is in danger. */
+	if (kept >= shape->writes - 1)
+		return MAX_HITS + 2;
+	return min_t(u32, 2 * kept + 1, MAX_HITS);
+}
+
+static bool can_take(const struct blocks *blocks, u32 block, u32 frame, u32 hits)
+{
+	return block_frames(blocks, block)[frame].hits + hits <=
+		       max_hits(blocks->geo, block_at(blocks, block)->coding) ||
+	       frame_is_dead(blocks, block, frame);
+}
+
 bool passes_endangered(const struct blocks *blocks, u32 block, u32 frame)
 {
-	return block_frames(blocks, block)[frame].survived >=
-		       min_t(u32, blocks->geo->info->life.kept_rewrites, 6) &&
-	       !frame_is_dead(blocks, block, frame);
+	return !can_take(blocks, block, frame, 2);
+}
+
+u32 passes_writable(const struct blocks *blocks, u32 block)
+{
+	u32 frames = blocks->geo->shape[block_at(blocks, block)->coding].frames;
+	u32 count = 0;
+
+	for (u32 i = 0; i < frames; i++)
+		count += block_frames(blocks, block)[i].writable;
+	return count;
+}
+
+u64 passes_parts(const struct blocks *blocks, u32 block)
+{
+	u32 frames = blocks->geo->shape[block_at(blocks, block)->coding].frames;
+	u64 parts = 0;
+
+	for (u32 i = 0; i < frames; i++)
+		if (block_frames(blocks, block)[i].writable)
+			parts |= open_part(i, frames);
+	return parts;
 }
 
 /* The share of the block's room for data that its turn would win. */
@@ -43,7 +87,7 @@ static double score(const void *arg, u32 block)
 			       ? 0
 			       : 1 - (double)b->live /
 						 (shape->frames * shape->units);
-	return (double)b->reusable / (shape->frames - b->spent);
+	return min_t(double, (double)b->reusable / (shape->frames - b->spent), 1);
 }
 
 /* Reads the write counts that an opening forgot. */
@@ -73,29 +117,23 @@ static int learn_counts(struct flash *flash, u32 block)
 	return 0;
 }
 
-/* Returns the number of frames that it marked. */
-static u32 mark_writable(struct blocks *blocks, u32 block)
+static void mark_writable(struct blocks *blocks, u32 block)
 {
 	struct block *b = block_at(blocks, block);
 	const struct frame_shape *shape = &blocks->geo->shape[b->coding];
 	struct frame_state *frames = block_frames(blocks, block);
-	bool before = false, here = passes_endangered(blocks, block, 0);
-	u32 count = 0;
-
 	for (u32 i = 0; i < shape->frames; i++) {
-		bool after = i + 1 < shape->frames &&
-			     passes_endangered(blocks, block, i + 1);
-
-		frames[i].writable = !before && !after &&
-				     frames[i].writes < shape->writes &&
-				     frame_is_dead(blocks, block, i);
-		count += frames[i].writable;
-		if (here)
+		frames[i].writable = false;
+		if (frames[i].writes >= block_windows(blocks, b) ||
+		    !frame_is_dead(blocks, block, i))
+			continue;
+		if ((i && !can_take(blocks, block, i - 1, 1 + (i > 1 && frames[i - 2].writable))) ||
+		    (i + 1 < shape->frames && !can_take(blocks, block, i + 1, 1))) {
 			blocks_add_job(blocks, block, JOB_KEPT);
-		before = here;
-		here = after;
-	}
-	return count;
+			continue;
+		}
+		frames[i].writable = true;
+		}
 }
 
 int passes_next(struct passes *passes, enum coding coding, u32 *block)
@@ -118,7 +156,8 @@ int passes_next(struct passes *passes, enum coding coding, u32 *block)
 		ret = learn_counts(passes->flash, *block);
 		if (ret)
 			return ret;
-		if (b->jobs <= JOB_KEPT && mark_writable(blocks, *block)) {
+		mark_writable(blocks, *block);
+		if (b->jobs <= JOB_KEPT && passes_writable(blocks, *block)) {
 			b->state = BLOCK_READY;
 			return 0;
 		}

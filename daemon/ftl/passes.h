@@ -27,6 +27,10 @@ void passes_init(struct passes *passes, struct flash *flash);
  */
 int passes_next(struct passes *passes, enum coding coding, u32 *block);
 
+/* The frames that are marked: how many, and as disk_open.parts. */
+u32 passes_writable(const struct blocks *blocks, u32 block);
+u64 passes_parts(const struct blocks *blocks, u32 block);
+
 /* Whether a block is better erased than passed over again. */
 bool passes_spent(const struct blocks *blocks, const struct block *b);
 

@@ -72,7 +72,9 @@ static double rewrite_cost(const struct geometry *geo, enum coding coding,
 
 	/* Moves: frames kept too long, and those live at the erase. */
 	v = survivors(full);
-	useful = 0.94 * writes * (1 - pow(v, life->kept_rewrites + 1)) - v;
+	useful = 0.94 * writes - v;
+	if (shape->wordlines > 1 || life->kept_rewrites + 1 < shape->writes)
+		useful -= writes * pow(v, min_t(u32, life->kept_rewrites, 3) + 1);
 	if (useful <= 0)
 		return NEVER;
 	return life->rewrite_wear / (life->plain_wear * density * useful);
@@ -156,6 +158,9 @@ void plan_review(struct plan *plan, u32 host_clock)
 	if (!prov->pass_batch || (host_clock - plan->made_at < period &&
 				  live + period > plan->made_live))
 		return;
+	/* Blocks that an earlier opening left in a coding are spread already. */
+	if (plan->made_live == UINT32_MAX)
+		memcpy(plan->staggered, blocks->nr_coded, sizeof(plan->staggered));
 	plan->made_at = host_clock;
 	plan->made_live = live;
 	plan->hot_only = false;
@@ -171,6 +176,16 @@ void plan_review(struct plan *plan, u32 host_clock)
 		plan->coding = plan->rewrite;
 		plan->quota = blocks->nr_good - kept;
 	}
+}
+
+u8 plan_stagger(struct plan *plan)
+{
+	const struct blocks *blocks = plan->map->blocks;
+	u32 *staggered = &plan->staggered[plan->coding];
+
+	if (plan->rewrite != FTL_REWRITE_AUTO || *staggered >= plan->quota)
+		return 0;
+	return (*staggered)++ % blocks->geo->shape[plan->coding].writes;
 }
 
 bool plan_squeeze(struct plan *plan)

@@ -23,6 +23,7 @@ struct plan {
 	u32 quota; /* blocks to hold in @coding, if it is water-filled */
 
 	u32 made_at, made_live;
+	u32 staggered[NR_CODINGS]; /* blocks */
 };
 
 void plan_init(struct plan *plan, const struct map *map,
@@ -31,6 +32,13 @@ void plan_init(struct plan *plan, const struct map *map,
 
 /* Plans again if enough has changed by @host_clock. */
 void plan_review(struct plan *plan, u32 host_clock);
+
+/*
+ * Windows that the next block in the plan's coding should forgo. Blocks that
+ * start together would be spent together, and erases would come in waves. So
+ * while auto builds up its pool, first cycles are cut short by varying amounts.
+ */
+u8 plan_stagger(struct plan *plan);
 
 /* Space has run out: goes plain for now. False if that changes nothing. */
 bool plan_squeeze(struct plan *plan);

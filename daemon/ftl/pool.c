@@ -116,12 +116,8 @@ static void open_head(struct pool *pool, enum stream stream, struct head *head,
 static void open_again(struct pool *pool, enum stream stream, struct head *head)
 {
 	u32 block = take_best(pool, stream, pool->again, &pool->nr_again);
-	struct frame_state *frames = block_frames(pool->blocks, block);
-
+	
 	block_at(pool->blocks, block)->passes++;
-	for (u32 i = 0; i < pool->blocks->geo->max_frames; i++)
-		if (frames[i].survived < 7)
-			frames[i].survived++;
 	open_head(pool, stream, head, block);
 	head->rewriting = true;
 	seek(pool, head);
@@ -159,6 +155,8 @@ static int open_fresh(struct pool *pool, enum stream stream, struct head *head,
 	}
 	if (coding == CODING_PLAIN)
 		b->step = choose_step(pool, cycles);
+	else if (coding_rewrites(coding))
+		b->forgone = plan_stagger(pool->plan);
 	pool->blocks->nr_coded[coding]++;
 	open_head(pool, stream, head, block);
 	return 0;
@@ -279,26 +277,35 @@ static void drop_again(struct pool *pool, u32 i)
 	blocks_release(pool->blocks, block);
 }
 
+/* Announces as many frames as may be written between two commits. */
 static int refill_again(struct pool *pool)
 {
+	const struct provision *prov = pool->prov;
 	enum coding coding = pool->plan->coding;
-	u32 batch = pool->prov->pass_batch;
+	u32 frames = 0;
 
-	for (u32 i = pool->nr_again; i--;)
+	for (u32 i = pool->nr_again; i--;) {
 		if (block_at(pool->blocks, pool->again[i])->coding != coding)
 			drop_again(pool, i);
+		else
+			frames += passes_writable(pool->blocks, pool->again[i]);
+	}
 
-	while (coding_rewrites(coding) && pool->nr_again < batch) {
+	pool->more_again = coding_rewrites(coding);
+	while (pool->more_again && pool->nr_again < prov->pass_batch &&
+	       frames * pool->blocks->geo->shape[coding].units < prov->tail_units) {
 		u32 block;
 		int ret = passes_next(&pool->passes, coding, &block);
 
 		if (ret)
 			return ret;
-		if (block == NO_BLOCK)
+		pool->more_again = block != NO_BLOCK;
+		if (!pool->more_again)
 			break;
 		pool->again[pool->nr_again++] = block;
+		frames += passes_writable(pool->blocks, block);
 	}
-	pool->more_again = pool->nr_again > batch / 2;
+	pool->more_again |= pool->nr_again > prov->pass_batch / 2;
 	return 0;
 }
 
@@ -316,10 +323,13 @@ int pool_refill(struct pool *pool)
 	return refill_again(pool);
 }
 
-static struct disk_open open_record(u32 block, u32 frame, enum open_mode mode)
+static struct disk_open open_record(const struct pool *pool, u32 block,
+				    u32 frame, enum open_mode mode)
 {
+	u64 parts = mode == OPEN_REWRITING ? passes_parts(pool->blocks, block) : ALL_PARTS;
+
 	return (struct disk_open){ htole32(block), htole16(frame),
-				   htole16(mode) };
+				   htole16(mode), htole64(parts) };
 }
 
 u32 pool_list(const struct pool *pool, struct disk_open *list)
@@ -330,15 +340,14 @@ u32 pool_list(const struct pool *pool, struct disk_open *list)
 		const struct head *head = &pool->heads[i];
 
 		if (head->block != NO_BLOCK)
-			list[count++] = open_record(head->block, head->frame,
-						    head->rewriting
-							    ? OPEN_REWRITING
-							    : OPEN_FILLING);
+			list[count++] = open_record(pool,
+				head->block, head->frame,
+				head->rewriting ? OPEN_REWRITING : OPEN_FILLING);
 	}
 	for (u32 i = 0; i < pool->nr_fresh; i++)
-		list[count++] = open_record(pool->fresh[i], 0, OPEN_FRESH);
+		list[count++] = open_record(pool, pool->fresh[i], 0, OPEN_FRESH);
 	for (u32 i = 0; i < pool->nr_again; i++)
-		list[count++] = open_record(pool->again[i], 0, OPEN_REWRITING);
+		list[count++] = open_record(pool, pool->again[i], 0, OPEN_REWRITING);
 	return count;
 }
 

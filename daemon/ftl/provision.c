@@ -4,6 +4,7 @@
 #include "ftl/map.h"
 
 #define MAX_LANES 128
+#define MIN_TAIL_UNITS 768
 #define MAX_TAIL_UNITS 16384
 
 /* Deltas that one frame can make: see MAX_PENDING_RUNS. */
@@ -37,16 +38,20 @@ static void size_batches(struct provision *prov, const struct geometry *geo,
 	prov->lanes = min_t(u32, prov->lanes, geo->info->dies);
 	heads = prov->lanes * (prov->split_streams ? NR_STREAMS : 2);
 
-	/* With the log, this keeps an opening under 1% of the pages. */
-	tail = max_t(u64, min_t(u64, tail, MAX_TAIL_UNITS),
-		     geo->slots * (geo->blocks >= 128 ? 4ULL : 2ULL));
+	/*
+	 * From 1 GiB up, this keeps an opening under 1% of the pages. A smaller
+	 * drive would spend too much on commits.
+	 */
+	tail = clamp_t(u64, tail, MIN_TAIL_UNITS, MAX_TAIL_UNITS);
+	tail = min_t(u64, tail, (u64)(geo->blocks / 32 + 1) * geo->slots);
 	prov->tail_units = tail;
 	prov->max_deltas = tail + FRAME_DELTAS;
-	prov->fresh_batch = max_t(u32, tail / geo->slots, prov->lanes);
+	/* Announced blocks lie idle, so there are few on a small drive. */
+	prov->fresh_batch = clamp_t(u32, tail / geo->slots, 1, geo->blocks / 256 + 3);
+	prov->fresh_batch = max_t(u32, prov->fresh_batch, prov->lanes);
 	prov->pass_batch = 0;
 	if (geo->max_frames && rewrite >= CODING_RATE_1)
-		prov->pass_batch = min_t(u32, tail / geo->max_frames,
-					 geo->blocks / 16 + 1);
+		prov->pass_batch = min_t(u32, tail / 6, geo->blocks / 6);
 	prov->max_open = heads + prov->fresh_batch + prov->pass_batch;
 	prov->overhead_blocks = heads;
 }

@@ -37,12 +37,16 @@ static s32 predicted_rung(const struct flash *flash, const struct block *b)
 			 info->retry_max);
 }
 
-static s32 first_rung(const struct flash *flash, const struct block *b)
+/* @state is that of a water-filled frame, or NULL. */
+static s32 first_rung(const struct flash *flash, const struct block *b,
+		      const struct frame_state *state)
 {
 	const struct media_info *info = &flash->media->info;
+	s32 rung = predicted_rung(flash, b) + b->retry_bias;
 
-	return clamp_t(s32, predicted_rung(flash, b) + b->retry_bias,
-		       info->retry_min, info->retry_max);
+	if (state)
+		rung += flash->hit_rungs[state->hits];
+	return clamp_t(s32, rung, info->retry_min, info->retry_max);
 }
 
 /* Gives the @n-th nearest rung to @first, or false when there are no more. */
@@ -68,18 +72,27 @@ static void aim(struct flash *flash, struct attempt *a, ppa_t ppa)
 	const struct block *b = block_at(flash->blocks, block);
 	u32 units = geo->shape[b->coding].units;
 
-	a->addr = (struct frame_addr){ block, slot / units, b->coding,
-				       .step = b->step,
-				       .retry = (s8)first_rung(flash, b) };
+	a->state = coding_rewrites(b->coding) ? &block_frames(flash->blocks, block)[slot / units] : NULL;
+	a->addr = (struct frame_addr){ block, slot / units, b->coding, .step = b->step,
+				       .retry = (s8)first_rung(flash, b, a->state) };
 	a->unit = slot % units;
-	a->state = coding_rewrites(b->coding)
-			   ? &block_frames(flash->blocks, block)[slot / units]
-			   : NULL;
 }
 
 static bool tag_is_good(int ret)
 {
 	return !ret || ret == -EBADMSG;
+}
+
+/* Both neighbours may have risen in every pass since the frame's own. */
+static void learn_frame(const struct flash *flash, const struct block *b,
+			const struct attempt *a)
+{
+	u32 windows = flash->blocks->geo->shape[a->addr.coding].writes;
+	u32 passes = (b->passes - (a->tag->flags >> TAG_PASS_SHIFT)) & TAG_PASS_MASK;
+
+	passes = min_t(u32, passes, windows - 1);
+	a->state->writes = a->addr.window + 1;
+	a->state->hits = min_t(u32, 2 * passes + 1, MAX_HITS);
 }
 
 /* Reads at one rung, finding the frame's window on the way if it is unknown. */
@@ -103,13 +116,8 @@ static int try_once(struct flash *flash, struct attempt *a)
 		blocks_touch(flash->blocks, a->addr.block);
 
 	if (tag_is_good(ret)) {
-		if (a->state && !a->state->writes) {
-			u32 pass = a->tag->flags >> TAG_PASS_SHIFT;
-
-			a->state->writes = a->addr.window + 1;
-			a->state->survived = min_t(
-				u32, (b->passes - pass) & TAG_PASS_MASK, 7);
-		}
+		if (a->state && !a->state->writes)
+			learn_frame(flash, b, a);
 		return ret;
 	}
 	/* Above the first window, blank only means references set too high. */
@@ -120,12 +128,19 @@ static int try_once(struct flash *flash, struct attempt *a)
 	return flash_result(flash, ret);
 }
 
+/* With no age to blame, what a frame needed is down to its neighbours. */
 static void keep_rung(struct flash *flash, const struct attempt *a)
 {
 	struct block *b = block_at(flash->blocks, a->addr.block);
+	s32 predicted = predicted_rung(flash, b);
+	s32 rung = a->addr.retry - predicted;
 
-	b->retry_bias = (s8)clamp_t(
-		s32, a->addr.retry - predicted_rung(flash, b), -128, 127);
+	if (a->state && !predicted && !b->retry_bias && rung <= 0)
+		flash->hit_rungs[a->state->hits] = (s8)rung;
+	else if (a->state)
+		b->retry_bias = (s8)(rung - flash->hit_rungs[a->state->hits]);
+	else
+		b->retry_bias = (s8)rung;
 }
 
 static int try_ladder(struct flash *flash, struct attempt *a, bool may_be_blank)
@@ -295,7 +310,7 @@ int read_identify(struct flash *flash, u32 block, struct tag *tag)
 	const struct geometry *geo = flash->blocks->geo;
 	struct block *b = block_at(flash->blocks, block);
 	struct attempt a = { .addr.block = block, .tag = tag };
-	s32 first = first_rung(flash, b);
+	s32 first = first_rung(flash, b, NULL);
 	u32 step;
 
 	/* One bad frame must not hide a block, so all get a try at each rung.

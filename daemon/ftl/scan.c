@@ -3,23 +3,23 @@
 
 #include "ftl/reader.h"
 
-int scan_block(struct flash *flash, u32 block, u32 frame, bool with_data,
+int scan_block(struct flash *flash, u32 block, u32 frame, u64 parts, bool with_data,
 	       scan_visit_fn *visit, void *arg)
 {
 	const struct geometry *geo = flash->blocks->geo;
-	enum coding coding = block_at(flash->blocks, block)->coding;
-	u32 units = geo->shape[coding].units;
+	const struct frame_shape *shape = &geo->shape[block_at(flash->blocks, block)->coding];
 
-	for (u32 slot = frame * units; slot < block_units(geo, coding);
-	     slot++) {
+	for (u32 slot = frame * shape->units; slot < shape->frames * shape->units; slot++) {
 		ppa_t ppa = make_ppa(geo, block, slot);
 		struct tag tag;
-		int ret = read_any(flash, ppa, &tag,
-				   with_data ? flash->scratch : NULL);
+		int ret;
 
+		if (!(parts & open_part(slot / shape->units, shape->frames)))
+			continue;
+		ret = read_any(flash, ppa, &tag, with_data ? flash->scratch : NULL);
 		if (ret == -ESHUTDOWN)
 			return ret;
-		if (ret == -ENODATA && slot % units == 0)
+		if (ret == -ENODATA && slot % shape->units == 0)
 			break;
 		if ((ret && ret != -EBADMSG) || tag.kind > UNIT_PADDING ||
 		    tag.seq >= SEQ_LIMIT)
