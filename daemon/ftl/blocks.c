@@ -52,6 +52,7 @@ void blocks_configure(struct blocks *blocks, const struct ftl_config *config,
 
 	if (config->rewrite == CODING_PSLC && life->pslc_cycles)
 		blocks->rated_cycles = life->pslc_cycles;
+	blocks->learning = levelling->defects && life->max_defects;
 	blocks->retire_at_limit = config->retire_at_limit;
 	for (u32 i = 0; i < ARRAY_SIZE(blocks->allowance); i++)
 		blocks->allowance[i] = i && levelling->defects
@@ -203,7 +204,8 @@ void blocks_recount(struct blocks *blocks, u32 block)
 			b->spent++;
 		else if (frame_is_dead(blocks, block, i))
 			b->reusable++;
-		else if (frames[i].hits >= min_t(u32, shape->writes + 1, MAX_HITS))
+		else if (frames[i].hits >=
+			 min_t(u32, shape->writes + 1, MAX_HITS))
 			b->spent++;
 	}
 }
@@ -243,7 +245,8 @@ void blocks_kill_unit(struct blocks *blocks, ppa_t ppa)
 			&blocks->geo->shape[b->coding];
 		u32 frame = ppa_slot(blocks->geo, ppa) / shape->units;
 
-		if (block_frames(blocks, block)[frame].writes < block_windows(blocks, b) &&
+		if (block_frames(blocks, block)[frame].writes <
+			    block_windows(blocks, b) &&
 		    frame_is_dead(blocks, block, frame))
 			b->reusable++;
 	} else if (!b->live) {

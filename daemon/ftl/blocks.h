@@ -44,10 +44,11 @@ struct block {
 	u32 next_job;
 	u16 live;     /* units */
 	u16 reusable; /* frames that are dead and have a window left */
-	u16 spent;    /* frames that have none, or that outlive their neighbours' */
+	u16 spent; /* frames that have none, or that outlive their neighbours'
+		    */
 	u8 state, coding, step, stream;
 	u8 passes;     /* times opened since the erase, modulo 256 */
-	u8 forgone; /* windows at the top that this cycle leaves unused */
+	u8 forgone;    /* windows at the top that this cycle leaves unused */
 	u8 defects;    /* one more than were learned; 0 until then */
 	s8 retry_bias; /* best rung, less the one that age predicts */
 	u8 jobs;
@@ -62,7 +63,7 @@ struct block {
 /* Of a water-filled frame. Learned again from the cells after an opening. */
 struct frame_state {
 	u8 writes : 4;	 /* the write count; 0 if unknown */
-	u8 hits : 3; /* writes of its neighbours since, up to MAX_HITS */
+	u8 hits : 3;	 /* writes of its neighbours since, up to MAX_HITS */
 	u8 writable : 1; /* in the pass that was announced */
 };
 
@@ -85,6 +86,7 @@ struct blocks {
 
 	u32 rated_cycles;
 	u8 allowance[256]; /* defects to allow for, by block.defects */
+	bool learning;	   /* of defects, by survey.c */
 	bool retire_at_limit;
 };
 
@@ -149,7 +151,8 @@ static inline bool block_is_doomed(const struct blocks *blocks,
 }
 
 /* Writes that a frame of a water-filled block gets in this cycle. */
-static inline u32 block_windows(const struct blocks *blocks, const struct block *b)
+static inline u32 block_windows(const struct blocks *blocks,
+				const struct block *b)
 {
 	return blocks->geo->shape[b->coding].writes - b->forgone;
 }

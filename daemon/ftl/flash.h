@@ -23,7 +23,8 @@ struct flash {
 	int error; /* what the medium returned when it failed */
 	u32 now_h;
 	u64 reads;
-	/* Best rung for fresh water-filled frames, by their neighbours' writes. */
+	/* Best rung for fresh water-filled frames, by their neighbours' writes.
+	 */
 	s8 hit_rungs[MAX_HITS + 1];
 	u8 *scratch; /* a unit */
 };

@@ -38,7 +38,8 @@ static u32 max_hits(const struct geometry *geo, enum coding coding)
 	return min_t(u32, 2 * kept + 1, MAX_HITS);
 }
 
-static bool can_take(const struct blocks *blocks, u32 block, u32 frame, u32 hits)
+static bool can_take(const struct blocks *blocks, u32 block, u32 frame,
+		     u32 hits)
 {
 	return block_frames(blocks, block)[frame].hits + hits <=
 		       max_hits(blocks->geo, block_at(blocks, block)->coding) ||
@@ -87,7 +88,8 @@ static double score(const void *arg, u32 block)
 			       ? 0
 			       : 1 - (double)b->live /
 						 (shape->frames * shape->units);
-	return min_t(double, (double)b->reusable / (shape->frames - b->spent), 1);
+	return min_t(double, (double)b->reusable / (shape->frames - b->spent),
+		     1);
 }
 
 /* Reads the write counts that an opening forgot. */
@@ -127,13 +129,15 @@ static void mark_writable(struct blocks *blocks, u32 block)
 		if (frames[i].writes >= block_windows(blocks, b) ||
 		    !frame_is_dead(blocks, block, i))
 			continue;
-		if ((i && !can_take(blocks, block, i - 1, 1 + (i > 1 && frames[i - 2].writable))) ||
-		    (i + 1 < shape->frames && !can_take(blocks, block, i + 1, 1))) {
+		if ((i && !can_take(blocks, block, i - 1,
+				    1 + (i > 1 && frames[i - 2].writable))) ||
+		    (i + 1 < shape->frames &&
+		     !can_take(blocks, block, i + 1, 1))) {
 			blocks_add_job(blocks, block, JOB_KEPT);
 			continue;
 		}
 		frames[i].writable = true;
-		}
+	}
 }
 
 int passes_next(struct passes *passes, enum coding coding, u32 *block)

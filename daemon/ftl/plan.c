@@ -55,7 +55,7 @@ static double plain_cost(double full)
 
 /* @full is the live data over what the same blocks would hold in plain. */
 static double rewrite_cost(const struct geometry *geo, enum coding coding,
-			   double full)
+			   double full, double *moved)
 {
 	const struct media_life *life = &geo->info->life;
 	const struct frame_shape *shape = &geo->shape[coding];
@@ -74,17 +74,22 @@ static double rewrite_cost(const struct geometry *geo, enum coding coding,
 	v = survivors(full);
 	useful = 0.94 * writes - v;
 	if (shape->wordlines > 1 || life->kept_rewrites + 1 < shape->writes)
-		useful -= writes * pow(v, min_t(u32, life->kept_rewrites, 3) + 1);
+		useful -= writes *
+			  pow(v, min_t(u32, life->kept_rewrites, 3) + 1);
 	if (useful <= 0)
 		return NEVER;
+	*moved = 0.94 - useful / writes;
 	return life->rewrite_wear / (life->plain_wear * density * useful);
 }
 
+/* Gives the share of a class's writes that end up being @moved. */
 static double class_cost(const struct geometry *geo, enum coding coding,
-			 double full)
+			 double full, double *moved)
 {
-	return coding == CODING_PLAIN ? plain_cost(full)
-				      : rewrite_cost(geo, coding, full);
+	if (coding != CODING_PLAIN)
+		return rewrite_cost(geo, coding, full, moved);
+	*moved = 0;
+	return plain_cost(full);
 }
 
 /* Hot data in @coding and the rest plain: the least cost, and its @share. */
@@ -100,8 +105,13 @@ static double split_cost(const struct plan *plan, enum coding coding,
 
 	for (u32 i = 1; i < SPLITS; i++) {
 		double s = (1 - cold) * i / SPLITS;
-		double cost = hot_writes * class_cost(geo, coding, hot / s) +
-			      (1 - hot_writes) * plain_cost(cold / (1 - s));
+		double moved = 0,
+		       cost = hot_writes *
+			      class_cost(geo, coding, hot / s, &moved);
+
+		/* What outlives a hot block joins the cold data. */
+		cost += (1 - hot_writes * (1 - moved)) *
+			plain_cost(cold / (1 - s));
 
 		if (cost < best) {
 			best = cost;
@@ -130,11 +140,11 @@ static void choose(struct plan *plan, u32 usable)
 		/* Changing over wastes windows, so stay unless it clearly pays.
 		 */
 		double habit = c == last ? 0.97 : 1;
-		double all, hot;
+		double all, hot, moved;
 
 		if (!geo->shape[c].units)
 			continue;
-		all = habit * rewrite_cost(geo, c, full);
+		all = habit * rewrite_cost(geo, c, full, &moved);
 		hot = split ? habit * split_cost(plan, c, units, &share)
 			    : NEVER;
 		if (fmin(all, hot) >= best)
@@ -158,9 +168,11 @@ void plan_review(struct plan *plan, u32 host_clock)
 	if (!prov->pass_batch || (host_clock - plan->made_at < period &&
 				  live + period > plan->made_live))
 		return;
-	/* Blocks that an earlier opening left in a coding are spread already. */
+	/* Blocks that an earlier opening left in a coding are spread already.
+	 */
 	if (plan->made_live == UINT32_MAX)
-		memcpy(plan->staggered, blocks->nr_coded, sizeof(plan->staggered));
+		memcpy(plan->staggered, blocks->nr_coded,
+		       sizeof(plan->staggered));
 	plan->made_at = host_clock;
 	plan->made_live = live;
 	plan->hot_only = false;

@@ -116,7 +116,7 @@ static void open_head(struct pool *pool, enum stream stream, struct head *head,
 static void open_again(struct pool *pool, enum stream stream, struct head *head)
 {
 	u32 block = take_best(pool, stream, pool->again, &pool->nr_again);
-	
+
 	block_at(pool->blocks, block)->passes++;
 	open_head(pool, stream, head, block);
 	head->rewriting = true;
@@ -153,7 +153,8 @@ static int open_fresh(struct pool *pool, enum stream stream, struct head *head,
 		blocks_release(pool->blocks, block);
 		return ret == -EIO ? 0 : ret;
 	}
-	if (coding == CODING_PLAIN)
+	/* Defects only stand out from the noise at the finest step. */
+	if (coding == CODING_PLAIN && (b->defects || !pool->blocks->learning))
 		b->step = choose_step(pool, cycles);
 	else if (coding_rewrites(coding))
 		b->forgone = plan_stagger(pool->plan);
@@ -293,7 +294,8 @@ static int refill_again(struct pool *pool)
 
 	pool->more_again = coding_rewrites(coding);
 	while (pool->more_again && pool->nr_again < prov->pass_batch &&
-	       frames * pool->blocks->geo->shape[coding].units < prov->tail_units) {
+	       frames * pool->blocks->geo->shape[coding].units <
+		       prov->tail_units) {
 		u32 block;
 		int ret = passes_next(&pool->passes, coding, &block);
 
@@ -326,7 +328,8 @@ int pool_refill(struct pool *pool)
 static struct disk_open open_record(const struct pool *pool, u32 block,
 				    u32 frame, enum open_mode mode)
 {
-	u64 parts = mode == OPEN_REWRITING ? passes_parts(pool->blocks, block) : ALL_PARTS;
+	u64 parts = mode == OPEN_REWRITING ? passes_parts(pool->blocks, block)
+					   : ALL_PARTS;
 
 	return (struct disk_open){ htole32(block), htole16(frame),
 				   htole16(mode), htole64(parts) };
@@ -340,14 +343,17 @@ u32 pool_list(const struct pool *pool, struct disk_open *list)
 		const struct head *head = &pool->heads[i];
 
 		if (head->block != NO_BLOCK)
-			list[count++] = open_record(pool,
-				head->block, head->frame,
-				head->rewriting ? OPEN_REWRITING : OPEN_FILLING);
+			list[count++] =
+				open_record(pool, head->block, head->frame,
+					    head->rewriting ? OPEN_REWRITING
+							    : OPEN_FILLING);
 	}
 	for (u32 i = 0; i < pool->nr_fresh; i++)
-		list[count++] = open_record(pool, pool->fresh[i], 0, OPEN_FRESH);
+		list[count++] = open_record(pool, pool->fresh[i], 0,
+					    OPEN_FRESH);
 	for (u32 i = 0; i < pool->nr_again; i++)
-		list[count++] = open_record(pool, pool->again[i], 0, OPEN_REWRITING);
+		list[count++] = open_record(pool, pool->again[i], 0,
+					    OPEN_REWRITING);
 	return count;
 }
 

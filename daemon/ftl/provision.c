@@ -47,7 +47,8 @@ static void size_batches(struct provision *prov, const struct geometry *geo,
 	prov->tail_units = tail;
 	prov->max_deltas = tail + FRAME_DELTAS;
 	/* Announced blocks lie idle, so there are few on a small drive. */
-	prov->fresh_batch = clamp_t(u32, tail / geo->slots, 1, geo->blocks / 256 + 3);
+	prov->fresh_batch = clamp_t(u32, tail / geo->slots, 1,
+				    geo->blocks / 256 + 3);
 	prov->fresh_batch = max_t(u32, prov->fresh_batch, prov->lanes);
 	prov->pass_batch = 0;
 	if (geo->max_frames && rewrite >= CODING_RATE_1)

@@ -72,9 +72,13 @@ static void aim(struct flash *flash, struct attempt *a, ppa_t ppa)
 	const struct block *b = block_at(flash->blocks, block);
 	u32 units = geo->shape[b->coding].units;
 
-	a->state = coding_rewrites(b->coding) ? &block_frames(flash->blocks, block)[slot / units] : NULL;
-	a->addr = (struct frame_addr){ block, slot / units, b->coding, .step = b->step,
-				       .retry = (s8)first_rung(flash, b, a->state) };
+	a->state = coding_rewrites(b->coding)
+			   ? &block_frames(flash->blocks, block)[slot / units]
+			   : NULL;
+	a->addr = (struct frame_addr){
+		block, slot / units, b->coding, .step = b->step,
+		.retry = (s8)first_rung(flash, b, a->state)
+	};
 	a->unit = slot % units;
 }
 
@@ -88,7 +92,8 @@ static void learn_frame(const struct flash *flash, const struct block *b,
 			const struct attempt *a)
 {
 	u32 windows = flash->blocks->geo->shape[a->addr.coding].writes;
-	u32 passes = (b->passes - (a->tag->flags >> TAG_PASS_SHIFT)) & TAG_PASS_MASK;
+	u32 passes = (b->passes - (a->tag->flags >> TAG_PASS_SHIFT)) &
+		     TAG_PASS_MASK;
 
 	passes = min_t(u32, passes, windows - 1);
 	a->state->writes = a->addr.window + 1;

@@ -124,9 +124,10 @@ static int list_tail(const struct rebuild *r, struct commit *commit)
 		return -ENOMEM;
 	for (u32 block = 0; block < blocks; block++)
 		if (r->newest[block] > commit->seq)
-			commit->open[commit->nr_open++] = (struct disk_open){
-				htole32(block), 0, htole16(OPEN_FILLING), ALL_PARTS
-			};
+			commit->open[commit->nr_open++] =
+				(struct disk_open){ htole32(block), 0,
+						    htole16(OPEN_FILLING),
+						    ALL_PARTS };
 	return 0;
 }
 
@@ -140,8 +141,8 @@ int rebuild_map(struct rebuild *r, struct map *map, struct commit *commit)
 		return -ENOMEM;
 	for (u32 block = 0; block < map->blocks->geo->blocks && !ret; block++)
 		if (r->newest[block])
-			ret = scan_block(r->flash, block, 0, ALL_PARTS, false, map_unit,
-					 r);
+			ret = scan_block(r->flash, block, 0, ALL_PARTS, false,
+					 map_unit, r);
 	for (u32 i = 0; i < DIV_ROUND_UP(map->units, REGION_UNITS) && !ret; i++)
 		ret = apply_discards(r, i);
 	if (!ret)

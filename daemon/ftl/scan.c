@@ -3,20 +3,23 @@
 
 #include "ftl/reader.h"
 
-int scan_block(struct flash *flash, u32 block, u32 frame, u64 parts, bool with_data,
-	       scan_visit_fn *visit, void *arg)
+int scan_block(struct flash *flash, u32 block, u32 frame, u64 parts,
+	       bool with_data, scan_visit_fn *visit, void *arg)
 {
 	const struct geometry *geo = flash->blocks->geo;
-	const struct frame_shape *shape = &geo->shape[block_at(flash->blocks, block)->coding];
+	const struct frame_shape *shape =
+		&geo->shape[block_at(flash->blocks, block)->coding];
 
-	for (u32 slot = frame * shape->units; slot < shape->frames * shape->units; slot++) {
+	for (u32 slot = frame * shape->units;
+	     slot < shape->frames * shape->units; slot++) {
 		ppa_t ppa = make_ppa(geo, block, slot);
 		struct tag tag;
 		int ret;
 
 		if (!(parts & open_part(slot / shape->units, shape->frames)))
 			continue;
-		ret = read_any(flash, ppa, &tag, with_data ? flash->scratch : NULL);
+		ret = read_any(flash, ppa, &tag,
+			       with_data ? flash->scratch : NULL);
 		if (ret == -ESHUTDOWN)
 			return ret;
 		if (ret == -ENODATA && slot % shape->units == 0)

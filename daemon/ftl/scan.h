@@ -10,10 +10,11 @@ typedef int scan_visit_fn(void *arg, ppa_t ppa, const struct tag *tag,
 			  bool whole);
 
 /*
- * Visits each unit with a good tag, in @parts from @frame on, up to a blank frame.
- * Units of the log and anchors are left out. The block's coding must be known.
+ * Visits each unit with a good tag, in @parts from @frame on, up to a blank
+ * frame. Units of the log and anchors are left out. The block's coding must be
+ * known.
  */
-int scan_block(struct flash *flash, u32 block, u32 frame, u64 parts, bool with_data,
-	       scan_visit_fn *visit, void *arg);
+int scan_block(struct flash *flash, u32 block, u32 frame, u64 parts,
+	       bool with_data, scan_visit_fn *visit, void *arg);
 
 #endif

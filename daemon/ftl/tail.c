@@ -98,8 +98,8 @@ static int scan_open(struct tail *tail, const struct disk_open *open,
 	if (le16toh(open->mode) == OPEN_FRESH)
 		ret = was_opened(tail, block, clock_h);
 	if (ret > 0)
-		ret = scan_block(tail->flash, block, le16toh(open->frame), le64toh(open->parts), true,
-				 note_unit, tail);
+		ret = scan_block(tail->flash, block, le16toh(open->frame),
+				 le64toh(open->parts), true, note_unit, tail);
 	if (guard)
 		suspect_last(tail, first, guard + 1);
 
