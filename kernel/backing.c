@@ -88,11 +88,18 @@ static int backing_write(struct chip_store *store, u64 offset, const void *buf,
 	struct cistern_backing *backing = to_backing(store);
 	u32 column;
 	loff_t address = page_address(backing, offset, &column);
+	int ret = 0;
 
 	if (column || bytes != part_columns(&backing->part))
 		return -EINVAL;
-	memcpy(backing->page, buf, bytes);
-	return transfer(backing, address, true);
+	if (mtd_type_is_nand(backing->mtd))
+		memset(backing->page, 0xff, bytes);
+	else
+		ret = transfer(backing, address, false);
+	/* A second program must not set a bit again, as RAM would let it. */
+	for (u32 i = 0; i < bytes; i++)
+		backing->page[i] &= ((const u8 *)buf)[i];
+	return ret ?: transfer(backing, address, true);
 }
 
 static int backing_erase(struct chip_store *store, u64 offset, u32 bytes)
@@ -126,7 +133,7 @@ static int fit_part(const struct mtd_info *mtd, struct part *part)
 {
 	struct part_error why;
 
-	if (!(mtd->flags & MTD_WRITEABLE) || mtd->flags & MTD_NO_ERASE ||
+	if (!(mtd->flags & MTD_WRITEABLE) || !mtd->erasesize ||
 	    mtd->numeraseregions > 1 ||
 	    (!mtd_type_is_nand(mtd) && mtd->writesize != 1)) {
 		pr_err("backing: mtd%d is read-only or of an unsuitable kind; choose writable NAND, NOR or mtdram\n",

@@ -42,6 +42,8 @@ struct host {
 	int (*read_page)(struct nand_chip *nand, u8 *buf, int oob, int page);
 	int (*read_subpage)(struct nand_chip *nand, u32 offset, u32 bytes,
 			    u8 *buf, int page);
+	int (*write_oob)(struct mtd_info *mtd, loff_t to,
+			 struct mtd_oob_ops *ops);
 };
 
 static struct host *to_host(struct nand_chip *nand)
@@ -167,16 +169,30 @@ static int read_subpage(struct nand_chip *nand, u32 offset, u32 bytes, u8 *buf,
 			   host->read_subpage(nand, offset, bytes, buf, page));
 }
 
-/* The core caches no page of a chip that has subpage reads. */
-static void intercept_reads(struct host *host)
+/*
+ * Given an unknown mode the core writes nothing and reports success, and
+ * MEMWRITE then tries again for ever, deaf to signals.
+ */
+static int write_oob(struct mtd_info *mtd, loff_t to, struct mtd_oob_ops *ops)
+{
+	if (ops->mode > MTD_OPS_RAW)
+		return -EINVAL;
+	return to_host(mtd_to_nand(mtd))->write_oob(mtd, to, ops);
+}
+
+static void intercept_core(struct host *host)
 {
 	struct nand_chip *nand = &host->nand;
+	struct mtd_info *mtd = nand_to_mtd(nand);
 
+	host->write_oob = mtd->_write_oob;
+	mtd->_write_oob = write_oob;
 	host->read_page = nand->ecc.read_page;
 	if (NAND_HAS_SUBPAGE_READ(nand))
 		host->read_subpage = nand->ecc.read_subpage;
 	nand->ecc.read_page = read_page;
 	nand->ecc.read_subpage = read_subpage;
+	/* The core caches no page of a chip that has subpage reads. */
 	nand->options |= NAND_SUBPAGE_READ;
 }
 
@@ -286,7 +302,7 @@ static int register_mtd(struct host *host,
 	static const char *const no_parsers[] = { NULL };
 	struct mtd_info *mtd = nand_to_mtd(&host->nand);
 
-	intercept_reads(host);
+	intercept_core(host);
 	/* The parameter page can only round the blocks up to a power of two. */
 	mtd->size = (u64)host->dev->config.blocks * mtd->erasesize;
 	mtd->_panic_write = NULL; /* every operation may sleep */

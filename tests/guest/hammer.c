@@ -162,12 +162,20 @@ static int send_to_mtd(void)
 		.usr_oob = below(2) ? pointer() : 0,
 		.mode = below(4),
 	};
+	struct mtd_read_req read = {
+		.start = start,
+		.len = below(2 * mtd.writesize),
+		.ooblen = write.ooblen,
+		.usr_data = pointer(),
+		.usr_oob = write.usr_oob,
+		.mode = write.mode,
+	};
 	off_t offset = below(16) ? start + below(2) * below(mtd.writesize)
 				 : mtd.size - below(8192);
 	size_t bytes = below(2) ? mtd.writesize : below(3 * mtd.writesize);
 	void *buf = (void *)(uintptr_t)pointer();
 
-	switch (below(8)) {
+	switch (below(9)) {
 	case 0:
 		return call_damaged(MEMERASE64, &erase, sizeof(erase));
 	case 1:
@@ -185,6 +193,8 @@ static int send_to_mtd(void)
 				      : MTD_FILE_MODE_NORMAL);
 	case 6:
 		return pwrite(fd, buf, bytes, offset);
+	case 7:
+		return call_damaged(MEMREAD, &read, 8);
 	default:
 		return pread(fd, buf, bytes, offset);
 	}

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* cistern save: copies the module's chip to a new image. */
+#include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -16,22 +18,33 @@ static int fill_image(const char *path, struct chip_media *from,
 	if (ret)
 		return ret;
 	ret = chip_media_copy(chip_media_of(image), from, err);
-	if (!ret && media_sync(image))
-		ret = fail(err, -EIO, "cannot be synced; check its disk");
 	media_close(image);
 	return ret;
 }
 
+/* Half a copy would open as a sound image, so it never has the real name. */
 static int save(const char *path, struct chip_media *from, struct error *err)
 {
-	int ret = image_create(path, &from->part, from->media.info.blocks, 0,
-			       err);
+	char partial[PATH_MAX + 32];
+	int ret;
 
+	if (!access(path, F_OK))
+		return fail(
+			err, -EEXIST,
+			"already exists; choose another name, or remove it");
+	snprintf(partial, sizeof(partial), "%s.partial-%d", path, getpid());
+	ret = image_create(partial, &from->part, from->media.info.blocks, 0,
+			   err);
 	if (ret)
 		return ret;
-	ret = fill_image(path, from, err);
-	if (ret)
-		unlink(path);
+	ret = fill_image(partial, from, err);
+	/* Some filesystems have only the one way not to replace a file. */
+	if (!ret &&
+	    renameat2(AT_FDCWD, partial, AT_FDCWD, path, RENAME_NOREPLACE) &&
+	    link(partial, path))
+		ret = fail(err, -errno,
+			   "cannot be made: %m; choose another name");
+	unlink(partial);
 	return ret;
 }
 
