@@ -1,0 +1,161 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# cistern format, cistern stat, and what all subcommands share.
+
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+# shellcheck source=tests/daemon.sh
+. "$TOP/tests/daemon.sh"
+
+takes_sizes_and_shares() {
+	local spelling
+
+	new_drive drive.img mlc 64M
+	for spelling in 32M 32m 32MiB 32768k 33554432 50%; do
+		cistern format drive.img --force --capacity "$spelling"
+		same "$(stat_of drive.img .capacity_bytes)" 33554432
+	done
+}
+
+records_the_configuration() {
+	new_drive drive.img tlc,wordlines=16 64M --rewrite=1.5 --victim FIFO \
+		--levelling uniform --step fixed --retire limit
+	same "$(stat_of drive.img '.config | [.rewrite, .victim, .levelling,
+		.step, .retire] | join(" ")')" '1.5 fifo uniform fixed limit'
+}
+
+refusals_change_nothing() {
+	new_drive drive.img mlc 64M
+	cp drive.img before.img
+	refuses 1 '^cistern: drive.img: .*--force' cistern format drive.img
+	refuses 1 'capacity' cistern format drive.img --force --capacity 100%
+	refuses 1 'capacity' cistern format drive.img --force --capacity 1T
+	refuses 1 'capacity' cistern format drive.img --force --capacity 1
+	refuses 1 'capacity' cistern format drive.img --force --capacity 60% \
+		--rewrite 1
+	refuses 1 'rewrite|rate' cistern format drive.img --force --rewrite 3
+	refuses 1 'ecc|ECC' cistern format drive.img --force --ecc driver
+	refuses 2 'more than zero' cistern format drive.img --capacity 0
+	refuses 2 '--capacity' cistern format drive.img --capacity 101%
+	refuses 2 'choose one of auto, off' cistern format drive.img --rewrite 4
+	refuses 2 'choose one of .*greedy' cistern format drive.img --victim x
+	cmp drive.img before.img
+}
+
+forgets_data_and_keeps_wear() {
+	local worn
+
+	new_drive drive.img mlc 64M --capacity 32M --rewrite off
+	serve drive.img --nbd sock
+	nbd_io 'write 0 32M' 'write 0 32M' 'write 0 32M' 'write 0 32M'
+	stop_daemon
+	worn=$(stat_of drive.img .erase_count_mean)
+	holds "$worn > 1"
+	cistern format drive.img --force
+	holds "$(stat_of drive.img .erase_count_mean) >= $worn"
+	same "$(stat_of drive.img .host_bytes_written)" 0
+	serve drive.img --nbd sock
+	nbd_io 'read -P 0 0 32M'
+}
+
+counts_served_or_not() {
+	new_drive drive.img mlc 64M
+	serve drive.img --nbd sock
+	nbd_io 'write 0 3M' 'write 0 1M' 'discard 2M 1M' 'read 0 2M'
+	ln -s drive.img link.img
+	cistern stat link.img --json >served.json
+	same "$(jq .daemon.pid served.json)" "$DAEMON"
+	same "$(jq -r .daemon.endpoint served.json)" "$PWD/sock"
+	stop_daemon
+	cp drive.img before.img
+	cistern stat drive.img --json >offline.json
+	cmp drive.img before.img
+	same "$(jq .daemon offline.json)" null
+	jq -se 'all(.host_bytes_written == 4194304 and .live_bytes == 2097152
+		and .host_bytes_discarded == 1048576
+		and (.write_amplification - ([.programmed_bytes[]] | add)
+			/ .host_bytes_written | fabs) < 1e-6
+		and ([.capacity_bytes, .erases, .erase_count_min,
+			.erase_count_max, .corrected_bits, .uncorrectable_reads,
+			.bad_blocks] | all(type == "number")))' \
+		served.json offline.json
+	matches "$(cistern stat drive.img)" '^Host +4 MiB written'
+}
+
+# Life left, at the bytes that an erase has bought, against the rated life.
+estimates_life() {
+	new_drive drive.img mlc,defects_milli=0 64M --rewrite off --capacity 32M
+	same "$(stat_of drive.img .life_left_host_bytes)" null
+	serve drive.img --nbd sock
+	nbd_io 'write 0 32M' 'write 0 32M' 'write 0 32M' 'write 0 32M'
+	cistern age drive.img --cycles 5000
+	cistern stat drive.img --json | jq -e '(.life_used_percent | round) == 50
+		and (.life_left_host_bytes / (5000 * .raw_bytes) | . > 0.7 and . < 1.1)'
+}
+
+names_stay_text() {
+	local name=$'-"\\\n\xff\xc3\xa9\xed\xa0\x80.img'
+
+	new_drive "./$name" mlc 64M
+	cistern stat --json -- "$name" |
+		jq -e '.target == "-\"\\\n\ufffd\u00e9\ufffd\ufffd\ufffd.img"'
+}
+
+refuses_what_is_no_drive() {
+	local command
+
+	noise foreign.img 1M
+	cp foreign.img before.img
+	for command in format stat; do
+		refuses 1 '^cistern: missing.img: ' cistern "$command" missing.img
+		refuses 1 '^cistern: foreign.img: ' cistern "$command" foreign.img
+		refuses 1 '^cistern: \.: ' cistern "$command" .
+	done
+	cmp foreign.img before.img
+	cistern create blank.img --part mlc --size 64M
+	refuses 1 'blank.img: .*format' cistern stat blank.img
+}
+
+every_subcommand_has_help() {
+	local commands command help
+
+	commands=$(cistern --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\).*/\1/p')
+	matches "$commands" '^stat$'
+	for command in $commands; do
+		help=$(cistern "$command" --help)
+		matches "$help" "^Usage: cistern $command"
+		matches "${help#*Examples:}" "cistern $command"
+		refuses 2 '--bogus: no such option' cistern "$command" --bogus
+	done
+}
+
+explains_wrong_usage() {
+	matches "$(cistern --version)" '^cistern [0-9]+\.[0-9]+'
+	refuses 2 '^Usage' cistern
+	refuses 2 'bogus: no such command' cistern bogus
+	refuses 2 'TARGET is missing' cistern stat
+	refuses 2 'b: unexpected' cistern stat a b
+	refuses 2 'takes no value' cistern stat a --json=1
+	refuses 2 'needs a value' cistern format a --capacity
+	refuses 2 'no such option' cistern format a --forc
+}
+
+notices_lost_output() {
+	new_drive drive.img mlc 64M
+	refuses 1 'standard output' bash -c 'cistern stat drive.img >/dev/full'
+	refuses 1 'standard output' bash -c 'cistern stat --help >/dev/full'
+}
+
+check "--capacity takes sizes and shares" takes_sizes_and_shares
+check "format records the configuration" records_the_configuration
+check "a refused format changes nothing" refusals_change_nothing
+check "format forgets data and keeps wear" forgets_data_and_keeps_wear
+check "stat counts alike, served or not" counts_served_or_not
+check "stat estimates the life left" estimates_life
+check "any file name is valid JSON" names_stay_text
+check "what is not a drive is refused" refuses_what_is_no_drive
+check "every subcommand has help with examples" every_subcommand_has_help
+check "wrong usage is explained" explains_wrong_usage
+check "lost output is a failure" notices_lost_output
+finish
