@@ -2,7 +2,8 @@
 /*
  * Costs here are wear per host unit, where 1 is plain coding with nothing ever
  * moved. Each class of data is taken to be overwritten uniformly, which is the
- * worst case for water-filling as it is for collection.
+ * worst case for water-filling as it is for collection. The constants are
+ * fitted to "cistern sim".
  */
 #include "ftl/plan.h"
 
@@ -60,26 +61,28 @@ static double rewrite_cost(const struct geometry *geo, enum coding coding,
 	const struct media_life *life = &geo->info->life;
 	const struct frame_shape *shape = &geo->shape[coding];
 	double density = (double)block_units(geo, coding) / geo->slots;
-	double writes = shape->writes, lifetime = 0, v, useful;
+	double writes = shape->writes, lifetime = 0, v;
 
 	/* A frame stays until the last of its units dies. */
 	for (u32 i = 1; i <= shape->units; i++)
 		lifetime += 1.0 / i;
 	/* Spent frames hold nothing while the others catch up. */
-	full *= lifetime / density * (1 + 0.6 / sqrt(writes));
-	if (full >= 0.98)
+	full *= lifetime / density * (1 + 0.3 / sqrt(writes));
+	if (full >= 0.93)
 		return NEVER;
 
-	/* Moves: frames kept too long, and those live at the erase. */
+	/* Moved are the frames live at the erase, and those kept too long. */
 	v = survivors(full);
-	useful = 0.94 * writes - v;
+	*moved = 0.8 * v / writes;
 	if (shape->wordlines > 1 || life->kept_rewrites + 1 < shape->writes)
-		useful -= writes *
-			  pow(v, min_t(u32, life->kept_rewrites, 3) + 1);
-	if (useful <= 0)
+		*moved += pow(v, min_t(u32, life->kept_rewrites, 3) + 1);
+	if (*moved >= 0.9)
 		return NEVER;
-	*moved = 0.94 - useful / writes;
-	return life->rewrite_wear / (life->plain_wear * density * useful);
+
+	/* The fewer frames a pass finds dead, the more the commits weigh. */
+	return life->rewrite_wear /
+		       (life->plain_wear * density * writes * (0.97 - *moved)) +
+	       0.013 / (1 - v);
 }
 
 /* Gives the share of a class's writes that end up being @moved. */
@@ -92,13 +95,18 @@ static double class_cost(const struct geometry *geo, enum coding coding,
 	return plain_cost(full);
 }
 
+static double hot_share(const struct heat *heat)
+{
+	return heat->hot_writes / (heat->writes + 1.0);
+}
+
 /* Hot data in @coding and the rest plain: the least cost, and its @share. */
 static double split_cost(const struct plan *plan, enum coding coding,
 			 double units, double *share)
 {
 	const struct geometry *geo = plan->map->blocks->geo;
 	const struct heat *heat = plan->heat;
-	double hot_writes = heat->hot_writes / (heat->writes + 1.0);
+	double hot_writes = hot_share(heat);
 	double hot = min_t(u32, heat->hot_units, plan->map->live) / units;
 	double cold = plan->map->live / units - hot;
 	double best = NEVER;
@@ -119,6 +127,13 @@ static double split_cost(const struct plan *plan, enum coding coding,
 		}
 	}
 	return best;
+}
+
+/* From 0 under uniform writes to 1. Cold frames clog the blocks of hot ones. */
+static double skew(const struct plan *plan)
+{
+	return fmax(0, hot_share(plan->heat) -
+			       plan->heat->hot_units / (plan->map->live + 1.0));
 }
 
 static void choose(struct plan *plan, u32 usable)
@@ -144,7 +159,8 @@ static void choose(struct plan *plan, u32 usable)
 
 		if (!geo->shape[c].units)
 			continue;
-		all = habit * rewrite_cost(geo, c, full, &moved);
+		all = habit *
+		      rewrite_cost(geo, c, full * (1 + skew(plan) / 4), &moved);
 		hot = split ? habit * split_cost(plan, c, units, &share)
 			    : NEVER;
 		if (fmin(all, hot) >= best)

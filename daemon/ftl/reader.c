@@ -101,7 +101,7 @@ static void learn_frame(const struct flash *flash, const struct block *b,
 }
 
 /* Reads at one rung, finding the frame's window on the way if it is unknown. */
-static int try_once(struct flash *flash, struct attempt *a)
+static int sense(struct flash *flash, struct attempt *a)
 {
 	struct block *b = block_at(flash->blocks, a->addr.block);
 	int ret = 0;
@@ -131,6 +131,22 @@ static int try_once(struct flash *flash, struct attempt *a)
 	if (ret == -ENODATA || ret == -ENOMSG || ret == -EIO)
 		return -ENOMSG;
 	return flash_result(flash, ret);
+}
+
+/* Cells that have leaked below the references look erased, but are not. */
+static int try_once(struct flash *flash, struct attempt *a)
+{
+	s32 low = flash->media->info.retry_year;
+	int ret = sense(flash, a);
+	struct attempt again;
+
+	if (ret != -ENODATA || a->addr.retry >= low)
+		return ret;
+	again = *a;
+	again.addr.retry = (s8)low;
+	again.data = NULL;
+	ret = sense(flash, &again);
+	return ret == -ENODATA || ret == -ESHUTDOWN ? ret : -ENOMSG;
 }
 
 /* With no age to blame, what a frame needed is down to its neighbours. */

@@ -141,15 +141,19 @@ static void start(struct rig *rig, u8 rewrite)
 START_TEST(every_cut_keeps_the_promise)
 {
 	const struct drive_kind *kind = &drive_kinds[_i];
+	char part[256];
 	struct explorer x;
 	struct rig rig;
 
-	rig_init(&rig, kind->part, BLOCKS, _i);
+	/* Noise only makes this slow; the random cuts have it. */
+	snprintf(part, sizeof(part), "%s,errors=%d", kind->part, soaking());
+	rig_init(&rig, part, BLOCKS, _i);
 	start(&rig, kind->rewrite);
 	explore(&x, &rig);
-	ck_assert_msg(!x.fault[0],
-		      "%s, rewrite %s: %s; replay: build/tests/ftl_cuts",
-		      kind->part, ftl_rewrite_name(kind->rewrite), x.fault);
+	ck_assert_msg(
+		!x.fault[0],
+		"%s, rewrite %s: %s; replay: SOAK=%d build/tests/ftl_cuts",
+		part, ftl_rewrite_name(kind->rewrite), x.fault, soaking());
 	ck_assert_uint_gt(x.cuts[1], x.cuts[0]);
 	rig_verify(&rig, true);
 	rig_exit(&rig);
@@ -160,7 +164,7 @@ static void explore_hidden_pairs(struct explorer *x, u32 pair_distance)
 {
 	struct rig rig;
 
-	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, 1);
+	rig_init(&rig, "mlc" RIG_SMALL ",errors=0", BLOCKS, 1);
 	shim_hide_pairing(&rig.shim, pair_distance);
 	start(&rig, CODING_PLAIN);
 	for (u32 i = 0; i < 4; i++) {
@@ -195,7 +199,7 @@ START_TEST(a_cut_format_leaves_the_old_drive_or_an_empty_one)
 	struct explorer x;
 	struct rig rig;
 
-	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, _i);
+	rig_init(&rig, "mlc" RIG_SMALL ",errors=0", BLOCKS, _i);
 	start(&rig, CODING_PLAIN);
 	ck_assert_int_eq(rig_work(&rig, 500), 0);
 	rig_close(&rig);
@@ -214,7 +218,7 @@ START_TEST(cuts_in_a_rebuild_a_refresh_and_a_stop_lose_nothing)
 	struct explorer x;
 	struct rig rig;
 
-	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, _i);
+	rig_init(&rig, "mlc" RIG_SMALL ",errors=0", BLOCKS, _i);
 	rig_format(&rig,
 		   &(struct ftl_config){ 24ULL * UNIT_BYTES, .drive = 1 });
 	ck_assert_int_eq(rig_work(&rig, 500), 0);

@@ -235,7 +235,7 @@ START_TEST(many_errors_or_many_reads_bring_a_refresh)
 	struct rig rig;
 	u32 block;
 
-	rig_init(&rig, MLC ",read_limit=500", 64, 1);
+	rig_init(&rig, MLC ",read_limit=500,errors=0", 64, 1);
 	rig_start(&rig, CODING_PLAIN);
 	block = place_of(&rig, 0).block;
 	if (_i)
