@@ -125,11 +125,12 @@ u32 model_error_rate(const struct part *part, const struct condition *cond,
 		     const struct refs *refs)
 {
 	u32 levels = window_levels(cond->window);
+	u64 stored_bits = (u64)levels * window_planes(cond->window);
 	struct voltages v;
 	struct refs best;
 	u64 bits = 0;
 
-	if (levels < 2)
+	if (!stored_bits)
 		return 0;
 	model_voltages(part, cond, &v);
 	if (!refs) {
@@ -138,9 +139,7 @@ u32 model_error_rate(const struct part *part, const struct condition *cond,
 	}
 	for (u32 n = 0; n < levels; n++)
 		bits += wrong_bits(&v, cond->window, n, refs);
-	return min_t(
-		u64, ONE_Q32 - 1,
-		div64_u64(bits, (u64)levels * window_planes(cond->window)));
+	return min_t(u64, ONE_Q32 - 1, div64_u64(bits, stored_bits));
 }
 
 /*

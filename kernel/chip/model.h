@@ -89,8 +89,9 @@ static inline u32 window_planes(struct window window)
 /* A distribution of voltages, as a weighted sum of Gaussians. */
 struct mixture {
 	u32 lumps;
+	u32 weight; /* of all lumps: about 2^16 */
 	struct lump {
-		u32 weight; /* of about 2^16 in all */
+		u32 weight;
 		s32 mean_uv;
 		u64 variance_uv2;
 	} lump[MIXTURE_LUMPS];

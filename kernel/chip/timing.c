@@ -165,16 +165,15 @@ static u32 array_ns(const struct part *part, const u32 *page_ns,
 {
 	u32 first = op->mode == CISTERN_MODE_PAGES ? op->page : 0;
 	u32 pages = op->mode == CISTERN_MODE_PAGES ? op->pages : part->bits;
-	u32 ns = 0;
+	u32 refs = part_levels(part) - 1, ns = 0;
 
 	if (op->mode == CISTERN_MODE_PSLC)
 		return page_ns[0];
 	for (u32 page = first; page < first + pages; page++)
 		ns += page_ns[page];
-	if (op->mode == CISTERN_MODE_PAGES)
+	if (op->mode == CISTERN_MODE_PAGES || op->height >= refs)
 		return ns;
-	return max_t(u32, page_ns[0],
-		     ns / (part_levels(part) - 1) * op->height);
+	return max_t(u32, page_ns[0], ns / refs * op->height);
 }
 
 u32 timing_read(struct timing *timing, struct cistern_op *op, u32 bytes)

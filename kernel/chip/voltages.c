@@ -49,12 +49,14 @@ static void sieve_add(struct sieve *sieve, u32 weight, s32 mean_uv,
 static void sieve_finish(const struct sieve *sieve, struct mixture *mixture)
 {
 	mixture->lumps = 0;
+	mixture->weight = 0;
 	for (u32 i = 0; i < MIXTURE_LUMPS; i++) {
 		u64 weight = sieve->bin[i].weight, mean_uv;
 
 		if (!weight)
 			continue;
 		mean_uv = div64_u64(sieve->bin[i].sum, weight);
+		mixture->weight += weight;
 		mixture->lump[mixture->lumps++] = (struct lump){
 			.weight = weight,
 			.mean_uv = sieve->first_uv + (i << sieve->shift) +
@@ -189,6 +191,7 @@ void model_voltages(const struct part *part, const struct condition *cond,
 				1000000));
 
 	v->interference.lumps = 1;
+	v->interference.weight = WEIGHT_ONE;
 	v->interference.lump[0] = (struct lump){ .weight = WEIGHT_ONE };
 	interfere(v, &cond->neighbour[0]);
 	interfere(v, &cond->neighbour[1]);
@@ -208,14 +211,13 @@ static s32 height_uv(const struct voltages *v, u32 level)
 s32 voltages_mean_uv(const struct voltages *v, u32 level)
 {
 	const struct mixture *mixture = &v->interference;
-	u64 sum = 0, weight = 0;
+	u64 sum = 0;
 
-	for (u32 i = 0; i < mixture->lumps; i++) {
+	for (u32 i = 0; i < mixture->lumps; i++)
 		sum += (u64)mixture->lump[i].weight * mixture->lump[i].mean_uv;
-		weight += mixture->lump[i].weight;
-	}
 	return level_uv(v, 0) +
-	       retained(v, height_uv(v, level) + div64_u64(sum, weight));
+	       retained(v,
+			height_uv(v, level) + div64_u64(sum, mixture->weight));
 }
 
 /* Retention's variance, for cells that it has brought to @uv on average. */
@@ -283,15 +285,14 @@ static u32 level_tail(const struct voltages *v, u32 level, s32 uv, s32 sign)
 	const struct mixture *mixture = &v->interference;
 	s32 at_uv = clamp_t(s32, uv, -MODEL_MAX_UV, MODEL_MAX_UV) -
 		    level_uv(v, 0);
-	u64 sum = 0, weight = 0;
+	u64 sum = 0;
 
 	for (u32 i = 0; i < mixture->lumps; i++) {
 		const struct lump *lump = &mixture->lump[i];
 
 		sum += lump->weight * lump_tail(v, lump, level, at_uv, sign);
-		weight += lump->weight;
 	}
-	return min_t(u64, div64_u64(sum, weight), ONE_Q32 - 1);
+	return min_t(u64, div64_u64(sum, mixture->weight), ONE_Q32 - 1);
 }
 
 u32 voltages_above(const struct voltages *v, u32 level, s32 uv)

@@ -165,8 +165,7 @@ START_TEST(a_part_file_is_the_same_however_it_is_typed)
 {
 	static const char *const files[] = {
 		"base = tlc\nplanes = 4\nerrors = 0\n",
-		MARK
-		"[Part]\r\nBASE=TLC\r\n\r\n[Geometry]\r\nPlanes: 4\r\nErrors=0",
+		"\xef\xbb\xbf[Part]\r\nBASE=TLC\r\n\r\n[Geometry]\r\nPlanes: 4\r\nErrors=0",
 		"My part, version 2\n\n  base = tlc\n\tplanes\t=\t4\n    errors = 0  \n",
 		"; one\n# two\nbase = tlc ; three\nplanes = 4 # four\nerrors = 0;\n",
 		"base = \"tlc\"\n\"planes\" = '4'\n\"errors = 0\"\n",
