@@ -79,8 +79,9 @@ struct ftl_stats {
 	u64 raw_bytes, live_bytes;
 	u32 blocks, bad_blocks, free_blocks;
 	u32 spare_blocks; /* that may still fail before it turns read-only */
-	u32 coded_blocks[NR_CODINGS];	      /* blocks in use, by coding */
-	u32 erase_count_min, erase_count_max; /* of good blocks */
+	u32 coded_blocks[NR_CODINGS]; /* blocks in use, by coding */
+	u32 counted_blocks; /* in the next three: good, and not for anchors */
+	u32 erase_count_min, erase_count_max;
 	u64 erase_count_total;
 	u32 life_used_ppm; /* of the blocks' combined life */
 	u32 ecc_strength;

@@ -154,7 +154,7 @@ static void choose(struct plan *plan, u32 usable)
 	for (u32 c = CODING_RATE_1; c < NR_CODINGS; c++) {
 		/* Changing over wastes windows, so stay unless it clearly pays.
 		 */
-		double habit = c == last ? 0.97 : 1;
+		double habit = c == last ? 0.93 : 1;
 		double all, hot, moved;
 
 		if (!geo->shape[c].units)
@@ -163,6 +163,8 @@ static void choose(struct plan *plan, u32 usable)
 		      rewrite_cost(geo, c, full * (1 + skew(plan) / 4), &moved);
 		hot = split ? habit * split_cost(plan, c, units, &share)
 			    : NEVER;
+		/* Heat that is only chance promises more than it keeps. */
+		hot *= 1.15 - 0.15 * skew(plan);
 		if (fmin(all, hot) >= best)
 			continue;
 		best = fmin(all, hot);

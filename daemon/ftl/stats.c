@@ -34,13 +34,15 @@ static void add_blocks(const struct ftl *ftl, struct ftl_stats *stats)
 
 		ftl_block_stats(ftl, i, &s);
 		stats->bad_blocks += s.bad;
-		stats->erase_count_total += s.erases;
+
 		if (!s.bad || s.wear_cycles >= s.limit_cycles) {
 			wear += b->wear;
 			limit += (u64)s.limit_cycles * WEAR_PER_CYCLE;
 		}
 		if (s.bad || b->state == BLOCK_ANCHOR)
 			continue;
+		stats->counted_blocks++;
+		stats->erase_count_total += s.erases;
 		stats->coded_blocks[s.coding] += s.live_units > 0;
 		stats->erase_count_min = min_t(u32, stats->erase_count_min,
 					       s.erases);

@@ -72,7 +72,7 @@ double stats_life_left_bytes(const struct ftl_stats *stats)
 
 static double erase_count_mean(const struct ftl_stats *stats)
 {
-	u32 good = stats->blocks - stats->bad_blocks;
+	u32 good = stats->counted_blocks;
 
 	return good ? (double)stats->erase_count_total / good : 0;
 }
