@@ -111,6 +111,18 @@ static int cells_write(struct chip_store *store, u64 offset, const void *buf,
 				bytes);
 }
 
+static int cells_gather(struct chip_store *store, u64 offset, const u8 *buf,
+			u32 bytes, u32 stride, u32 count)
+{
+	struct image *image = container_of(store, struct image, cells);
+	struct iovec pages[PART_MAX_BITS];
+
+	for (u32 p = 0; p < count; p++)
+		pages[p] = (struct iovec){ (u8 *)buf + p * stride, bytes };
+	return image_file_gather(image->file, image->cells_start + offset,
+				 pages, count);
+}
+
 static struct image *to_image(struct chip_media *cm)
 {
 	return container_of(cm, struct image, cm);
@@ -193,7 +205,8 @@ static int attach(struct image *image, struct chip_config *config,
 	image->records = (struct chip_store){ .read = records_read,
 					      .write = records_write };
 	image->cells = (struct chip_store){ .read = cells_read,
-					    .write = cells_write };
+					    .write = cells_write,
+					    .gather = cells_gather };
 	image->cells_start = cells_start(config);
 	image->wordline_bytes = config->part.bits * part_columns(&config->part);
 	image->file = image_file_attach(image->fd, image_bytes(config),

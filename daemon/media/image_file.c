@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A mapping is the fastest way to a file, but reports a full or failing disk as
- * SIGBUS. So it is used only on tmpfs, whose pages stay once they exist, and
- * only for chunks that madvise() has populated. All else goes by pread() and
- * pwrite(), with a small write-through cache for the records and a
- * buffer for the last wordline read.
+ * A mapping is the fastest way to a file that fits in memory. When a copy from
+ * or to it fails, the system call is tried, and says what is wrong. Bulk data
+ * go to a disk by system call in any case: after each writeback, a store would
+ * fault on every page.
+ *
+ * A larger file would only churn the page tables. It goes by pread() and
+ * pwrite(), with a small write-through cache for the records and a buffer for
+ * the last wordline read. Neither is used beside a mapping.
  */
 #include "media/image_file.h"
 
@@ -14,7 +17,8 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
-#define CHUNK_BYTES (64U << 10)
+#include "media/mapped_copy.h"
+
 #define LINE_BYTES 4096U
 #define LINE_BITS 10
 
@@ -22,8 +26,9 @@ struct image_file {
 	int fd;
 	u64 bytes;
 	int sync_error;
-	u8 *map;		 /* or NULL */
-	u8 *populated;		 /* a bit for each chunk */
+	u8 *map; /* or NULL */
+	bool read_only;
+	bool in_ram;		 /* on tmpfs */
 	u64 tag[1 << LINE_BITS]; /* the line's number plus one */
 	u8 line[1 << LINE_BITS][LINE_BYTES];
 	u64 group_start;
@@ -38,18 +43,20 @@ static int disk_error(void)
 
 static void try_map(struct image_file *file)
 {
+	u64 ram_bytes = (u64)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
 	struct statfs fs;
 	void *map;
 
-	if (fstatfs(file->fd, &fs) || fs.f_type != TMPFS_MAGIC ||
-	    file->bytes > SIZE_MAX / 2)
+	if (file->bytes > min_t(u64, ram_bytes, SIZE_MAX / 8))
 		return;
-	file->populated = calloc(file->bytes / CHUNK_BYTES / 8 + 1, 1);
-	if (!file->populated)
+	map = mmap(NULL, file->bytes,
+		   file->read_only ? PROT_READ : PROT_READ | PROT_WRITE,
+		   MAP_SHARED, file->fd, 0);
+	if (map == MAP_FAILED)
 		return;
-	map = mmap(NULL, file->bytes, PROT_READ | PROT_WRITE, MAP_SHARED,
-		   file->fd, 0);
-	file->map = map == MAP_FAILED ? NULL : map;
+	file->map = map;
+	file->in_ram = !fstatfs(file->fd, &fs) && fs.f_type == TMPFS_MAGIC;
+	mapped_copy_begin();
 }
 
 struct image_file *image_file_attach(int fd, u64 bytes, bool read_only)
@@ -60,8 +67,8 @@ struct image_file *image_file_attach(int fd, u64 bytes, bool read_only)
 		return NULL;
 	file->fd = fd;
 	file->bytes = bytes;
-	if (!read_only)
-		try_map(file);
+	file->read_only = read_only;
+	try_map(file);
 	return file;
 }
 
@@ -69,35 +76,11 @@ void image_file_detach(struct image_file *file)
 {
 	if (!file)
 		return;
-	if (file->map)
+	if (file->map) {
+		mapped_copy_end();
 		munmap(file->map, file->bytes);
-	free(file->populated);
+	}
 	free(file);
-}
-
-static bool populate(struct image_file *file, size_t chunk)
-{
-	size_t start = chunk * CHUNK_BYTES;
-
-	if (madvise(file->map + start,
-		    min_t(u64, CHUNK_BYTES, file->bytes - start),
-		    MADV_POPULATE_WRITE))
-		return false;
-	file->populated[chunk / 8] |= 1 << chunk % 8;
-	return true;
-}
-
-/* Whether a range is safe to touch; with @grow, tries to make it so. */
-static bool mapped(struct image_file *file, u64 offset, u32 bytes, bool grow)
-{
-	if (!file->map)
-		return false;
-	for (size_t i = offset / CHUNK_BYTES; i * CHUNK_BYTES < offset + bytes;
-	     i++)
-		if (!(file->populated[i / 8] & 1 << i % 8) &&
-		    !(grow && populate(file, i)))
-			return false;
-	return true;
 }
 
 static int read_all(struct image_file *file, u64 offset, u8 *buf, u32 bytes)
@@ -129,13 +112,18 @@ static int write_all(struct image_file *file, u64 offset, const u8 *buf,
 	return 0;
 }
 
+static int read_mapped(struct image_file *file, u64 offset, u8 *buf, u32 bytes)
+{
+	if (mapped_copy(buf, file->map + offset, bytes))
+		return 0;
+	return read_all(file, offset, buf, bytes);
+}
+
 int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes,
 		    u64 group_start, u32 group_bytes)
 {
-	if (mapped(file, offset, bytes, true)) {
-		memcpy(buf, file->map + offset, bytes);
-		return 0;
-	}
+	if (file->map)
+		return read_mapped(file, offset, buf, bytes);
 	if (offset + bytes > group_start + group_bytes)
 		return read_all(file, offset, buf, bytes);
 	if (file->group_start != group_start ||
@@ -176,26 +164,20 @@ static int fill_line(struct image_file *file, u64 line)
 	return ret;
 }
 
-/* Does not populate, so that looking at unused blocks takes no space. */
 int image_file_read_cached(struct image_file *file, u64 offset, void *buf,
 			   u32 bytes)
 {
+	if (file->map)
+		return read_mapped(file, offset, buf, bytes);
 	for (u32 done = 0, share; done < bytes;
 	     done += share, offset += share) {
-		const u8 *from;
-		int ret;
+		const u8 *line = file->line[line_slot(offset / LINE_BYTES)];
+		int ret = fill_line(file, offset / LINE_BYTES);
 
+		if (ret)
+			return ret;
 		share = line_share(offset, bytes - done);
-		if (mapped(file, offset, share, false)) {
-			from = file->map + offset;
-		} else {
-			ret = fill_line(file, offset / LINE_BYTES);
-			if (ret)
-				return ret;
-			from = file->line[line_slot(offset / LINE_BYTES)] +
-			       offset % LINE_BYTES;
-		}
-		memcpy((u8 *)buf + done, from, share);
+		memcpy((u8 *)buf + done, line + offset % LINE_BYTES, share);
 	}
 	return 0;
 }
@@ -232,11 +214,30 @@ int image_file_write_whole(struct image_file *file, u64 offset, const void *buf,
 int image_file_write(struct image_file *file, u64 offset, const void *buf,
 		     u32 bytes)
 {
-	if (!mapped(file, offset, bytes, true))
-		return image_file_write_whole(file, offset, buf, bytes);
+	if (file->map && !file->read_only &&
+	    mapped_copy(file->map + offset, buf, bytes))
+		return 0;
+	return image_file_write_whole(file, offset, buf, bytes);
+}
+
+int image_file_gather(struct image_file *file, u64 offset,
+		      const struct iovec *pieces, u32 count)
+{
+	u32 bytes = 0;
+	int ret = 0;
+
+	for (u32 i = 0; i < count; i++)
+		bytes += pieces[i].iov_len;
 	drop_group(file, offset, bytes);
-	memcpy(file->map + offset, buf, bytes);
-	return 0;
+	if (!file->in_ram &&
+	    pwritev(file->fd, pieces, count, offset) == (ssize_t)bytes)
+		return 0;
+	/* After a short write, this finishes it or finds out what is wrong. */
+	for (; !ret && count--; offset += pieces++->iov_len)
+		ret = (file->in_ram ? image_file_write
+				    : image_file_write_whole)(
+			file, offset, pieces->iov_base, pieces->iov_len);
+	return ret;
 }
 
 /* Linux reports a lost write once, and the next sync would seem to succeed. */

@@ -6,6 +6,8 @@
 #ifndef MEDIA_IMAGE_FILE_H
 #define MEDIA_IMAGE_FILE_H
 
+#include <sys/uio.h>
+
 #include "chip/types.h"
 
 struct image_file;
@@ -29,6 +31,10 @@ int image_file_read_cached(struct image_file *file, u64 offset, void *buf,
 
 int image_file_write(struct image_file *file, u64 offset, const void *buf,
 		     u32 bytes);
+
+/* Writes pieces of bulk data end to end, in one system call if it needs any. */
+int image_file_gather(struct image_file *file, u64 offset,
+		      const struct iovec *pieces, u32 count);
 
 /* Writes one sector by system call, so that no signal can leave half of it. */
 int image_file_write_whole(struct image_file *file, u64 offset, const void *buf,

@@ -20,6 +20,9 @@ struct chip_store {
 	int (*read)(struct chip_store *store, u64 offset, void *buf, u32 bytes);
 	int (*write)(struct chip_store *store, u64 offset, const void *buf,
 		     u32 bytes);
+	/* Optional: writes @count pieces of @bytes, which lie @stride apart. */
+	int (*gather)(struct chip_store *store, u64 offset, const u8 *buf,
+		      u32 bytes, u32 stride, u32 count);
 	/* Optional: an erase has made the cells of one block meaningless. */
 	int (*discard)(struct chip_store *store, u64 offset, u32 bytes);
 	/* Optional: all of the store, to read in place. */

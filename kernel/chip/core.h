@@ -63,9 +63,9 @@ int site_store_wordline(struct chip *chip, const struct site *site);
 int site_store(struct chip *chip, struct site *site);
 int site_read_cells(struct chip *chip, const struct site *site, u32 column,
 		    u32 bytes, struct planes to);
-/* Spoils the buffer of @page, which holds all of its columns. */
-int site_write_page(struct chip *chip, const struct site *site, u32 p,
-		    u8 *page);
+/* Spoils the buffers of @pages, which hold all of their columns. */
+int site_write_pages(struct chip *chip, const struct site *site, u32 first,
+		     struct planes pages);
 u64 block_offset(u32 block);
 u64 wordline_offset(const struct chip *chip, u32 block, u32 wordline);
 u64 cells_offset(const struct chip *chip, u32 block, u32 wordline, u32 p);

@@ -28,6 +28,7 @@ static int flip_cells(struct chip *chip, struct site *site, u32 page,
 	struct wordline_record *wordline = &site->wordline;
 	u32 columns = part_columns(&chip->config.part);
 	u32 stored = min_t(u32, wordline->planes, page + 1);
+	u32 first = min_t(u32, stored, page);
 	struct planes cells = chip_scratch(chip, 1, stored);
 	int ret = site_read_cells(chip, site, 0, columns, cells);
 
@@ -37,8 +38,9 @@ static int flip_cells(struct chip *chip, struct site *site, u32 page,
 		memset(plane(cells, p), 0xff, columns);
 	for (u32 column = 0; column < columns; column++)
 		plane(cells, page)[column] ^= mask[column];
-	for (u32 p = min_t(u32, stored, page); !ret && p <= page; p++)
-		ret = site_write_page(chip, site, p, plane(cells, p));
+	cells.buf = plane(cells, first);
+	cells.count = page + 1 - first;
+	ret = site_write_pages(chip, site, first, cells);
 	wordline->planes = max_t(u32, wordline->planes, page + 1);
 	return ret ? ret : site_store(chip, site);
 }

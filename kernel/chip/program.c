@@ -112,7 +112,7 @@ static int merge_pages(struct chip *chip, const struct site *site, u32 first,
 
 	for (u32 p = old.count; !ret && p < first; p++) {
 		memset(old.buf, 0xff, columns);
-		ret = site_write_page(chip, site, p, old.buf);
+		ret = site_write_pages(chip, site, p, chip_scratch(chip, 1, 1));
 	}
 	if (ret || old.count <= first)
 		return ret;
@@ -132,9 +132,7 @@ static int write_cells(struct chip *chip, const struct site *site,
 
 	if (op->mode == CISTERN_MODE_PAGES && !chip->config.stacked)
 		ret = merge_pages(chip, site, first, given);
-	for (u32 p = 0; !ret && p < given.count; p++)
-		ret = site_write_page(chip, site, first + p, plane(given, p));
-	return ret;
+	return ret ? ret : site_write_pages(chip, site, first, given);
 }
 
 /* Where the wordline stands once @planes of @op are programmed. */

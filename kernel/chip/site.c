@@ -173,13 +173,21 @@ int site_read_cells(struct chip *chip, const struct site *site, u32 column,
 	return 0;
 }
 
-int site_write_page(struct chip *chip, const struct site *site, u32 p, u8 *page)
+int site_write_pages(struct chip *chip, const struct site *site, u32 first,
+		     struct planes pages)
 {
+	u64 offset = cells_offset(chip, site->block_nr, site->wordline_nr,
+				  first);
 	struct chip_store *cells = chip->config.cells;
 	u32 columns = part_columns(&chip->config.part);
+	int ret = 0;
 
-	plane_xor(page, columns, cells_mask(chip, site));
-	return cells->write(
-		cells, cells_offset(chip, site->block_nr, site->wordline_nr, p),
-		page, columns);
+	for (u32 p = 0; p < pages.count; p++)
+		plane_xor(plane(pages, p), columns, cells_mask(chip, site));
+	if (cells->gather)
+		return cells->gather(cells, offset, pages.buf, columns,
+				     pages.stride, pages.count);
+	for (u32 p = 0; !ret && p < pages.count; p++, offset += columns)
+		ret = cells->write(cells, offset, plane(pages, p), columns);
+	return ret;
 }

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Images on tmpfs, where they are mapped, and beside this program, where most
- * likely they are not.
- */
+/* Images on tmpfs, and beside this program, which is most likely on a disk. */
 #include <fcntl.h>
 #include <isa-l/crc.h>
 #include <signal.h>
@@ -129,9 +126,11 @@ static void same_steps(struct chip_media *a, struct chip_media *b, u64 first,
 
 START_TEST(an_image_behaves_as_memory_does_across_reopening)
 {
-	struct chip_media *memory = lab_chip(NOISY, BLOCKS, 42);
+	/* The last is larger than any memory, and so is not mapped. */
+	u32 blocks = _i == 2 ? 1 << 24 : BLOCKS;
+	struct chip_media *memory = lab_chip(NOISY, blocks, 42);
 
-	create(_i, NOISY, BLOCKS);
+	create(_i, NOISY, blocks);
 	for (u64 run = 0; run < 8; run++) {
 		struct chip_media *image = open_image(false);
 
@@ -351,6 +350,32 @@ START_TEST(a_failing_disk_gives_errors_that_blame_no_block)
 }
 END_TEST
 
+START_TEST(a_file_that_shrinks_under_its_mapping_gives_errors)
+{
+	struct chip_media *cm;
+	struct lab_cells got;
+
+	create(_i, "mlc" LAB_QUIET, BLOCKS);
+	cm = open_image(false);
+	ck_assert_int_eq(lab_program(cm, lab_op(15, 0, pages), &cells), 0);
+	ck_assert_int_eq(truncate(path, 0), 0);
+	ck_assert_int_eq(lab_read(cm, lab_op(15, 0, pages), &got), -EREMOTEIO);
+	ck_assert_int_eq(lab_program(cm, lab_op(15, 1, pages), &cells),
+			 -EREMOTEIO);
+	lab_close(cm);
+}
+END_TEST
+
+START_TEST(a_bus_error_from_elsewhere_still_kills)
+{
+	signal(SIGBUS, SIG_DFL);
+	create(true, "mlc" LAB_QUIET, BLOCKS);
+	open_image(false);
+	remove_image();
+	raise(SIGBUS);
+}
+END_TEST
+
 /* Fills and erases block 1 for ever, with data that name their place and time.
  */
 static void churn(int ready)
@@ -448,7 +473,7 @@ void add_tests(TCase *tc)
 {
 	tcase_add_checked_fixture(tc, NULL, remove_image);
 	tcase_add_loop_test(
-		tc, an_image_behaves_as_memory_does_across_reopening, 0, 2);
+		tc, an_image_behaves_as_memory_does_across_reopening, 0, 3);
 	tcase_add_test(tc, a_copy_carries_on_as_the_original);
 	tcase_add_test(tc, an_armed_cut_waits_in_the_image_and_comes_once);
 	tcase_add_loop_test(tc, a_reader_changes_nothing, 0, 2);
@@ -463,4 +488,8 @@ void add_tests(TCase *tc)
 		tc, a_killed_writer_leaves_whole_wordlines_and_then_erased_ones,
 		0, 2);
 	tcase_add_test(tc, a_host_crash_does_not_bring_erased_data_back);
+	tcase_add_loop_test(
+		tc, a_file_that_shrinks_under_its_mapping_gives_errors, 0, 2);
+	tcase_add_test_raise_signal(tc, a_bus_error_from_elsewhere_still_kills,
+				    SIGBUS);
 }
