@@ -62,7 +62,7 @@ void draw_error_rate(FILE *out, const struct report *report)
 	double cycles = wear_map_mean_cycles(report->wear), strength;
 	struct chart chart = {
 		.out = out,
-		.x = { "cycles of wear" },
+		.x = { .label = "cycles of wear" },
 		.y = { "raw bit error rate", 1e-6, 1, .log = true },
 	};
 	struct ladder ladder;
@@ -120,7 +120,7 @@ void draw_voltages(FILE *out, const struct report *report)
 	double cycles = wear_map_mean_cycles(report->wear);
 	struct chart chart = {
 		.out = out,
-		.x = { "threshold voltage, V" },
+		.x = { .label = "threshold voltage, V" },
 		.y = { "share of a level's cells", FLOOR, 1, .log = true },
 	};
 	struct condition now, old;
