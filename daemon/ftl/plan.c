@@ -67,8 +67,8 @@ static double rewrite_cost(const struct geometry *geo, enum coding coding,
 	for (u32 i = 1; i <= shape->units; i++)
 		lifetime += 1.0 / i;
 	/* Spent frames hold nothing while the others catch up. */
-	full *= lifetime / density * (1 + 0.3 / sqrt(writes));
-	if (full >= 0.93)
+	full *= 1.04 * lifetime / density;
+	if (full >= 0.97)
 		return NEVER;
 
 	/* Moved are the frames live at the erase, and those kept too long. */
@@ -82,7 +82,7 @@ static double rewrite_cost(const struct geometry *geo, enum coding coding,
 	/* The fewer frames a pass finds dead, the more the commits weigh. */
 	return life->rewrite_wear /
 		       (life->plain_wear * density * writes * (0.97 - *moved)) +
-	       0.013 / (1 - v);
+	       0.02 / (1 - v);
 }
 
 /* Gives the share of a class's writes that end up being @moved. */
@@ -136,42 +136,98 @@ static double skew(const struct plan *plan)
 			       plan->heat->hot_units / (plan->map->live + 1.0));
 }
 
-static void choose(struct plan *plan, u32 usable)
+struct option {
+	enum coding coding;
+	bool hot_only;
+	double cost, share;
+};
+
+/* An option that is not yet in force must leave some room to spare. */
+static void price(const struct plan *plan, struct option *o, u32 usable,
+		  bool in_force)
 {
 	const struct geometry *geo = plan->map->blocks->geo;
-	double units = (double)usable * geo->slots;
-	double full = plan->map->live / units, share = 0;
-	double best = plain_cost(full);
+	double units = (double)usable * geo->slots /
+		       (in_force || !o->coding ? 1 : 1.05);
+	double full = plan->map->live / units, share, moved;
 	bool split = plan->prov->split_streams && full < 1;
-	enum coding last = plan->coding;
 
-	if (split)
-		best = fmin(best,
-			    split_cost(plan, CODING_PLAIN, units, &share));
-	best /= MARGIN;
-	plan->coding = CODING_PLAIN;
+	o->share = 1;
+	if (o->coding == CODING_PLAIN) {
+		o->cost = plain_cost(full);
+		if (split)
+			o->cost = fmin(o->cost, split_cost(plan, CODING_PLAIN,
+							   units, &share));
+		o->cost /= MARGIN;
+	} else if (o->hot_only) {
+		/* Heat that is only chance promises more than it keeps. */
+		o->cost = split ? split_cost(plan, o->coding, units,
+					     &o->share) *
+					  (1.15 - 0.15 * skew(plan))
+				: NEVER;
+	} else {
+		o->cost = rewrite_cost(geo, o->coding, full, &moved);
+		o->cost *= 1 + skew(plan) * full * geo->slots /
+				       block_units(geo, o->coding);
+	}
+}
+
+/*
+ * Changing over wastes the windows left in the pool, half an erase a block. So
+ * the plan in force stays until it has cost that much more than the best. Only
+ * @overwrites count: a drive that is being filled has no use for windows.
+ */
+static void choose(struct plan *plan, u32 usable, u32 overwrites)
+{
+	const struct blocks *blocks = plan->map->blocks;
+	struct option now = { plan->coding, .hot_only = plan->hot_only };
+	struct option best = { .coding = CODING_PLAIN };
+	double toll = usable / 64.0;
+
+	price(plan, &now, usable, true);
+	price(plan, &best, usable, false);
+	for (u32 i = 2 * CODING_RATE_1; i < 2 * NR_CODINGS; i++) {
+		struct option o = { i / 2, .hot_only = i % 2 };
+
+		if (!blocks->geo->shape[o.coding].units)
+			continue;
+		price(plan, &o, usable, false);
+		if (o.cost < best.cost)
+			best = o;
+	}
+
+	if (coding_rewrites(now.coding))
+		toll += blocks->nr_coded[now.coding] / 2.0;
+	plan->regret = fmax(0, plan->regret + (now.cost - best.cost) *
+						      overwrites /
+						      blocks->geo->slots);
+	if (plan->regret > toll || now.cost >= NEVER / 2) {
+		plan->regret = 0;
+		now = best;
+	}
+	plan->coding = now.coding;
+	plan->hot_only = now.hot_only;
+	plan->quota = (u32)(now.share * usable);
+}
+
+/* Takes up the plan that the blocks show an earlier opening to have had. */
+static void resume(struct plan *plan, u32 host_clock)
+{
+	const struct blocks *blocks = plan->map->blocks;
+	u32 most = blocks->nr_good / 16;
 
 	for (u32 c = CODING_RATE_1; c < NR_CODINGS; c++) {
-		/* Changing over wastes windows, so stay unless it clearly pays.
-		 */
-		double habit = c == last ? 0.93 : 1;
-		double all, hot, moved;
-
-		if (!geo->shape[c].units)
+		plan->staggered[c] = blocks->nr_coded[c];
+		if (blocks->nr_coded[c] <= most)
 			continue;
-		all = habit *
-		      rewrite_cost(geo, c, full * (1 + skew(plan) / 4), &moved);
-		hot = split ? habit * split_cost(plan, c, units, &share)
-			    : NEVER;
-		/* Heat that is only chance promises more than it keeps. */
-		hot *= 1.15 - 0.15 * skew(plan);
-		if (fmin(all, hot) >= best)
-			continue;
-		best = fmin(all, hot);
+		most = blocks->nr_coded[c];
 		plan->coding = c;
-		plan->hot_only = hot < all;
-		plan->quota = plan->hot_only ? (u32)(share * usable) : usable;
+		plan->hot_only = plan->rewrite == FTL_REWRITE_AUTO &&
+				 blocks->nr_coded[CODING_PLAIN] >
+					 blocks->nr_good / 8;
 	}
+	plan->made_at = host_clock;
+	plan->made_live = plan->map->live;
 }
 
 void plan_review(struct plan *plan, u32 host_clock)
@@ -180,20 +236,19 @@ void plan_review(struct plan *plan, u32 host_clock)
 	const struct geometry *geo = blocks->geo;
 	const struct provision *prov = plan->prov;
 	u32 period = max_t(u32, geo->blocks / 64, 2) * geo->slots;
-	u32 live = plan->map->live;
 	u32 kept = prov->target_blocks + prov->max_log_blocks;
+	u32 live = plan->map->live, writes, growth;
 
-	if (!prov->pass_batch || (host_clock - plan->made_at < period &&
-				  live + period > plan->made_live))
+	if (!prov->pass_batch)
 		return;
-	/* Blocks that an earlier opening left in a coding are spread already.
-	 */
 	if (plan->made_live == UINT32_MAX)
-		memcpy(plan->staggered, blocks->nr_coded,
-		       sizeof(plan->staggered));
+		resume(plan, host_clock);
+	else if (host_clock - plan->made_at < period)
+		return;
+	writes = host_clock - plan->made_at;
+	growth = live - min_t(u32, live, plan->made_live);
 	plan->made_at = host_clock;
 	plan->made_live = live;
-	plan->hot_only = false;
 
 	/* Worn cells cannot hold the upper windows for a year. */
 	if (blocks->nr_good <= kept ||
@@ -201,7 +256,8 @@ void plan_review(struct plan *plan, u32 host_clock)
 		    geo->info->life.rewrite_cycles) {
 		plan->coding = CODING_PLAIN;
 	} else if (plan->rewrite == FTL_REWRITE_AUTO) {
-		choose(plan, blocks->nr_good - kept);
+		choose(plan, blocks->nr_good - kept,
+		       writes - min_t(u32, writes, growth));
 	} else {
 		plan->coding = plan->rewrite;
 		plan->quota = blocks->nr_good - kept;

@@ -23,6 +23,7 @@ struct plan {
 	u32 quota; /* blocks to hold in @coding, if it is water-filled */
 
 	u32 made_at, made_live;
+	double regret; /* erases that a better plan would have saved */
 	u32 staggered[NR_CODINGS]; /* blocks */
 };
 
@@ -30,7 +31,7 @@ void plan_init(struct plan *plan, const struct map *map,
 	       const struct heat *heat, const struct provision *prov,
 	       u8 rewrite);
 
-/* Plans again if enough has changed by @host_clock. */
+/* Plans again, if the host has written enough since the last time. */
 void plan_review(struct plan *plan, u32 host_clock);
 
 /*

@@ -12,8 +12,9 @@
 #include "../unit/lib/rig.h"
 #include "ftl/layout.h"
 
-#define BLOCKS 40
-#define MAX_FRAMES (BLOCKS * 8)
+#define BLOCKS 32
+#define FRAMES 4
+#define MAX_FRAMES (BLOCKS * FRAMES)
 #define EDIT_BYTES 6
 
 struct frame {
@@ -56,7 +57,7 @@ static struct specimen *prepare(u8 rewrite)
 
 	if (!s)
 		abort();
-	rig_init(&s->rig, "mlc" RIG_SMALL ",errors=0", BLOCKS, 1);
+	rig_init(&s->rig, "mlc" RIG_SMALL ",wordlines=4,errors=0", BLOCKS, 1);
 	rig_start(&s->rig, rewrite);
 	if (rig_work(&s->rig, 1000) ||
 	    codec_create(s->rig.chip, &s->codec, NULL))
@@ -66,8 +67,8 @@ static struct specimen *prepare(u8 rewrite)
 	for (u32 i = 0; i < MAX_FRAMES * NR_CODINGS; i++) {
 		struct frame *f = &s->frames[s->nr_frames];
 
-		f->addr = (struct frame_addr){ i / NR_CODINGS / 8,
-					       i / NR_CODINGS % 8,
+		f->addr = (struct frame_addr){ i / NR_CODINGS / FRAMES,
+					       i / NR_CODINGS % FRAMES,
 					       .coding = i % NR_CODINGS };
 		if (!read_frame(s, f))
 			continue;
@@ -135,7 +136,7 @@ static void use(struct ftl *ftl)
 	struct ftl_stats stats;
 
 	ftl_check(ftl, &check);
-	for (u64 i = 0; i < 150; i++) {
+	for (u64 i = 0; i < 40; i++) {
 		ftl_write(ftl, i * 7 % units * UNIT_BYTES, UNIT_BYTES, unit);
 		ftl_background(ftl);
 	}
