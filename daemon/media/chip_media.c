@@ -183,6 +183,8 @@ static void describe_life(const struct part *part, bool levels,
 		.pslc_wear = weights.pslc,
 		.rewrite_wear = weights.rewrite,
 	};
+	for (u32 top = 0; top < part_levels(part); top++)
+		life->level_cycles[top] = part_level_cycles(part, top);
 	for (u32 step = 1; step < life->steps; step++)
 		life->step_cycles[step] = min_t(u32,
 						part->step_cycles[step - 1],

@@ -20,12 +20,15 @@
 #include "media/error.h"
 
 #define MEDIA_MAX_STEPS 4
+#define MEDIA_MAX_LEVELS 16
 
 /* What a datasheet says about how the cells wear. */
 struct media_life {
 	u32 rated_cycles;   /* with a year's retention and no defects */
 	u32 pslc_cycles;    /* the same in pseudo-SLC */
 	u32 rewrite_cycles; /* the same in the worst rewrite window */
+	/* The same in a window that ends at this level. Never rises with it. */
+	u32 level_cycles[MEDIA_MAX_LEVELS];
 	u32 steps;	    /* program steps; 0 is the finest and slowest */
 	u32 step_cycles[MEDIA_MAX_STEPS]; /* safe up to; [0] = rated_cycles */
 	u32 max_defects;		  /* in one codeword of a good block */

@@ -66,6 +66,7 @@ static const struct part_key keys[] = {
 	KEY("life", rated_cycles, 1, MAX_CYCLES),
 	KEY("life", pslc_cycles, 1, MAX_CYCLES),
 	KEY("life", rewrite_cycles, 0, MAX_CYCLES),
+	KEY("life", low_rewrite_cycles, 0, MAX_CYCLES),
 	NAMED("life", "step1_cycles", step_cycles[0], 0, MAX_CYCLES),
 	NAMED("life", "step2_cycles", step_cycles[1], 0, MAX_CYCLES),
 	NAMED("life", "step3_cycles", step_cycles[2], 0, MAX_CYCLES),
@@ -271,6 +272,25 @@ int part_blocks(const struct part *part, u64 raw_bytes, u32 *blocks,
 			planes);
 	*blocks = count;
 	return 0;
+}
+
+/*
+ * The part gives the life of level 2 and of the highest. Charge loss grows with
+ * the level, so the inverse of the life runs straight between those two.
+ */
+u32 part_level_cycles(const struct part *part, u32 top)
+{
+	u32 highest = part_levels(part) - 1;
+	u64 high = part->rewrite_cycles;
+	u64 low = max_t(u64, part->low_rewrite_cycles, high);
+	u64 cycles = high;
+
+	if (top < 2)
+		return part->rated_cycles;
+	if (top < highest && high)
+		cycles = div64_u64(low * high * (highest - 2),
+				   high * (highest - top) + low * (top - 2));
+	return min_t(u64, cycles, part->rated_cycles);
 }
 
 u32 part_defect_odds(const struct part *part, u32 odds[PART_MAX_DEFECTS])

@@ -51,8 +51,9 @@ struct part {
 
 	u32 wear_factor;    /* cycles that one erase counts as */
 	u32 wear_by_charge; /* 0 counts erases */
-	u32 rated_cycles, pslc_cycles, rewrite_cycles;
-	u32 step_cycles[PART_STEPS - 1]; /* of steps 1 and up */
+	u32 rated_cycles, pslc_cycles;
+	u32 rewrite_cycles, low_rewrite_cycles; /* see part_level_cycles() */
+	u32 step_cycles[PART_STEPS - 1];	/* of steps 1 and up */
 	u32 defect_cycles, read_limit, kept_rewrites;
 };
 
@@ -96,6 +97,12 @@ int part_check(const struct part *part, struct part_error *err);
 /* Rounds @raw_bytes of data area down to equally many blocks in each plane. */
 int part_blocks(const struct part *part, u64 raw_bytes, u32 *blocks,
 		struct part_error *err);
+
+/*
+ * The wear up to which a window that ends at @top is safe for a year, whatever
+ * its neighbours do.
+ */
+u32 part_level_cycles(const struct part *part, u32 top);
 
 /* Pan's M: blocks with more defects, under 0.1% of all, are factory-bad. */
 u32 part_max_defects(const struct part *part);

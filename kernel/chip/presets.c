@@ -60,7 +60,8 @@ static const struct {
 		.step_mv = { 300, 350, 400, 450 }, COUPLING(80000), OXIDE(1000),
 		.read_disturb_nv = 500, .program_disturb_nv = 20000,
 		.rated_cycles = 10000, .read_limit = 100000,
-		.pslc_cycles = 130000, .rewrite_cycles = 7000, .kept_rewrites = 3,
+		.pslc_cycles = 130000, .kept_rewrites = 3,
+		.rewrite_cycles = 1870, .low_rewrite_cycles = 2500,
 		.step_cycles = { 6950, 3890, 1160 }, .defect_cycles = 231,
 	} },
 	{ "3 bits per cell, 3,000 cycles; extrapolated from mlc", {
@@ -71,7 +72,8 @@ static const struct {
 		.step_mv = { 180, 210, 240, 270 }, COUPLING(25000), OXIDE(1300),
 		.read_disturb_nv = 1000, .program_disturb_nv = 20000,
 		.rated_cycles = 3000, .read_limit = 50000,
-		.pslc_cycles = 135000, .rewrite_cycles = 1850, .kept_rewrites = 6,
+		.pslc_cycles = 135000, .kept_rewrites = 6,
+		.rewrite_cycles = 1380, .low_rewrite_cycles = 2900,
 		.step_cycles = { 2500, 2000, 1490 }, .defect_cycles = 53,
 	} },
 	{ "4 bits per cell, 1,000 cycles; extrapolated from mlc", {
@@ -82,7 +84,8 @@ static const struct {
 		.step_mv = { 100, 117, 133, 150 }, COUPLING(10000), OXIDE(1200),
 		.read_disturb_nv = 2000, .program_disturb_nv = 20000,
 		.rated_cycles = 1000, .read_limit = 25000,
-		.pslc_cycles = 180000, .rewrite_cycles = 420, .kept_rewrites = 14,
+		.pslc_cycles = 180000, .kept_rewrites = 14,
+		.rewrite_cycles = 365, .low_rewrite_cycles = 1300,
 		.step_cycles = { 850, 710, 560 }, .defect_cycles = 19,
 	} },
 	{ "Cooke's 4 Gb SLC die with 2K pages", {
@@ -96,7 +99,8 @@ static const struct {
 		.page_bytes = 2048, .spare_bytes = 64, .ecc_bits = 4,
 		.read_ns = { 50000, 50000 }, .program_ns = { 325000, 975000 },
 		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(625),
-		.pslc_cycles = 110000, .rewrite_cycles = 9000, .kept_rewrites = 3,
+		.pslc_cycles = 110000, .kept_rewrites = 3,
+		.rewrite_cycles = 7000, .low_rewrite_cycles = 7800,
 		.step_cycles = { 8800, 7600, 6000 }, .defect_cycles = 2850,
 	} },
 	{ "Cooke's 16 Gb MLC die with 4K pages", {
@@ -104,7 +108,8 @@ static const struct {
 		.page_bytes = 4096, .spare_bytes = 218, .ecc_bits = 8,
 		.read_ns = { 50000, 50000 }, .program_ns = { 450000, 1350000 },
 		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(799),
-		.pslc_cycles = 110000, .rewrite_cycles = 8800, .kept_rewrites = 3,
+		.pslc_cycles = 110000, .kept_rewrites = 3,
+		.rewrite_cycles = 6850, .low_rewrite_cycles = 7800,
 		.step_cycles = { 8900, 7800, 6300 }, .defect_cycles = 1330,
 	} },
 	{ "Cooke's high-speed SLC package: four dies of four planes", {

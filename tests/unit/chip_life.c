@@ -2,6 +2,7 @@
 /* The presets' datasheets hold on the model, and blocks wear and die by them.
  */
 #include <math.h>
+#include <stdlib.h>
 
 #include "lib/chip_lab.h"
 #include "lib/suite.h"
@@ -100,44 +101,69 @@ START_TEST(pseudo_slc_is_safe_up_to_its_life)
 }
 END_TEST
 
-static double kept_rate(const struct part *part, u32 base, u32 height,
-			u32 rewrites)
+/* @sides of its neighbours make @swing after it is written. */
+static double kept_rate(const struct part *part, struct window window,
+			u32 sides, struct swing swing)
 {
-	struct condition cond = model_condition(
-		model_window(part, CISTERN_MODE_WINDOW, base, height));
+	struct condition cond = {
+		.cycles = part_level_cycles(part, window.top),
+		.age_s = MODEL_YEAR_S,
+		.window = window,
+	};
 
-	cond.cycles = part->rewrite_cycles;
-	cond.age_s = MODEL_YEAR_S;
-	cond.neighbour[0].from = cond.window;
-	cond.neighbour[0].to = cond.neighbour[1].to = model_window(
-		part, CISTERN_MODE_WINDOW, base + rewrites * height, height);
+	while (sides--)
+		cond.neighbour[sides] = swing;
 	/* Two cells of three levels hold 3 bits, and a wrong level spoils 1.3.
 	 */
-	return best_rung_rate(part, cond) * (height == 2 ? 2 * 1.3 / 1.5 : 1);
+	return best_rung_rate(part, cond) *
+	       (window_levels(window) == 3 ? 2 * 1.3 / 1.5 : 1);
 }
 
-START_TEST(every_window_is_safe_even_when_kept)
+/* Every wordline has its own write count, so neighbours can be anywhere. */
+static double worst_kept_rate(const struct part *part, u32 height, u32 write)
+{
+	u32 writes = (part_levels(part) - 1) / height;
+	struct window window[PART_MAX_LEVELS] = { 0 }; /* by write count */
+	struct swing still = { 0 };
+	double worst;
+
+	for (u32 n = 0; n < writes; n++)
+		window[n + 1] = model_window(part, CISTERN_MODE_WINDOW,
+					     n * height, height);
+	worst = kept_rate(part, window[write], 0, still);
+	for (u32 from = 0; from < writes; from++) {
+		for (u32 to = from + 1; to <= writes; to++) {
+			struct swing swing = { window[from], window[to] };
+
+			/* The long swings out of the erased level are the
+			 * worst. */
+			if (!getenv("SOAK") &&
+			    (from > 1 || (to > 2 && to < writes)))
+				continue;
+			for (u32 sides = 1; sides <= 2; sides++)
+				worst = fmax(worst,
+					     kept_rate(part, window[write],
+						       sides, swing));
+		}
+	}
+	return worst;
+}
+
+START_TEST(every_window_is_safe_whatever_its_neighbours_do)
 {
 	static const u32 heights[] = { 1, 2, 3, 7 };
 	struct part part = lab_part(presets[_i].name);
-	double limit = rated_rate(&part) * LADDER_LOSS;
+	double limit = rated_rate(&part), worst = 0;
 
 	for (u32 i = 0; i < ARRAY_SIZE(heights); i++) {
-		u32 height = heights[i],
-		    writes = (part_levels(&part) - 1) / height;
+		u32 writes = (part_levels(&part) - 1) / heights[i];
 
-		for (u32 write = 0; writes > 1 && write < writes; write++) {
-			u32 most = min_t(u32, part.kept_rewrites,
-					 writes - 1 - write);
-
-			ck_assert_double_le(
-				kept_rate(&part, write * height, height, 0),
-				limit);
-			ck_assert_double_le(
-				kept_rate(&part, write * height, height, most),
-				limit);
-		}
+		for (u32 write = 1; writes > 1 && write <= writes; write++)
+			worst = fmax(worst,
+				     worst_kept_rate(&part, heights[i], write));
 	}
+	ck_assert_double_le(worst, limit * LADDER_LOSS);
+	ck_assert(part.bits == 1 || worst > limit * 0.9);
 }
 END_TEST
 
@@ -385,7 +411,8 @@ void add_tests(TCase *tc)
 		tc, each_step_is_safe_up_to_its_threshold_and_little_beyond, 0,
 		all);
 	tcase_add_loop_test(tc, pseudo_slc_is_safe_up_to_its_life, 0, all);
-	tcase_add_loop_test(tc, every_window_is_safe_even_when_kept, 0, all);
+	tcase_add_loop_test(tc, every_window_is_safe_whatever_its_neighbours_do,
+			    0, all);
 	tcase_add_loop_test(tc, each_defect_costs_the_stated_cycles, 0,
 			    STRONG_PRESETS);
 	tcase_add_loop_test(tc,
