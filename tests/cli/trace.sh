@@ -53,18 +53,18 @@ saved_any_way() {
 	local file=$SAMPLES/msr.csv expected form
 
 	expected=$(outcome "$file")
-	gzip -c "$file" >gzip
+	gzip -c "$file" >packed
 	iconv -t UTF-16 "$file" >utf16
 	{
 		printf '\xef\xbb\xbf'
 		sed 's/$/\r/' "$file"
 	} >windows
-	tr ',a-z' '\tA-Z' <"$file" >tabs
+	tr ',a-z' '\tA-Z' <"$file" >tabbed
 	sed 's/[^,]*/"&"/g; s/,/;/g; 1i Web server, week 1\n\n# exported' \
 		"$file" >spreadsheet
-	for form in gzip utf16 windows tabs spreadsheet; do
-		same "$(outcome $form)" "$expected"
-		same "$(outcome - < <(cat $form))" "$expected"
+	for form in packed utf16 windows tabbed spreadsheet; do
+		same "$(outcome "$form")" "$expected"
+		same "$(outcome - < <(cat "$form"))" "$expected"
 	done
 }
 
@@ -97,7 +97,7 @@ memory_does_not_grow() {
 	local n
 
 	for n in 10000 500000; do
-		spc $n 1 | command time -o "$n.kib" -f %M cistern sim \
+		spc "$n" 1 | command time -o "$n.kib" -f %M cistern sim \
 			--part "mlc,$SMALL" --size 16M --fill 50% --trace - \
 			--scheduler elevator --json >run.json
 		expect run.json ".requests == $n"
@@ -110,8 +110,8 @@ schedulers_reorder_the_same_work() {
 
 	spc 5000 20 >busy.spc
 	for name in fcfs elevator sstf; do
-		replay busy.spc --scheduler $name --payloads >$name.json
-		expect $name.json '.requests == 5000 and .failed_reads == 0'
+		replay busy.spc --scheduler "$name" --payloads >"$name".json
+		expect "$name".json '.requests == 5000 and .failed_reads == 0'
 	done
 	same "$(jq -s 'map(.response.all.mean_us) | unique | length' \
 		{fcfs,elevator,sstf}.json)" 3

@@ -259,8 +259,9 @@ static int simulate(struct options *o, struct media *media)
 		return cli_fail(o->part.name, &err);
 	catch_signals();
 	if (experiment_run(e, &err))
-		status = cli_fail(
-			e->replay.failed ? trace_name(o) : o->part.name, &err);
+		status = cli_fail(o->trace && e->replay.failed ? trace_name(o)
+							       : o->part.name,
+				  &err);
 	else
 		status = report(o, e);
 	experiment_destroy(e);

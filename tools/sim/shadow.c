@@ -75,7 +75,8 @@ bool shadow_matches(const struct shadow *shadow, u64 offset, u64 bytes,
 		if (shadow->stamps[sector] == UNKNOWN)
 			continue;
 		generate(shadow, sector, expected);
-		if (memcmp((const u8 *)buf + at, expected, sizeof(expected)))
+		if (memcmp((const u8 *)buf + at, expected, sizeof(expected)) !=
+		    0)
 			return false;
 	}
 	return true;

@@ -54,6 +54,7 @@ static int read_record(struct trace *trace, struct record *record,
 
 static int look_ahead(struct trace *trace, struct error *err)
 {
+	static const char *const events[NR_STAGES] = { "Q", "D", "C" };
 	bool has_point = false;
 
 	trace->stage = NR_STAGES;
@@ -70,10 +71,13 @@ static int look_ahead(struct trace *trace, struct error *err)
 		if (record->kind == RECORD_REQUEST)
 			trace->stage = min_t(u32, trace->stage, record->stage);
 	}
-	if (trace->stage == NR_STAGES)
+	if (trace->stage >= NR_STAGES)
 		return fail(
 			err, -EINVAL,
 			"holds no requests; give a trace in SPC, MSR Cambridge, DiskSim, blkparse or fio's format");
+	trace->info.format = trace->reader.format->name;
+	if (trace->reader.format == &blkparse_format)
+		trace->info.event = events[trace->stage];
 	if (!trace->info.time_unit_ns)
 		trace->info.time_unit_ns = trace->reader.format->time_unit_ns;
 	if (!trace->info.time_unit_ns) {
@@ -86,7 +90,6 @@ static int look_ahead(struct trace *trace, struct error *err)
 int trace_open(const char *path, u64 time_unit_ns, struct trace **result,
 	       struct error *err)
 {
-	static const char *const events[NR_STAGES] = { "Q", "D", "C" };
 	struct trace *trace = calloc(1, sizeof(*trace));
 	int ret;
 
@@ -99,9 +102,6 @@ int trace_open(const char *path, u64 time_unit_ns, struct trace **result,
 	ret = look_ahead(trace, err);
 	if (ret)
 		goto close;
-	trace->info.format = trace->reader.format->name;
-	if (trace->reader.format == &blkparse_format)
-		trace->info.event = events[trace->stage];
 	*result = trace;
 	return 0;
 close:

@@ -94,7 +94,7 @@ static int parse_extent(const struct fields *line, u32 base,
 	if (record_number(line, base + SECTOR, "sector", FTL_SECTOR_BYTES,
 			  &request->offset, err))
 		return -EINVAL;
-	if (strcmp(field(line, base + PLUS), "+"))
+	if (strcmp(field(line, base + PLUS), "+") != 0)
 		return fail(err, -EINVAL, "no '+' follows the sector");
 	return record_number(line, base + SECTORS, "size", FTL_SECTOR_BYTES,
 			     &request->bytes, err);

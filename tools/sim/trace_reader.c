@@ -75,7 +75,7 @@ static int next_line(struct trace_reader *reader, char **line,
 		if (says_nothing(*line))
 			continue;
 		/* Files that were joined repeat their heading. */
-		if (!reader->format || strcmp(*line, reader->heading))
+		if (!reader->format || strcmp(*line, reader->heading) != 0)
 			break;
 		reader->heading_lines++;
 	}

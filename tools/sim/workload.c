@@ -27,7 +27,7 @@ static bool scan_number(const char **text, char end, double limit,
 
 static bool scan_word(const char **text, const char *word)
 {
-	if (strncasecmp(*text, word, strlen(word)))
+	if (strncasecmp(*text, word, strlen(word)) != 0)
 		return false;
 	*text += strlen(word);
 	return true;

@@ -1,0 +1,186 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# "cistern sim" with synthetic workloads.
+
+# shellcheck source=tests/cli/sim.bash
+. "$(dirname "$0")/sim.bash"
+
+counts_what_was_asked() {
+	sim --fill 50% --workload uniform --writes 3x >run.json
+	expect run.json '.fill_bytes == .raw_bytes / 2'
+	expect run.json '.host_bytes_written == 3 * .fill_bytes'
+	expect run.json '.requests * 4096 == .host_bytes_written'
+	expect run.json '.warm_up_bytes > .raw_bytes'
+	expect run.json '.erases == .chip.erases and .erases > 0'
+	expect run.json '.write_amplification > 1'
+	expect run.json '[.capacity_bytes, .erase_count_min, .erase_count_max,
+		.corrected_bits, .uncorrectable_reads, .bad_blocks] |
+		all(type == "number")'
+}
+
+# Nothing that the FTL says enters the right-hand side.
+amplification_is_the_chips() {
+	sim --rewrite off --workload uniform --writes 2x >run.json
+	expect run.json '.write_amplification * .host_bytes_written /
+		(.chip.programs * 4096) | . > 0.9999 and . < 1.0001'
+}
+
+one_seed_gives_the_same_bytes() {
+	local args=(--workload zipf:0.99 --read-percent 30 --iops 2000
+		--writes 1x --warm-up 1x)
+
+	sim "${args[@]}" --seed 7 >a.json
+	sim "${args[@]}" --seed 7 >b.json
+	sim "${args[@]}" --seed 8 >c.json
+	cmp a.json b.json
+	fails cmp <(jq 'del(.seed)' a.json) <(jq 'del(.seed)' c.json)
+}
+
+# Arguments: the part, then options.
+payloads_agree() {
+	local args=(--part "$1" --size 16M --workload hotcold:80/20
+		--read-percent 50 --warm-up 1x --writes 2x "${@:2}")
+
+	sim "${args[@]}" >dry.json
+	sim "${args[@]}" --payloads >real.json
+	expect dry.json '.verified_bytes == 0 and .corrected_bits > 1000'
+	expect real.json '.verified_bytes >= .host_bytes_read + .fill_bytes'
+	expect real.json '.failed_reads == 0'
+	close 0.03 .write_amplification dry.json real.json
+	close 0.05 .erases dry.json real.json
+	close 0.15 .elapsed_ns dry.json real.json
+	close 0.15 .corrected_bits dry.json real.json
+}
+
+# Fifteen writes at a quarter of the density take 3.75 times the raw bytes.
+warm_up_outlasts_fifteen_writes() {
+	sim --part "qlc,$SMALL" --fill 15% --rewrite 1 --workload uniform \
+		--requests 1 >run.json
+	expect run.json '.warm_up_bytes > 3.75 * .raw_bytes'
+	expect run.json '.erase_count_mean > 3'
+}
+
+static_data_is_left_alone() {
+	sim --fill 50% --static 49% --workload sequential --rewrite off \
+		--warm-up 0 --writes 0.5x >run.json
+	expect run.json '.live_bytes == .fill_bytes'
+	expect run.json '.programmed_bytes.collection == 0'
+}
+
+dies_of_the_cause_it_names() {
+	local args=(--part "mlc,$SMALL,wear_factor=1000" --size 16M --fill 50%
+		--workload uniform --until-death)
+
+	sim "${args[@]}" --payloads >limit.json
+	expect limit.json '.cause_of_death == "worn_out"'
+	expect limit.json '.verified_bytes == .fill_bytes and .failed_reads == 0'
+	sim "${args[@]}" --retire failure >failure.json
+	expect failure.json '.cause_of_death == "no_spares"'
+}
+
+projects_the_life_that_it_lives() {
+	local args=(--part "mlc,$SMALL,wear_factor=100" --size 16M --rewrite off
+		--fill 70% --workload uniform)
+	local lived
+
+	lived=$(sim "${args[@]}" --until-death | jq .host_bytes_written)
+	sim "${args[@]}" --writes 5x >run.json
+	expect run.json ".projected_life_host_bytes / $lived | . > 0.9 and . < 1.1"
+}
+
+more_dies_are_faster() {
+	local args=(--workload uniform --read-percent 100 --requests 20000
+		--warm-up 0 --queue-depth 64 --dies 1)
+
+	sim "${args[@]}" --channels 1 >one.json
+	sim "${args[@]}" --channels 4 >four.json
+	holds "$(jq .iops four.json) > 3.5 * $(jq .iops one.json)"
+	# Little's law ties the clock, the queue and the response times.
+	expect four.json '.iops * .response.all.mean_us / 1e6 | . > 63 and . <= 64'
+}
+
+idle_time_shortens_responses() {
+	local args=(--rewrite off --workload uniform --warm-up 2x --writes 0.5x)
+
+	sim "${args[@]}" --iops 50 >idle.json
+	sim "${args[@]}" --queue-depth 1 >busy.json
+	expect idle.json '.iops > 48 and .iops < 52'
+	holds "$(jq .response.all.mean_us idle.json) < \
+		0.7 * $(jq .response.all.mean_us busy.json)"
+}
+
+# Bit 2 of the caught signals is SIGINT.
+catches_sigint() {
+	grep -Eq '^SigCgt:.*[2367abef]$' "/proc/$1/status"
+}
+
+ctrl_c_prints_results() {
+	local status=0
+
+	cistern sim --part mlc --size 64M --workload uniform --writes 1000000x \
+		--json >run.json &
+	wait_for 60 grep -q cistern "/proc/$!/comm"
+	wait_for 60 catches_sigint $!
+	kill -INT $!
+	wait $! || status=$?
+	same "$status" 1
+	expect run.json '.interrupted and .capacity_bytes > 0'
+}
+
+progress_only_on_a_terminal() {
+	local command='cistern sim --part mlc --size 64M --workload sequential --writes 1x'
+
+	matches "$(script -qec "$command" /dev/null)" 'fill: .* written'
+	same "$($command 2>&1 >/dev/null)" ''
+}
+
+writes_a_page() {
+	sim --workload uniform --warm-up 0 --writes 1x --html run.html >/dev/null
+	matches "$(<run.html)" '<svg'
+	matches "$(<run.html)" 'Mean response'
+	echo precious >notes.txt
+	refuses 1 notes.txt sim --workload uniform --html notes.txt
+	same "$(<notes.txt)" precious
+}
+
+refuses_nonsense() {
+	refuses 2 'either --workload or --trace' sim
+	refuses 2 'either --workload or --trace' sim --workload uniform --trace x
+	refuses 2 'no such workload' sim --workload random
+	refuses 2 'two percentages' sim --workload hotcold:90
+	refuses 2 'two percentages' sim --workload hotcold:90/100
+	refuses 2 exponent sim --workload zipf:nan
+	refuses 2 'has no unit' sim --workload uniform --writes 10
+	refuses 2 'not a multiple' sim --workload uniform --writes -1x
+	refuses 2 'more than zero' sim --workload uniform --writes 0x
+	refuses 2 'only one of' sim --workload uniform --writes 1x --until-death
+	refuses 2 'never end' sim --workload uniform --read-percent 100
+	refuses 2 'multiple of 512' sim --workload uniform --request-size 1000
+	refuses 2 '1 to 4096' sim --workload uniform --queue-depth 0
+	refuses 2 'own length' sim --trace x --writes 1x
+	refuses 1 'exceed the capacity' sim --workload uniform --fill 99%
+	refuses 1 'lower --static' sim --workload uniform --fill 10% --static 10%
+}
+
+check "counts what was asked for, after the warm-up" counts_what_was_asked
+check "write amplification is what the chip saw" amplification_is_the_chips
+check "one seed gives byte-identical JSON" one_seed_gives_the_same_bytes
+check "payloads and drawn errors agree: plain" \
+	payloads_agree "mlc,$SMALL" --rewrite off --capacity 70% --cycles 3000
+check "payloads and drawn errors agree: water-filled" \
+	payloads_agree "tlc,$SMALL" --rewrite 1 --fill 15% --cycles 1000 \
+	--warm-up 8x --writes 8x
+check "the warm-up outlasts 15 writes per erase" warm_up_outlasts_fifteen_writes
+check "static data are written once" static_data_is_left_alone
+check "a drive dies of the cause that it names" dies_of_the_cause_it_names
+check "projected life is the life lived" projects_the_life_that_it_lives
+check "more dies are faster" more_dies_are_faster
+check "idle time shortens responses" idle_time_shortens_responses
+check "Ctrl-C prints the results so far" ctrl_c_prints_results
+check "progress shows only on a terminal" progress_only_on_a_terminal
+check "--html writes a page, and over nothing else" writes_a_page
+check "nonsense is refused" refuses_nonsense
+check "the manual's examples run as written" \
+	run_examples Documentation/simulator.md
+finish
