@@ -181,6 +181,18 @@ int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 	return 0;
 }
 
+void cells_prefetch(const struct cells *c, const struct frame_addr *addr,
+		    u32 unit)
+{
+	const struct frame_layout *f = cells_frame(c, addr);
+	struct media_io io = frame_io(c, addr);
+	struct share share;
+
+	for (u32 w = 0; w < f->shape.wordlines; w++, io.wordline++)
+		if (aim(c, f, w, unit, false, &io, &share))
+			c->media->ops->prefetch(c->media, &io, f->planes);
+}
+
 /*
  * Scrambled data raise at least every second cell, and wear flips far fewer
  * than one in eight. The slack is for spans of a few columns.

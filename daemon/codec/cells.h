@@ -37,6 +37,10 @@ int cells_program(struct cells *c, const struct frame_addr *addr);
 int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 	       bool tag_only, struct cells_report *report);
 
+/* Tells a medium that takes hints what cells_read() would ask of it. */
+void cells_prefetch(const struct cells *c, const struct frame_addr *addr,
+		    u32 unit);
+
 /*
  * Returns 1 if the cells that cells_read() has just read look erased, 0 if not,
  * or an error of the medium. It may read them again.

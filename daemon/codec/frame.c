@@ -229,6 +229,14 @@ int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
 	return 0;
 }
 
+void frame_prefetch(struct codec *codec, const struct frame_addr *addr,
+		    u32 unit)
+{
+	if (codec->cells.media->ops->prefetch && !codec->dry &&
+	    unit_exists(codec, addr, unit))
+		cells_prefetch(&codec->cells, addr, unit);
+}
+
 int frame_window(struct codec *codec, const struct frame_addr *addr)
 {
 	const struct frame_layout *f;

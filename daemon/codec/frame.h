@@ -90,6 +90,10 @@ int frame_program(struct codec *codec, const struct frame_addr *addr,
 int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
 	       struct tag *tag, void *data, struct unit_errors *errors);
 
+/* A hint that a unit is about to be read, in whichever window. */
+void frame_prefetch(struct codec *codec, const struct frame_addr *addr,
+		    u32 unit);
+
 /*
  * Reads a water-filled frame's write count from its spare cells, at
  * addr->retry, and returns the window. It can be one out on aged cells, so

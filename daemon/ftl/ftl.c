@@ -89,6 +89,19 @@ static int read_unit(struct ftl *ftl, lba_t lba, void *data)
 	return -EIO;
 }
 
+/* An image's memory is slow to reach, so one unit comes while one is decoded.
+ */
+static void expect_unit(struct ftl *ftl, u64 offset, u64 end)
+{
+	ppa_t ppa;
+
+	if (offset >= end || ftl->geo.info->dry)
+		return;
+	ppa = map_get(&ftl->map, LBA(offset / UNIT_BYTES));
+	if (ppa.n)
+		read_ahead(&ftl->flash, ppa);
+}
+
 int ftl_read(struct ftl *ftl, u64 offset, u64 bytes, void *buf)
 {
 	bool dry = ftl->geo.info->dry;
@@ -98,6 +111,9 @@ int ftl_read(struct ftl *ftl, u64 offset, u64 bytes, void *buf)
 		struct piece p = piece_at(offset + done, offset + bytes);
 		bool direct = p.bytes == UNIT_BYTES && !dry;
 
+		if (!done)
+			expect_unit(ftl, offset, offset + bytes);
+		expect_unit(ftl, offset + done + p.bytes, offset + bytes);
 		ret = read_unit(ftl, p.lba,
 				direct ? (u8 *)buf + done : ftl->partial);
 		if (!ret && !direct && !dry)

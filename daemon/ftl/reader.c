@@ -272,6 +272,14 @@ int read_live(struct flash *flash, ppa_t ppa, struct tag *tag, void *data)
 	return read_and_watch(flash, &a, ppa, false);
 }
 
+void read_ahead(struct flash *flash, ppa_t ppa)
+{
+	struct attempt a;
+
+	aim(flash, &a, ppa);
+	frame_prefetch(flash->codec, &a.addr, a.unit);
+}
+
 int read_calibrate(struct flash *flash, ppa_t ppa)
 {
 	struct tag tag;

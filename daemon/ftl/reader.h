@@ -14,6 +14,9 @@
 /* Reads a live unit, and has its block refreshed if that was hard. */
 int read_live(struct flash *flash, ppa_t ppa, struct tag *tag, void *data);
 
+/* Lets the medium start on a unit that read_live() is about to read. */
+void read_ahead(struct flash *flash, ppa_t ppa);
+
 /* Reads a place that may be blank, and does no more. */
 int read_any(struct flash *flash, ppa_t ppa, struct tag *tag, void *data);
 

@@ -96,6 +96,20 @@ static int op_read(struct media *media, const struct media_io *io,
 	return ret;
 }
 
+static void op_prefetch(struct media *media, const struct media_io *io,
+			u32 planes)
+{
+	const struct chip *chip = to_chip_media(media)->chip;
+	u32 spare = media->info.page_bytes + CISTERN_MARKER_BYTES;
+
+	if (!chip)
+		return;
+	chip_prefetch(chip, io->block, io->wordline, planes,
+		      spare + io->spare.offset, io->spare.bytes);
+	chip_prefetch(chip, io->block, io->wordline, planes, io->data.offset,
+		      io->data.bytes);
+}
+
 static int op_program(struct media *media, const struct media_io *io)
 {
 	struct cistern_op op;
@@ -153,6 +167,7 @@ static void op_close(struct media *media)
 
 static const struct media_ops chip_media_ops = {
 	.read = op_read,
+	.prefetch = op_prefetch,
 	.program = op_program,
 	.erase = op_erase,
 	.is_bad = op_is_bad,

@@ -87,6 +87,20 @@ static int records_write(struct chip_store *store, u64 offset, const void *buf,
 	return image_file_write(image->file, HEADER_BYTES + offset, buf, bytes);
 }
 
+static void prefetch_records(struct chip_store *store, u64 offset, u32 bytes)
+{
+	struct image *image = container_of(store, struct image, records);
+
+	image_file_prefetch(image->file, HEADER_BYTES + offset, bytes);
+}
+
+static void prefetch_cells(struct chip_store *store, u64 offset, u32 bytes)
+{
+	struct image *image = container_of(store, struct image, cells);
+
+	image_file_prefetch(image->file, image->cells_start + offset, bytes);
+}
+
 static int cells_read(struct chip_store *store, u64 offset, void *buf,
 		      u32 bytes)
 {
@@ -203,10 +217,12 @@ static int attach(struct image *image, struct chip_config *config,
 		  struct error *err)
 {
 	image->records = (struct chip_store){ .read = records_read,
-					      .write = records_write };
+					      .write = records_write,
+					      .prefetch = prefetch_records };
 	image->cells = (struct chip_store){ .read = cells_read,
 					    .write = cells_write,
-					    .gather = cells_gather };
+					    .gather = cells_gather,
+					    .prefetch = prefetch_cells };
 	image->cells_start = cells_start(config);
 	image->wordline_bytes = config->part.bits * part_columns(&config->part);
 	image->file = image_file_attach(image->fd, image_bytes(config),

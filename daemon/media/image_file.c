@@ -19,6 +19,7 @@
 
 #include "media/mapped_copy.h"
 
+#define CPU_LINE_BYTES 64
 #define LINE_BYTES 4096U
 #define LINE_BITS 10
 
@@ -137,6 +138,15 @@ int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes,
 	}
 	memcpy(buf, file->group + (offset - group_start), bytes);
 	return 0;
+}
+
+void image_file_prefetch(struct image_file *file, u64 offset, u32 bytes)
+{
+	u64 end = min_t(u64, offset + bytes, file->map ? file->bytes : 0);
+
+	for (offset -= offset % CPU_LINE_BYTES; offset < end;
+	     offset += CPU_LINE_BYTES)
+		__builtin_prefetch(file->map + offset, 0, 2);
 }
 
 static u32 line_slot(u64 line)

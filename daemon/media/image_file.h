@@ -25,6 +25,9 @@ void image_file_detach(struct image_file *file);
 int image_file_read(struct image_file *file, u64 offset, void *buf, u32 bytes,
 		    u64 group_start, u32 group_bytes);
 
+/* Starts mapped bytes on their way into the processor's cache. */
+void image_file_prefetch(struct image_file *file, u64 offset, u32 bytes);
+
 /* For small records that are read again and again. */
 int image_file_read_cached(struct image_file *file, u64 offset, void *buf,
 			   u32 bytes);

@@ -123,6 +123,9 @@ struct media;
 struct media_ops {
 	int (*read)(struct media *m, const struct media_io *io,
 		    struct media_result *result);
+	/* Optional: a hint that this read is coming. It is no operation. */
+	void (*prefetch)(struct media *m, const struct media_io *io,
+			 u32 planes);
 	int (*program)(struct media *m, const struct media_io *io);
 	int (*erase)(struct media *m, u32 block);
 	/* Returns 1 for a block marked bad, by the factory or by mark_bad. */

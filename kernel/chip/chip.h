@@ -23,6 +23,8 @@ struct chip_store {
 	/* Optional: writes @count pieces of @bytes, which lie @stride apart. */
 	int (*gather)(struct chip_store *store, u64 offset, const u8 *buf,
 		      u32 bytes, u32 stride, u32 count);
+	/* Optional: these bytes are likely to be read soon. */
+	void (*prefetch)(struct chip_store *store, u64 offset, u32 bytes);
 	/* Optional: an erase has made the cells of one block meaningless. */
 	int (*discard)(struct chip_store *store, u64 offset, u32 bytes);
 	/* Optional: all of the store, to read in place. */
@@ -77,6 +79,10 @@ int chip_flush(struct chip *chip);
  * Fills in the results and returns op->status.
  */
 int chip_execute(struct chip *chip, struct cistern_op *op);
+
+/* Warns the stores that some columns will be read. The chip is unchanged. */
+void chip_prefetch(const struct chip *chip, u32 block, u32 wordline, u32 planes,
+		   u32 column, u32 bytes);
 
 /* Planes in the spans of @op; 0 if it has no spans or is malformed. */
 u32 chip_op_planes(const struct chip *chip, const struct cistern_op *op);

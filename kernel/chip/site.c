@@ -154,6 +154,26 @@ static u8 cells_mask(const struct chip *chip, const struct site *site)
 	return chip->config.stacked ? 0 : site->block.erases;
 }
 
+void chip_prefetch(const struct chip *chip, u32 block, u32 wordline, u32 planes,
+		   u32 column, u32 bytes)
+{
+	struct chip_store *records = chip->config.records;
+	struct chip_store *cells = chip->config.cells;
+
+	if (records->prefetch) {
+		records->prefetch(records, block_offset(block),
+				  BLOCK_RECORD_BYTES);
+		records->prefetch(records,
+				  wordline_offset(chip, block, wordline) -
+					  WORDLINE_RECORD_BYTES,
+				  3 * WORDLINE_RECORD_BYTES);
+	}
+	for (u32 p = 0; p < planes && cells && cells->prefetch; p++)
+		cells->prefetch(cells,
+				cells_offset(chip, block, wordline, p) + column,
+				bytes);
+}
+
 int site_read_cells(struct chip *chip, const struct site *site, u32 column,
 		    u32 bytes, struct planes to)
 {
