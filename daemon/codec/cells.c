@@ -9,6 +9,12 @@
 #define LINE_BYTES 64
 #define MARKER_CELLS (8 * MARKER_COLUMNS)
 
+/*
+ * Of its unit's data, that are read along with a tag. UBI and most others leave
+ * the free spare bytes blank, and their pages must not pass for erased.
+ */
+#define GLIMPSE_BYTES 64
+
 static u8 *alloc_lines(size_t bytes)
 {
 	size_t whole = (bytes / LINE_BYTES + 1) * LINE_BYTES;
@@ -124,7 +130,8 @@ static inline bool aim(const struct cells *c, const struct frame_layout *f,
 	u32 record_bytes = tag_only ? c->layout.tag_codeword_bytes
 				    : c->layout.record_bytes;
 
-	share->data_at = area_span(&f->data, w, unit, tag_only ? 0 : UNIT_BYTES,
+	share->data_at = area_span(&f->data, w, unit,
+				   tag_only ? GLIMPSE_BYTES : UNIT_BYTES,
 				   &io->data);
 	share->spare_at = area_span(&f->spare, w, unit, record_bytes,
 				    &io->spare);

@@ -33,7 +33,7 @@ static inline const struct frame_layout *cells_frame(
 
 int cells_program(struct cells *c, const struct frame_addr *addr);
 
-/* Reads a unit and its record into the streams, or just the tag's codeword. */
+/* Reads a unit and its record into the streams, or little more than its tag. */
 int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 	       bool tag_only, struct cells_report *report);
 

@@ -376,7 +376,7 @@ START_TEST(erased_cells_with_flipped_bits_hold_no_data)
 	flip(&f, 0, 0, 8 * info->page_bytes, 60);
 	flip(&f, 0, 8 * (info->page_bytes + CISTERN_MARKER_BYTES), 8 * 16, 4);
 	expect_elsewhere(&f, 0, NULL, -ENODATA);
-	for (int rung = info->retry_min; rung <= info->retry_max; rung++) {
+	for (int rung = info->retry_min; rung <= info->retry_year; rung++) {
 		a.retry = rung;
 		expect_frame(&f, &a, -ENODATA);
 	}
@@ -415,7 +415,7 @@ START_TEST(misplaced_and_half_written_frames_are_neither_data_nor_erased)
 	copy_wordline(&f, a.block = 1, true);
 	expect_frame(&f, &a, -ENOMSG);
 	copy_wordline(&f, a.block = 2, false);
-	ck_assert_int_eq(frames_read(&f, &a, 0, NULL), -ENOMSG);
+	expect_frame(&f, &a, -ENOMSG);
 	frames_close(&f);
 }
 END_TEST
@@ -468,7 +468,7 @@ START_TEST(a_read_takes_only_its_own_columns)
 	ck_assert_int_eq(frames_program(&f, &a), 0);
 	before = bytes_read(&f);
 	ck_assert_int_eq(frame_read(f.codec, &a, 1, &tag, NULL, &errors), 0);
-	ck_assert_uint_le(bytes_read(&f) - before, 64);
+	ck_assert_uint_le(bytes_read(&f) - before, 128);
 	before = bytes_read(&f);
 	ck_assert_int_eq(frames_read(&f, &a, 1, NULL), 0);
 	ck_assert_uint_le(bytes_read(&f) - before, UNIT_BYTES + 768);

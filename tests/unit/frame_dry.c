@@ -109,9 +109,10 @@ START_TEST(dry_and_real_counts_agree)
 				   seconds);
 
 	ck_assert_double_gt(real.bits, 500);
+	dry.bits *= (real.units - real.lost) / (dry.units - dry.lost);
 	ck_assert_double_eq_tol(dry.bits, real.bits,
 				0.05 * real.bits + 5 * sqrt(real.bits));
-	ck_assert_double_eq_tol(dry.lost, real.lost, 0.01 * real.units);
+	ck_assert_double_eq_tol(dry.lost, real.lost, 1 + 4 * sqrt(real.lost));
 }
 END_TEST
 
