@@ -45,6 +45,20 @@ static void count_life(struct blocks *blocks, const struct block *b, s64 sign)
 	blocks->total_limit += sign * block_limit(blocks, b);
 }
 
+static void limit_rewrites(const struct blocks *blocks, struct block *b)
+{
+	struct rewrite_limit limit;
+
+	b->forgone = 0;
+	b->lockstep = false;
+	if (!coding_rewrites(b->coding))
+		return;
+	limit = rewrite_limit(blocks->geo, b->coding, block_cycles(blocks, b));
+	b->forgone = blocks->geo->shape[b->coding].writes -
+		     max_t(u32, limit.writes, 1);
+	b->lockstep = limit.lockstep;
+}
+
 void blocks_configure(struct blocks *blocks, const struct ftl_config *config,
 		      const struct levelling_policy *levelling)
 {
@@ -62,8 +76,10 @@ void blocks_configure(struct blocks *blocks, const struct ftl_config *config,
 	blocks->nr_good = 0;
 	blocks->total_wear = 0;
 	blocks->total_limit = 0;
-	for (u32 i = 0; i < blocks->geo->blocks; i++)
+	for (u32 i = 0; i < blocks->geo->blocks; i++) {
 		count_life(blocks, block_at(blocks, i), 1);
+		limit_rewrites(blocks, block_at(blocks, i));
+	}
 }
 
 void blocks_touch(struct blocks *blocks, u32 block)
@@ -300,7 +316,7 @@ void blocks_erased(struct blocks *blocks, u32 block, enum coding coding,
 	b->coding = coding;
 	b->step = 0;
 	b->passes = 1;
-	b->forgone = 0;
+	limit_rewrites(blocks, b);
 	b->retry_bias = 0;
 	b->sealed = false;
 	if (coding_rewrites(coding))
@@ -316,6 +332,9 @@ void blocks_add_cycles(struct blocks *blocks, u32 cycles)
 
 		add_wear(blocks, b, (u64)cycles * WEAR_PER_CYCLE);
 		b->erases = min_t(u64, (u64)b->erases + cycles, UINT32_MAX);
+		limit_rewrites(blocks, b);
+		if (b->state == BLOCK_FULL && block_can_rewrite(b))
+			blocks_recount(blocks, i);
 	}
 }
 

@@ -52,12 +52,13 @@ struct block {
 	u8 defects;    /* one more than were learned; 0 until then */
 	s8 retry_bias; /* best rung, less the one that age predicts */
 	u8 jobs;
-	bool sealed : 1;  /* no more passes before it is erased */
-	bool failing : 1; /* to be retired once it is empty */
-	bool drained : 1; /* its live units are all in the write buffer */
-	bool queued : 1;  /* in the list of jobs */
-	bool dirty : 1;	  /* changed since the last commit */
-	bool marked : 1;  /* the medium knows that it is bad */
+	bool sealed : 1;   /* no more passes before it is erased */
+	bool lockstep : 1; /* as in struct rewrite_limit */
+	bool failing : 1;  /* to be retired once it is empty */
+	bool drained : 1;  /* its live units are all in the write buffer */
+	bool queued : 1;   /* in the list of jobs */
+	bool dirty : 1;	   /* changed since the last commit */
+	bool marked : 1;   /* the medium knows that it is bad */
 };
 
 /* Of a water-filled frame. Learned again from the cells after an opening. */
@@ -119,6 +120,13 @@ static inline u32 block_handicap(const struct blocks *blocks,
 {
 	return blocks->allowance[b->defects] *
 	       blocks->geo->info->life.defect_cycles;
+}
+
+/* The wear at which a block without defects would be as weak. */
+static inline u32 block_cycles(const struct blocks *blocks,
+			       const struct block *b)
+{
+	return b->wear / WEAR_PER_CYCLE + block_handicap(blocks, b);
 }
 
 static inline u32 block_limit(const struct blocks *blocks,

@@ -4,6 +4,28 @@
 #define MIN_FRAMES 2
 #define MAX_SLOTS 16384
 
+struct rewrite_limit rewrite_limit(const struct geometry *geo,
+				   enum coding coding, u32 cycles)
+{
+	static const u32 heights[NR_CODINGS] = {
+		[CODING_RATE_1] = 1,
+		[CODING_RATE_1_5] = 2,
+		[CODING_RATE_2] = 3,
+		[CODING_RATE_3] = 7,
+	};
+	const struct media_life *life = &geo->info->life;
+	u32 all = geo->shape[coding].writes, writes = all;
+
+	/* The top windows leak most, and are the first to go. */
+	while (writes &&
+	       cycles >= life->level_cycles[(size_t)writes * heights[coding]])
+		writes--;
+	/* Moving what is live before each pass costs about a third. */
+	if (3 * writes <= 2 * all && cycles < life->lockstep_cycles)
+		return (struct rewrite_limit){ all, true };
+	return (struct rewrite_limit){ writes, false };
+}
+
 int geometry_init(struct geometry *geo, const struct media_info *info,
 		  const struct codec *codec, struct error *err)
 {

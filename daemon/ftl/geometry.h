@@ -89,6 +89,15 @@ static inline void bit_clear(u8 *bits, u32 i)
 	bits[i / 8] &= ~(1U << (i % 8));
 }
 
+/* How cells of some wear may be rewritten, and still last a year. */
+struct rewrite_limit {
+	u32 writes;    /* per erase; under 2 if they may not */
+	bool lockstep; /* no frame may be kept through a pass */
+};
+
+struct rewrite_limit rewrite_limit(const struct geometry *geo,
+				   enum coding coding, u32 cycles);
+
 int geometry_init(struct geometry *geo, const struct media_info *info,
 		  const struct codec *codec, struct error *err);
 

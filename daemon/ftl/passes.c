@@ -41,9 +41,12 @@ static u32 max_hits(const struct geometry *geo, enum coding coding)
 static bool can_take(const struct blocks *blocks, u32 block, u32 frame,
 		     u32 hits)
 {
-	return block_frames(blocks, block)[frame].hits + hits <=
-		       max_hits(blocks->geo, block_at(blocks, block)->coding) ||
-	       frame_is_dead(blocks, block, frame);
+	const struct block *b = block_at(blocks, block);
+
+	return frame_is_dead(blocks, block, frame) ||
+	       (!b->lockstep &&
+		block_frames(blocks, block)[frame].hits + hits <=
+			max_hits(blocks->geo, b->coding));
 }
 
 bool passes_endangered(const struct blocks *blocks, u32 block, u32 frame)
@@ -72,6 +75,11 @@ u64 passes_parts(const struct blocks *blocks, u32 block)
 	return parts;
 }
 
+static double emptiness(const struct blocks *blocks, const struct block *b)
+{
+	return 1 - (double)b->live / block_units(blocks->geo, b->coding);
+}
+
 /* The share of the block's room for data that its turn would win. */
 static double score(const void *arg, u32 block)
 {
@@ -84,12 +92,35 @@ static double score(const void *arg, u32 block)
 	    b->drained || b->jobs > JOB_KEPT)
 		return 0;
 	if (passes_spent(blocks, b))
-		return block_is_doomed(blocks, b)
-			       ? 0
-			       : 1 - (double)b->live /
-						 (shape->frames * shape->units);
+		return block_is_doomed(blocks, b) ? 0 : emptiness(blocks, b);
+	if (b->lockstep)
+		return !b->live;
 	return min_t(double, (double)b->reusable / (shape->frames - b->spent),
 		     1);
+}
+
+static double lockstep_score(const void *arg, u32 block)
+{
+	const struct passes *passes = arg;
+	const struct blocks *blocks = passes->flash->blocks;
+	const struct block *b = block_at(blocks, block);
+
+	if (b->state != BLOCK_FULL || b->coding != passes->coding ||
+	    !b->lockstep || b->jobs || passes_spent(blocks, b))
+		return 0;
+	return emptiness(blocks, b);
+}
+
+void passes_prepare(struct passes *passes, u32 count)
+{
+	while (count--) {
+		u32 block = picker_pick(&passes->picker, lockstep_score, passes,
+					false);
+
+		if (block == NO_BLOCK)
+			return;
+		blocks_add_job(passes->flash->blocks, block, JOB_KEPT);
+	}
 }
 
 /* Reads the write counts that an opening forgot. */

@@ -54,43 +54,68 @@ static double plain_cost(double full)
 	return full < 0.98 ? 1 / (1 - survivors(full)) : NEVER;
 }
 
+static struct rewrite_limit mean_limit(const struct plan *plan,
+				       enum coding coding)
+{
+	const struct blocks *blocks = plan->map->blocks;
+	/* Defects count as wear. */
+	u64 cycles = blocks->total_wear / WEAR_PER_CYCLE +
+		     (u64)blocks->rated_cycles * blocks->nr_good -
+		     blocks->total_limit;
+
+	return rewrite_limit(blocks->geo, coding,
+			     cycles / max_t(u32, blocks->nr_good, 1));
+}
+
+/* The share of a pool's writes that are moves, if live frames stay in place. */
+static double kept_moves(const struct geometry *geo, enum coding coding,
+			 double writes, double v)
+{
+	u32 kept = geo->info->life.kept_rewrites;
+	const struct frame_shape *shape = &geo->shape[coding];
+	double at_erase = 0.8 * v / writes;
+
+	if (shape->wordlines > 1)
+		return at_erase + pow(v, min_t(u32, kept / 4, 2) + 1);
+	return at_erase +
+	       (kept + 1 < shape->writes ? pow(v, min_t(u32, kept, 3) + 1) : 0);
+}
+
 /* @full is the live data over what the same blocks would hold in plain. */
-static double rewrite_cost(const struct geometry *geo, enum coding coding,
+static double rewrite_cost(const struct plan *plan, enum coding coding,
 			   double full, double *moved)
 {
+	const struct geometry *geo = plan->map->blocks->geo;
 	const struct media_life *life = &geo->info->life;
-	const struct frame_shape *shape = &geo->shape[coding];
+	struct rewrite_limit limit = mean_limit(plan, coding);
 	double density = (double)block_units(geo, coding) / geo->slots;
-	double writes = shape->writes, lifetime = 0, v;
+	double lifetime = 1, v;
 
 	/* A frame stays until the last of its units dies. */
-	for (u32 i = 1; i <= shape->units; i++)
+	for (u32 i = 2; i <= geo->shape[coding].units && !limit.lockstep; i++)
 		lifetime += 1.0 / i;
 	/* Spent frames hold nothing while the others catch up. */
 	full *= 1.04 * lifetime / density;
-	if (full >= 0.97)
+	if (full >= 0.97 || limit.writes < 2)
 		return NEVER;
 
-	/* Moved are the frames live at the erase, and those kept too long. */
 	v = survivors(full);
-	*moved = 0.8 * v / writes;
-	if (shape->wordlines > 1 || life->kept_rewrites + 1 < shape->writes)
-		*moved += pow(v, min_t(u32, life->kept_rewrites, 3) + 1);
+	*moved = limit.lockstep ? v : kept_moves(geo, coding, limit.writes, v);
 	if (*moved >= 0.9)
 		return NEVER;
 
 	/* The fewer frames a pass finds dead, the more the commits weigh. */
-	return life->rewrite_wear /
-		       (life->plain_wear * density * writes * (0.97 - *moved)) +
+	return life->rewrite_wear / (life->plain_wear * density * limit.writes *
+				     (0.97 - *moved)) +
 	       0.02 / (1 - v);
 }
 
 /* Gives the share of a class's writes that end up being @moved. */
-static double class_cost(const struct geometry *geo, enum coding coding,
+static double class_cost(const struct plan *plan, enum coding coding,
 			 double full, double *moved)
 {
 	if (coding != CODING_PLAIN)
-		return rewrite_cost(geo, coding, full, moved);
+		return rewrite_cost(plan, coding, full, moved);
 	*moved = 0;
 	return plain_cost(full);
 }
@@ -104,7 +129,6 @@ static double hot_share(const struct heat *heat)
 static double split_cost(const struct plan *plan, enum coding coding,
 			 double units, double *share)
 {
-	const struct geometry *geo = plan->map->blocks->geo;
 	const struct heat *heat = plan->heat;
 	double hot_writes = hot_share(heat);
 	double hot = min_t(u32, heat->hot_units, plan->map->live) / units;
@@ -115,7 +139,7 @@ static double split_cost(const struct plan *plan, enum coding coding,
 		double s = (1 - cold) * i / SPLITS;
 		double moved = 0,
 		       cost = hot_writes *
-			      class_cost(geo, coding, hot / s, &moved);
+			      class_cost(plan, coding, hot / s, &moved);
 
 		/* What outlives a hot block joins the cold data. */
 		cost += (1 - hot_writes * (1 - moved)) *
@@ -166,7 +190,7 @@ static void price(const struct plan *plan, struct option *o, u32 usable,
 					  (1.15 - 0.15 * skew(plan))
 				: NEVER;
 	} else {
-		o->cost = rewrite_cost(geo, o->coding, full, &moved);
+		o->cost = rewrite_cost(plan, o->coding, full, &moved);
 		o->cost *= 1 + skew(plan) * full * geo->slots /
 				       block_units(geo, o->coding);
 	}
@@ -250,28 +274,26 @@ void plan_review(struct plan *plan, u32 host_clock)
 	plan->made_at = host_clock;
 	plan->made_live = live;
 
-	/* Worn cells cannot hold the upper windows for a year. */
-	if (blocks->nr_good <= kept ||
-	    blocks->total_wear / WEAR_PER_CYCLE / blocks->nr_good >=
-		    geo->info->life.rewrite_cycles) {
+	if (blocks->nr_good <= kept) {
 		plan->coding = CODING_PLAIN;
 	} else if (plan->rewrite == FTL_REWRITE_AUTO) {
 		choose(plan, blocks->nr_good - kept,
 		       writes - min_t(u32, writes, growth));
 	} else {
-		plan->coding = plan->rewrite;
+		plan->coding = mean_limit(plan, plan->rewrite).writes < 2
+				       ? CODING_PLAIN
+				       : plan->rewrite;
 		plan->quota = blocks->nr_good - kept;
 	}
 }
 
-u8 plan_stagger(struct plan *plan)
+u8 plan_stagger(struct plan *plan, u32 windows)
 {
-	const struct blocks *blocks = plan->map->blocks;
 	u32 *staggered = &plan->staggered[plan->coding];
 
 	if (plan->rewrite != FTL_REWRITE_AUTO || *staggered >= plan->quota)
 		return 0;
-	return (*staggered)++ % blocks->geo->shape[plan->coding].writes;
+	return (*staggered)++ % windows;
 }
 
 bool plan_squeeze(struct plan *plan)

@@ -35,11 +35,11 @@ void plan_init(struct plan *plan, const struct map *map,
 void plan_review(struct plan *plan, u32 host_clock);
 
 /*
- * Windows that the next block in the plan's coding should forgo. Blocks that
+ * How many of its @windows a new block should forgo. Blocks that
  * start together would be spent together, and erases would come in waves. So
  * while auto builds up its pool, first cycles are cut short by varying amounts.
  */
-u8 plan_stagger(struct plan *plan);
+u8 plan_stagger(struct plan *plan, u32 windows);
 
 /* Space has run out: goes plain for now. False if that changes nothing. */
 bool plan_squeeze(struct plan *plan);

@@ -142,11 +142,12 @@ static int open_fresh(struct pool *pool, enum stream stream, struct head *head,
 	const struct media_life *life = &pool->blocks->geo->info->life;
 	struct block *b = block_at(pool->blocks, block);
 	enum coding coding = plan_coding(pool->plan, stream);
-	u32 cycles = (b->wear + life->plain_wear) / WEAR_PER_CYCLE +
-		     block_handicap(pool->blocks, b);
+	u32 cycles = block_cycles(pool->blocks, b) +
+		     life->plain_wear / WEAR_PER_CYCLE;
 	int ret;
 
-	if (coding_rewrites(coding) && cycles >= life->rewrite_cycles)
+	if (coding_rewrites(coding) &&
+	    rewrite_limit(pool->blocks->geo, coding, cycles).writes < 2)
 		coding = CODING_PLAIN;
 	ret = flash_erase(pool->flash, block, coding);
 	if (ret) {
@@ -157,7 +158,8 @@ static int open_fresh(struct pool *pool, enum stream stream, struct head *head,
 	if (coding == CODING_PLAIN && (b->defects || !pool->blocks->learning))
 		b->step = choose_step(pool, cycles);
 	else if (coding_rewrites(coding))
-		b->forgone = plan_stagger(pool->plan);
+		b->forgone += plan_stagger(pool->plan,
+					   block_windows(pool->blocks, b));
 	pool->blocks->nr_coded[coding]++;
 	open_head(pool, stream, head, block);
 	return 0;
@@ -307,7 +309,15 @@ static int refill_again(struct pool *pool)
 		pool->again[pool->nr_again++] = block;
 		frames += passes_writable(pool->blocks, block);
 	}
-	pool->more_again |= pool->nr_again > prov->pass_batch / 2;
+	pool->more_again |= pool->nr_again > prov->pass_batch / 2 ||
+			    frames > prov->tail_units / 4;
+	if (coding_rewrites(coding) &&
+	    pool->blocks->nr_coded[coding] >= pool->plan->quota * 7 / 8)
+		passes_prepare(
+			&pool->passes,
+			min_t(u32, prov->pass_batch / 2 + 1,
+			      prov->tail_units /
+				      block_units(pool->blocks->geo, coding)));
 	return 0;
 }
 
