@@ -4,6 +4,8 @@
 # What make install puts in place works from there, and uninstall removes it.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
+# shellcheck source=tests/daemon.sh
+. "$TOP/tests/daemon.sh"
 
 prefix=$SCRATCH/stage/opt/c
 export PKG_CONFIG_LIBDIR=$prefix/lib/pkgconfig PKG_CONFIG_SYSROOT_DIR=$SCRATCH/stage
@@ -21,12 +23,10 @@ installs() {
 
 serves() {
 	PATH=$prefix/bin:/usr/bin:/bin
-	cistern create d.img --part mlc --size 64M
-	cistern format d.img
-	cisternd d.img --nbd d.sock >ready &
-	wait_for 60 test -s ready
-	grep -q "$prefix/lib/cistern/" /proc/$!/maps
-	qemu-io -f raw -c 'write -P 7 0 64k' -c 'read -P 7 0 64k' 'nbd+unix://?socket=d.sock'
+	new_drive d.img mlc 64M
+	serve d.img --nbd d.sock
+	grep -q "$prefix/lib/cistern/" "/proc/$DAEMON/maps"
+	nbd_io 'write -P 7 0 64k' 'read -P 7 0 64k'
 }
 
 example_runs() {

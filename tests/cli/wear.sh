@@ -4,6 +4,8 @@
 # cistern wear, in each of its forms.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
+# shellcheck source=tests/daemon.sh
+. "$TOP/tests/daemon.sh"
 
 # Two dies of 128 blocks, all at 100 cycles but block 130.
 make_image() {
@@ -48,8 +50,7 @@ looking_changes_nothing() {
 }
 
 watch_follows_a_served_drive() {
-	cisternd d.img --nbd d.sock >ready &
-	wait_for 60 test -s ready
+	serve d.img --nbd d.sock
 	cistern wear d.img --watch >frames &
 	wait_for 60 grep -q 'min 10[0-9],' frames
 	cistern age d.img --cycles 5000

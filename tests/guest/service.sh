@@ -5,6 +5,8 @@
 # a namespace. It boots only as far as the local filesystems.
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
+# shellcheck source=tests/daemon.sh
+. "$TOP/tests/daemon.sh"
 
 inside() {
 	nsenter -t "$(pgrep -x systemd)" -m -p "$@"
@@ -51,11 +53,10 @@ mounts_and_outlives_its_daemon() {
 }
 
 stopped_in_order() {
-	same "$(cistern stat /var/lib/cistern/scratch.img --json | jq .recovered)" false
-	cisternd /var/lib/cistern/scratch.img >device &
-	wait_for 60 test -s device
-	matches "$(dumpe2fs -h "$(<device)")" 'state: +clean'
-	same "$(debugfs -R 'cat file' "$(<device)" | xargs)" 'before after unsynced'
+	same "$(stat_of /var/lib/cistern/scratch.img .recovered)" false
+	serve /var/lib/cistern/scratch.img
+	matches "$(dumpe2fs -h "$ENDPOINT")" 'state: +clean'
+	same "$(debugfs -R 'cat file' "$ENDPOINT" | xargs)" 'before after unsynced'
 }
 
 check "the manual's set-up runs" set_up

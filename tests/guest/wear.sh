@@ -4,16 +4,12 @@
 # cistern wear on the module and on foreign NAND, and a projected drive mounted.
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
+# shellcheck source=tests/daemon.sh
+. "$TOP/tests/daemon.sh"
 
 # wear TARGET FILTER
 wear() {
 	cistern wear "$1" --json | jq -c "$2"
-}
-
-serve() {
-	rm -f device
-	cisternd "$@" >device &
-	wait_for 60 test -s device
 }
 
 agrees_with_sysfs() {
@@ -22,8 +18,7 @@ agrees_with_sysfs() {
 	same "$(wear "$MTD" '.dies[0].heat_map[3] | round' 9<"$MTD")" 700
 	cistern format "$MTD"
 	serve "$MTD"
-	defer wait
-	defer kill $!
+	defer stop_daemon
 	same "$(wear "$MTD" .erase_count_max)" "$(chip erase_count_max)"
 }
 
@@ -33,8 +28,7 @@ foreign_nand_uses_the_ftl() {
 	cistern format "/dev/$NANDSIM"
 	same "$(wear "/dev/$NANDSIM" '[.bad_blocks, .dies[0].heat_map[5]]')" '[1,null]'
 	serve "/dev/$NANDSIM"
-	defer wait
-	defer kill $!
+	defer stop_daemon
 	same "$(wear "/dev/$NANDSIM" '[.bad_blocks, .dies[0].heat_map[5]]')" '[1,null]'
 }
 
@@ -43,12 +37,13 @@ projected_drive_mounts() {
 	cistern create future.img --part future.ini --size 2G
 	cistern format future.img --capacity 64M
 	serve future.img --timing real
-	mkfs.ext4 -q -d "$TOP/include" "$(<device)"
-	mount "$(<device)" /mnt
+	mkfs.ext4 -q -d "$TOP/include" "$ENDPOINT"
+	mount "$ENDPOINT" /mnt
 	defer umount /mnt
 	diff -r "$TOP/include/cistern" /mnt/cistern
 }
 
+modprobe ublk_drv
 check "the module's wear agrees with sysfs, whoever holds it" agrees_with_sysfs
 check "foreign NAND shows the FTL's counts, served or not" foreign_nand_uses_the_ftl
 check "a projected drive is mounted" projected_drive_mounts
