@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#undef fail
 int fail(struct error *err, int code, const char *fmt, ...)
 {
 	va_list args;

@@ -11,4 +11,16 @@ struct error {
 int fail(struct error *err, int code, const char *fmt, ...)
 	__attribute__((format(printf, 3, 4)));
 
+/* The analyser does not look into fail(), and must be told that it fails. */
+#ifdef __clang_analyzer__
+#define fail(err, code, ...)                         \
+	({                                           \
+		int fail_code = code;                \
+		(fail)(err, fail_code, __VA_ARGS__); \
+		if (fail_code >= 0)                  \
+			__builtin_unreachable();     \
+		fail_code;                           \
+	})
+#endif
+
 #endif

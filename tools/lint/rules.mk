@@ -15,6 +15,9 @@ LINT_MAN = $(filter %.1 %.3 %.4 %.5 %.7 %.8,$(LINT))
 MODULE_C = $(wildcard kernel/*.c)
 LINT_TIDY = $(filter-out $(MODULE_C),$(filter %.c,$(LINT)))
 
+# A tenth of the default: paths for each function, which is what takes the time.
+ANALYSER_BUDGET := -Xclang -analyzer-config -Xclang max-nodes=22500
+
 LINTS = lint-format lint-layers lint-shell lint-man lint-tidy \
 	$(if $(filter $(MODULE_C),$(LINT)),lint-module) \
 	$(if $(filter %.service.in,$(LINT)),lint-service)
@@ -32,7 +35,7 @@ lint-layers:
 	@tools/lint/layers $(LINT_C)
 
 lint-shell:
-	@$(if $(strip $(LINT_SHELL)),shellcheck $(LINT_SHELL))
+	@$(if $(strip $(LINT_SHELL)),shellcheck -f gcc $(LINT_SHELL))
 
 lint-man:
 	@$(if $(LINT_MAN),mandoc -T lint -W warning $(LINT_MAN))
@@ -43,5 +46,6 @@ lint-tidy:
 $(B)/lint/%.ok: %.c .clang-tidy
 	@mkdir -p $(@D)
 	@$(CC) $(INCLUDES) -MM -MG -MP -MT $@ -MF $(@:.ok=.d) $<
-	@clang-tidy --quiet $< -- -std=gnu11 -fno-caret-diagnostics $(INCLUDES)
+	@clang-tidy --quiet $< -- -std=gnu11 -fno-caret-diagnostics $(INCLUDES) \
+		$(ANALYSER_BUDGET)
 	@touch $@
