@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "serve/clock.h"
 
-#include <sched.h>
+#include <stdatomic.h>
 #include <time.h>
 
 u64 clock_now_ns(void)
@@ -12,18 +12,29 @@ u64 clock_now_ns(void)
 	return now.tv_sec * CLOCK_S + now.tv_nsec;
 }
 
+void clock_sleep_until(u64 due_ns)
+{
+	const struct timespec due = { due_ns / CLOCK_S, due_ns % CLOCK_S };
+
+	while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL) ==
+	       EINTR)
+		;
+}
+
 void clock_wait_until(u64 due_ns)
 {
-	const struct timespec wake = {
-		.tv_sec = (due_ns - CLOCK_WAKE_NS) / CLOCK_S,
-		.tv_nsec = (due_ns - CLOCK_WAKE_NS) % CLOCK_S,
-	};
+	static atomic_flag spinning = ATOMIC_FLAG_INIT;
 
-	for (u64 now_ns; (now_ns = clock_now_ns()) < due_ns;) {
-		if (due_ns - now_ns > CLOCK_WAKE_NS)
-			clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &wake,
-					NULL);
-		else
-			sched_yield();
+	if (clock_now_ns() + CLOCK_WAKE_NS < due_ns)
+		clock_sleep_until(due_ns - CLOCK_WAKE_NS);
+	if (clock_now_ns() >= due_ns)
+		return;
+	/* More than one would take the processors from the requests. */
+	if (atomic_flag_test_and_set(&spinning)) {
+		clock_sleep_until(due_ns);
+		return;
 	}
+	while (clock_now_ns() < due_ns)
+		;
+	atomic_flag_clear(&spinning);
 }

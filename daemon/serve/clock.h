@@ -10,11 +10,15 @@
 
 /*
  * Waking from a sleep takes about as long as reading a page, so a precise wait
- * sleeps until this long before its end and then yields.
+ * sleeps until this long before its end and then spins. It does not yield,
+ * which on a busy machine would cost a whole time slice.
  */
 #define CLOCK_WAKE_NS 80000
 
 u64 clock_now_ns(void);
+void clock_sleep_until(u64 due_ns);
+
+/* The precise wait. */
 void clock_wait_until(u64 due_ns);
 
 #endif

@@ -127,7 +127,7 @@ static void *wait_for_end(void *arg)
 	unlink(own_socket);
 	deadline_ns = clock_now_ns() + FAREWELL_NS;
 	while (events[0].revents && clients && clock_now_ns() < deadline_ns)
-		clock_wait_until(clock_now_ns() + FAREWELL_POLL_NS);
+		clock_sleep_until(clock_now_ns() + FAREWELL_POLL_NS);
 	_exit(stop() ? EXIT_FAILURE : EXIT_SUCCESS);
 }
 

@@ -71,7 +71,7 @@ static int begin_takeover(struct server *s)
 		ret = ublk_start_recovery(&s->control, s->device.dev_id);
 		if (ret != -EBUSY || clock_now_ns() > deadline_ns)
 			return ret;
-		clock_wait_until(clock_now_ns() + QUIESCE_POLL_NS);
+		clock_sleep_until(clock_now_ns() + QUIESCE_POLL_NS);
 	}
 }
 

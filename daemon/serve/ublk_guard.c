@@ -48,7 +48,7 @@ static void settle(const struct watch *watch)
 	dead = find_server(&control, watch);
 	while (dead && find_server(&control, watch) == dead) {
 		if (clock_now_ns() < deadline_ns) {
-			clock_wait_until(clock_now_ns() + POLL_NS);
+			clock_sleep_until(clock_now_ns() + POLL_NS);
 			continue;
 		}
 		syslog(LOG_DAEMON | LOG_ERR,

@@ -133,11 +133,8 @@ static int wait_for_work(struct ublk_queue *q)
 
 	if (!q->nr_held)
 		return io_uring_submit_and_wait(&q->ring, 1);
-	if (wait_ns <= CLOCK_WAKE_NS) {
-		if (!io_uring_sq_ready(&q->ring))
-			sched_yield();
+	if (wait_ns <= CLOCK_WAKE_NS)
 		return io_uring_submit(&q->ring);
-	}
 	timeout.tv_sec = (wait_ns - CLOCK_WAKE_NS) / CLOCK_S;
 	timeout.tv_nsec = (wait_ns - CLOCK_WAKE_NS) % CLOCK_S;
 	return io_uring_submit_and_wait_timeout(&q->ring, &cqe, 1, &timeout,
