@@ -159,6 +159,8 @@ refuses_nonsense() {
 	refuses 2 'multiple of 512' sim --workload uniform --request-size 1000
 	refuses 2 '1 to 4096' sim --workload uniform --queue-depth 0
 	refuses 2 'own length' sim --trace x --writes 1x
+	refuses 1 'leave out --payloads' sim --workload uniform --part mlc \
+		--size 4T --payloads
 	refuses 1 'exceed the capacity' sim --workload uniform --fill 99%
 	refuses 1 'lower --static' sim --workload uniform --fill 10% --static 10%
 }

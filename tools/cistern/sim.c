@@ -11,6 +11,7 @@
 #include "sim/results.h"
 
 #define DEFAULT_DEPTH 32
+#define DRY_UNIT_BYTES 36 /* of memory for each raw unit: map, tag and wear */
 #define MAX_TIMES 1e9
 
 struct options {
@@ -33,7 +34,8 @@ static int parse_volume(const char *text, void *dest, struct error *err)
 	*volume = (struct volume){ .given = true };
 	if (!*text || !strchr("xX", text[strlen(text) - 1])) {
 		/* "--writes 10" could mean bytes, requests or times. */
-		if (!text[strspn(text, "0123456789.")] && strcmp(text, "0"))
+		if (!text[strspn(text, "0123456789.")] &&
+		    strcmp(text, "0") != 0)
 			return fail(
 				err, -EINVAL,
 				"'%s' has no unit; give a multiple of the live data, such as 10x, or a size, such as 4G",
@@ -282,6 +284,24 @@ static int open_trace(struct options *o, struct error *err)
 	return 0;
 }
 
+static int check_memory(const struct options *o, const struct part *part,
+			u32 blocks, struct error *err)
+{
+	u64 have = (u64)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+	u64 need = (u64)blocks * part_block_bytes(part) / UNIT_BYTES *
+		   DRY_UNIT_BYTES;
+
+	if (o->payloads)
+		need += chip_cells_bytes(part, blocks);
+	if (need <= have)
+		return 0;
+	return fail(
+		err, -ENOMEM,
+		"needs about %s of memory, and this machine has %s; simulate a smaller drive%s",
+		format_size(need).text, format_size(have).text,
+		o->payloads ? ", or leave out --payloads" : "");
+}
+
 static int run_sim(int argc, char **argv)
 {
 	struct options o;
@@ -297,6 +317,8 @@ static int run_sim(int argc, char **argv)
 	status = check_options(&o) ?: cli_part_load(&o.part, &part, &blocks);
 	if (status)
 		return status;
+	if (check_memory(&o, &part, blocks, &err))
+		return cli_fail("--size", &err);
 	if (o.html && report_check_path(o.html, &err))
 		return cli_fail(o.html, &err);
 	if (o.trace && open_trace(&o, &err)) {
