@@ -31,7 +31,7 @@ struct image_file {
 	bool read_only;
 	bool in_ram;		 /* on tmpfs */
 	u64 tag[1 << LINE_BITS]; /* the line's number plus one */
-	u8 line[1 << LINE_BITS][LINE_BYTES];
+	u8 (*line)[LINE_BYTES];
 	u64 group_start;
 	u32 group_bytes; /* 0 if there is none */
 	u8 group[IMAGE_FILE_MAX_GROUP];
@@ -70,7 +70,12 @@ struct image_file *image_file_attach(int fd, u64 bytes, bool read_only)
 	file->bytes = bytes;
 	file->read_only = read_only;
 	try_map(file);
-	return file;
+	if (!file->map)
+		file->line = malloc((size_t)LINE_BYTES << LINE_BITS);
+	if (file->map || file->line)
+		return file;
+	free(file);
+	return NULL;
 }
 
 void image_file_detach(struct image_file *file)
@@ -81,6 +86,7 @@ void image_file_detach(struct image_file *file)
 		mapped_copy_end();
 		munmap(file->map, file->bytes);
 	}
+	free(file->line);
 	free(file);
 }
 

@@ -67,6 +67,7 @@ static const struct part_key keys[] = {
 	KEY("life", pslc_cycles, 1, MAX_CYCLES),
 	KEY("life", rewrite_cycles, 0, MAX_CYCLES),
 	KEY("life", low_rewrite_cycles, 0, MAX_CYCLES),
+	KEY("life", lockstep_cycles, 0, MAX_CYCLES),
 	NAMED("life", "step1_cycles", step_cycles[0], 0, MAX_CYCLES),
 	NAMED("life", "step2_cycles", step_cycles[1], 0, MAX_CYCLES),
 	NAMED("life", "step3_cycles", step_cycles[2], 0, MAX_CYCLES),

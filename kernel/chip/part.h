@@ -51,7 +51,7 @@ struct part {
 
 	u32 wear_factor;    /* cycles that one erase counts as */
 	u32 wear_by_charge; /* 0 counts erases */
-	u32 rated_cycles, pslc_cycles;
+	u32 rated_cycles, pslc_cycles, lockstep_cycles;
 	u32 rewrite_cycles, low_rewrite_cycles; /* see part_level_cycles() */
 	u32 step_cycles[PART_STEPS - 1];	/* of steps 1 and up */
 	u32 defect_cycles, read_limit, kept_rewrites;

@@ -62,6 +62,7 @@ static const struct {
 		.rated_cycles = 10000, .read_limit = 100000,
 		.pslc_cycles = 130000, .kept_rewrites = 3,
 		.rewrite_cycles = 1870, .low_rewrite_cycles = 2500,
+		.lockstep_cycles = 9800,
 		.step_cycles = { 6950, 3890, 1160 }, .defect_cycles = 231,
 	} },
 	{ "3 bits per cell, 3,000 cycles; extrapolated from mlc", {
@@ -74,6 +75,7 @@ static const struct {
 		.rated_cycles = 3000, .read_limit = 50000,
 		.pslc_cycles = 135000, .kept_rewrites = 6,
 		.rewrite_cycles = 1380, .low_rewrite_cycles = 2900,
+		.lockstep_cycles = 1850,
 		.step_cycles = { 2500, 2000, 1490 }, .defect_cycles = 53,
 	} },
 	{ "4 bits per cell, 1,000 cycles; extrapolated from mlc", {
@@ -86,6 +88,7 @@ static const struct {
 		.rated_cycles = 1000, .read_limit = 25000,
 		.pslc_cycles = 180000, .kept_rewrites = 14,
 		.rewrite_cycles = 365, .low_rewrite_cycles = 1300,
+		.lockstep_cycles = 420,
 		.step_cycles = { 850, 710, 560 }, .defect_cycles = 19,
 	} },
 	{ "Cooke's 4 Gb SLC die with 2K pages", {
@@ -101,6 +104,7 @@ static const struct {
 		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(625),
 		.pslc_cycles = 110000, .kept_rewrites = 3,
 		.rewrite_cycles = 7000, .low_rewrite_cycles = 7800,
+		.lockstep_cycles = 9900,
 		.step_cycles = { 8800, 7600, 6000 }, .defect_cycles = 2850,
 	} },
 	{ "Cooke's 16 Gb MLC die with 4K pages", {
@@ -110,6 +114,7 @@ static const struct {
 		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(799),
 		.pslc_cycles = 110000, .kept_rewrites = 3,
 		.rewrite_cycles = 6850, .low_rewrite_cycles = 7800,
+		.lockstep_cycles = 9300,
 		.step_cycles = { 8900, 7800, 6300 }, .defect_cycles = 1330,
 	} },
 	{ "Cooke's high-speed SLC package: four dies of four planes", {

@@ -96,8 +96,7 @@ bool program_fails(const struct chip *chip, const struct site *site, bool pslc)
 
 	if (site->block.flags & CISTERN_BLOCK_FAILS_PROGRAM)
 		return true;
-	/* A bad block cannot have been programmed, so ask only once. */
-	if (!site->block.next && block_factory_bad(chip, site->block_nr))
+	if (block_factory_bad(chip, site->block_nr))
 		return true;
 	if (cycles <= rated)
 		return false;

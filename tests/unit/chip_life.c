@@ -23,6 +23,9 @@ static const struct {
 
 #define STRONG_PRESETS 4
 
+/* Of the windows for 1, 1.5, 2 and 3 bits per cell. */
+static const u32 heights[] = { 1, 2, 3, 7 };
+
 static struct condition after_a_year(const struct part *part,
 				     enum cistern_mode mode, u32 cycles)
 {
@@ -101,22 +104,52 @@ START_TEST(pseudo_slc_is_safe_up_to_its_life)
 }
 END_TEST
 
+/* Two cells of three levels hold 3 bits, and a wrong level spoils 1.3. */
+static double window_rate(const struct part *part, struct condition cond)
+{
+	cond.age_s = MODEL_YEAR_S;
+	return best_rung_rate(part, cond) *
+	       (window_levels(cond.window) == 3 ? 2 * 1.3 / 1.5 : 1);
+}
+
+START_TEST(every_window_is_safe_for_longer_in_lockstep)
+{
+	struct part part = lab_part(presets[_i].name);
+	u32 highest = part_levels(&part) - 1;
+	double limit = rated_rate(&part), worst = 0;
+
+	for (u32 i = 0; i < ARRAY_SIZE(heights) && 2 * heights[i] <= highest;
+	     i++) {
+		for (u32 top = heights[i]; top <= highest; top += heights[i]) {
+			struct condition cond = model_condition(
+				model_window(&part, CISTERN_MODE_WINDOW,
+					     top - heights[i], heights[i]));
+
+			cond.cycles = part.lockstep_cycles;
+			worst = fmax(worst, window_rate(&part, cond));
+			/* The last wordline has no next. */
+			cond.neighbour[1] = cond.neighbour[0];
+			worst = fmax(worst, window_rate(&part, cond));
+		}
+	}
+	ck_assert_uint_ge(part.lockstep_cycles, part.rewrite_cycles);
+	ck_assert_double_le(worst, limit * LADDER_LOSS);
+	ck_assert(part.bits == 1 || worst > limit * 0.9);
+}
+END_TEST
+
 /* @sides of its neighbours make @swing after it is written. */
 static double kept_rate(const struct part *part, struct window window,
 			u32 sides, struct swing swing)
 {
 	struct condition cond = {
 		.cycles = part_level_cycles(part, window.top),
-		.age_s = MODEL_YEAR_S,
 		.window = window,
 	};
 
 	while (sides--)
 		cond.neighbour[sides] = swing;
-	/* Two cells of three levels hold 3 bits, and a wrong level spoils 1.3.
-	 */
-	return best_rung_rate(part, cond) *
-	       (window_levels(window) == 3 ? 2 * 1.3 / 1.5 : 1);
+	return window_rate(part, cond);
 }
 
 /* Every wordline has its own write count, so neighbours can be anywhere. */
@@ -151,7 +184,6 @@ static double worst_kept_rate(const struct part *part, u32 height, u32 write)
 
 START_TEST(every_window_is_safe_whatever_its_neighbours_do)
 {
-	static const u32 heights[] = { 1, 2, 3, 7 };
 	struct part part = lab_part(presets[_i].name);
 	double limit = rated_rate(&part), worst = 0;
 
@@ -413,6 +445,8 @@ void add_tests(TCase *tc)
 	tcase_add_loop_test(tc, pseudo_slc_is_safe_up_to_its_life, 0, all);
 	tcase_add_loop_test(tc, every_window_is_safe_whatever_its_neighbours_do,
 			    0, all);
+	tcase_add_loop_test(tc, every_window_is_safe_for_longer_in_lockstep, 0,
+			    all);
 	tcase_add_loop_test(tc, each_defect_costs_the_stated_cycles, 0,
 			    STRONG_PRESETS);
 	tcase_add_loop_test(tc,
