@@ -35,6 +35,15 @@ void writer_exit(struct writer *writer)
 	free(writer->open);
 }
 
+/* Forgets moved units that the host has overwritten in the meantime. */
+static void drop_stale(struct writer *writer, struct queue *queue)
+{
+	for (u32 i = queue->count; i--;)
+		if (map_get(writer->map, queue->slots[i]->lba).n !=
+		    queue->slots[i]->source.n)
+			buffer_drop(&writer->buffer, queue, i, 1);
+}
+
 /* The mark may destroy a block's contents, so it waits for a barrier. */
 static int mark_retired(struct flash *flash)
 {
@@ -58,6 +67,9 @@ static int commit(struct writer *writer, bool stop, enum ftl_health health)
 				 .open = writer->open };
 	int ret = pool_barrier(writer->pool);
 
+	/* Their places may be reused now, perhaps for the same addresses. */
+	drop_stale(writer, &writer->buffer.queues[STREAM_MOVED]);
+	drop_stale(writer, &writer->buffer.queues[STREAM_COLD]);
 	if (!ret && !writer->pool->recovering)
 		ret = mark_retired(flash);
 	if (!ret && !stop && !writer->pool->recovering)
@@ -161,15 +173,6 @@ static int program(struct writer *writer, enum stream stream, struct head *head)
 	writer->tail_units += size;
 	pool_advance(writer->pool, stream, head);
 	return ret;
-}
-
-/* Forgets moved units that the host has overwritten in the meantime. */
-static void drop_stale(struct writer *writer, struct queue *queue)
-{
-	for (u32 i = queue->count; i--;)
-		if (map_get(writer->map, queue->slots[i]->lba).n !=
-		    queue->slots[i]->source.n)
-			buffer_drop(&writer->buffer, queue, i, 1);
 }
 
 /* Programs a stream's whole frames, and with @pad the rest as well. */
