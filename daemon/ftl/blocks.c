@@ -17,6 +17,7 @@ int blocks_init(struct blocks *blocks, const struct geometry *geo)
 		.heap_sizes = calloc(geo->info->dies, sizeof(u32)),
 		.dirty = calloc(n, sizeof(u32)),
 		.first_job = NO_BLOCK,
+		.unmarked = true,
 		.rated_cycles = max_t(u32, geo->info->life.rated_cycles, 1),
 	};
 	if (!blocks->table || !blocks->live || !blocks->frames ||
@@ -159,6 +160,7 @@ static void make_free(struct blocks *blocks, u32 block)
 		count_life(blocks, b, -1);
 		blocks->nr_worn += !b->failing;
 		b->state = BLOCK_BAD;
+		blocks->unmarked = true;
 		blocks_touch(blocks, block);
 		return;
 	}

@@ -78,6 +78,7 @@ struct blocks {
 	u32 next_die;
 	u32 *dirty, nr_dirty;
 	u32 first_job, last_job;
+	bool unmarked; /* the medium may not know of every bad block */
 
 	u32 nr_free;
 	u32 nr_good;		  /* anchor blocks aside */

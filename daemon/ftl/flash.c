@@ -45,7 +45,7 @@ int flash_erase(struct flash *flash, u32 block, enum coding coding)
 
 	if (flash->error)
 		return -ESHUTDOWN;
-	/* A cut may have come between marking a block and recording that. */
+	/* The table may be older than the mark. */
 	ret = flash_result(flash, media_is_bad(flash->media, block));
 	if (ret == -ESHUTDOWN)
 		return ret;

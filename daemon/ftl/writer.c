@@ -44,19 +44,28 @@ static void drop_stale(struct writer *writer, struct queue *queue)
 			buffer_drop(&writer->buffer, queue, i, 1);
 }
 
-/* The mark may destroy a block's contents, so it waits for a barrier. */
+/*
+ * After a commit: a mark may destroy a block's contents, and a marked block
+ * that the log calls good could be rewritten.
+ */
 static int mark_retired(struct flash *flash)
 {
-	const struct blocks *blocks = flash->blocks;
+	struct blocks *blocks = flash->blocks;
 	int ret = 0;
 
-	for (u32 i = 0; i < blocks->nr_dirty && !ret; i++) {
-		const struct block *b = block_at(blocks, blocks->dirty[i]);
+	for (u32 i = 0; blocks->unmarked && i < blocks->geo->blocks; i++) {
+		const struct block *b = block_at(blocks, i);
 
-		if (b->state == BLOCK_BAD && !b->marked)
-			ret = flash_mark_bad(flash, blocks->dirty[i]);
+		if (b->state != BLOCK_BAD || b->marked)
+			continue;
+		ret = flash_check_bad(flash, i);
+		if (!ret)
+			ret = flash_mark_bad(flash, i);
+		if (ret < 0)
+			return ret;
 	}
-	return ret;
+	blocks->unmarked = false;
+	return flash_sync(flash);
 }
 
 static int commit(struct writer *writer, bool stop, enum ftl_health health)
@@ -70,8 +79,6 @@ static int commit(struct writer *writer, bool stop, enum ftl_health health)
 	/* Their places may be reused now, perhaps for the same addresses. */
 	drop_stale(writer, &writer->buffer.queues[STREAM_MOVED]);
 	drop_stale(writer, &writer->buffer.queues[STREAM_COLD]);
-	if (!ret && !writer->pool->recovering)
-		ret = mark_retired(flash);
 	if (!ret && !stop && !writer->pool->recovering)
 		ret = pool_refill(writer->pool);
 	if (!ret) {
@@ -80,6 +87,8 @@ static int commit(struct writer *writer, bool stop, enum ftl_health health)
 		commit.nr_open = pool_list(writer->pool, writer->open);
 		ret = log_commit(writer->log, &commit);
 	}
+	if (!ret)
+		ret = mark_retired(flash);
 	if (ret)
 		pool_withdraw_all(writer->pool, false);
 	else
