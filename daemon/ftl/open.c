@@ -143,11 +143,14 @@ static int attach_buffer(struct opening *o)
 static int recover(struct opening *o)
 {
 	struct ftl *ftl = o->ftl;
-	int ret = 0;
+	/* What a killed process wrote was read, and may not be durable yet. */
+	int ret = flash_sync(&ftl->flash);
 
 	/* The old log's blocks count as free now, so nothing may lead there. */
-	if (ftl->rebuilt)
+	if (!ret && ftl->rebuilt) {
+		tail_free_blocks(&o->tail, ftl->prov.reserve_blocks);
 		ret = anchors_write(&ftl->anchors, NULL);
+	}
 	if (!ret)
 		ret = tail_copy_suspects(&o->tail, &ftl->writer);
 	return ret ? ret : drive_start(ftl);

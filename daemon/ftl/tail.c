@@ -191,6 +191,24 @@ int tail_adopt(struct tail *tail)
 	return 0;
 }
 
+void tail_free_blocks(struct tail *tail, u32 needed)
+{
+	struct blocks *blocks = tail->flash->blocks;
+
+	for (u32 i = 0; i < tail->count; i++) {
+		struct tail_unit *unit = &tail->units[i];
+		u32 block = ppa_block(blocks->geo, unit->ppa);
+		const struct block *b = block_at(blocks, block);
+
+		if (b->state == BLOCK_READY && !b->live &&
+		    blocks->nr_free < needed)
+			blocks_release(blocks, block);
+		/* A copy that lands on its place must not be taken for it. */
+		if (b->state == BLOCK_FREE)
+			unit->suspect = false;
+	}
+}
+
 /* Writes what is current at a torn unit's address, with a higher sequence. */
 static int outdo(struct tail *tail, struct writer *writer, lba_t lba)
 {

@@ -34,6 +34,12 @@ int tail_scan(struct tail *tail, struct map *map, struct flash *flash,
 /* Maps those of the rest that can be read. */
 int tail_adopt(struct tail *tail);
 
+/*
+ * A rebuild does find the copies that cut recoveries made, in a block for each.
+ * Frees the tail's dead blocks, oldest first, until @needed blocks are free.
+ */
+void tail_free_blocks(struct tail *tail, u32 needed);
+
 /* Writes the suspects anew: as they were read, or as what they replaced. */
 int tail_copy_suspects(struct tail *tail, struct writer *writer);
 
