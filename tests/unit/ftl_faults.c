@@ -1,0 +1,300 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Long chains of bad luck: crashes of the host, and cuts that keep coming. */
+#include <stdlib.h>
+
+#include "ftl/drive.h"
+#include "lib/drives.h"
+#include "lib/suite.h"
+
+#define BLOCKS 64
+
+struct saved_write {
+	struct media_io io;
+	bool erase;
+	u8 *planes;
+};
+
+/* The disk under an image: the chip at the last sync, and the writes since. */
+struct disk {
+	struct rig rig;
+	struct memory_snapshot *synced;
+	struct saved_write *writes;
+	u32 count;
+};
+
+static u8 *save_span(struct media_span *span, u32 planes, u8 *to)
+{
+	for (size_t p = 0; p < planes; p++)
+		memcpy(to + p * span->bytes, span->buf + p * span->stride,
+		       span->bytes);
+	span->buf = to;
+	span->stride = span->bytes;
+	return to + (size_t)planes * span->bytes;
+}
+
+static void save_planes(const struct shim *shim, struct saved_write *saved)
+{
+	struct media_io *io = &saved->io;
+	u32 planes = io->mode == MEDIA_WINDOW
+			     ? 32U - __builtin_clz(io->height)
+			     : shim_operations(
+				       shim, &(struct shim_write){ .io = io });
+
+	saved->planes = calloc(planes, io->data.bytes + io->spare.bytes);
+	if (!saved->planes)
+		abort();
+	save_span(&io->spare, planes,
+		  save_span(&io->data, planes, saved->planes));
+}
+
+static void note_write(struct shim *shim, const struct shim_write *write)
+{
+	struct disk *disk = shim->arg;
+	struct saved_write saved = { .io.block = write->block,
+				     .erase = !write->io };
+
+	if (write->io) {
+		saved.io = *write->io;
+		save_planes(shim, &saved);
+	}
+	disk->writes = reallocarray(disk->writes, disk->count + 1,
+				    sizeof(saved));
+	if (!disk->writes)
+		abort();
+	disk->writes[disk->count++] = saved;
+}
+
+static int note_sync(struct shim *shim)
+{
+	struct disk *disk = shim->arg;
+
+	while (disk->count)
+		free(disk->writes[--disk->count].planes);
+	return memory_snapshot(disk->rig.chip, &disk->synced);
+}
+
+static void disk_start(struct disk *disk, const struct drive_kind *kind,
+		       u64 seed)
+{
+	struct rig *rig = &disk->rig;
+
+	*disk = (struct disk){ 0 };
+	rig_init(rig, kind->part, seed % 3 ? BLOCKS : 4 * BLOCKS, seed);
+	rig->shim.media.info.cached = true;
+	rig_start(rig, kind->rewrite);
+	rig->shim.on_write = note_write;
+	rig->shim.on_sync = note_sync;
+	rig->shim.arg = disk;
+	ck_assert_int_eq(note_sync(&rig->shim), 0);
+}
+
+static void disk_exit(struct disk *disk)
+{
+	note_sync(&disk->rig.shim);
+	free(disk->writes);
+	memory_snapshot_free(disk->synced);
+	rig_exit(&disk->rig);
+}
+
+/* Each block keeps its first few writes, and the last of them may be torn. */
+static void crash_host(struct disk *disk)
+{
+	struct rig *rig = &disk->rig;
+	u32 odds = 2U << rig_random(rig, 5);
+	bool ended[4 * BLOCKS] = { false };
+
+	rig_crash(rig);
+	ck_assert_int_eq(memory_restore(rig->chip, disk->synced), 0);
+	rig_crash(rig);
+	for (u32 i = 0; i < disk->count; i++) {
+		const struct saved_write *saved = &disk->writes[i];
+		struct shim_write write = { saved->erase ? NULL : &saved->io,
+					    saved->io.block };
+
+		if (ended[write.block])
+			continue;
+		ended[write.block] = !rig_random(rig, odds);
+		if (ended[write.block])
+			rig_cut_after(rig, 1,
+				      rig_random(rig, 2) ? CISTERN_TEAR_BEFORE
+							 : CISTERN_TEAR_TORN);
+		if (shim_do(&rig->shim, &write))
+			rig_crash(rig);
+	}
+	ck_assert_int_eq(note_sync(&rig->shim), 0);
+}
+
+/* Returns whether the drive opened before the power failed. */
+static bool open_with_cut(struct rig *rig, bool rebuild, u32 writes)
+{
+	struct ftl_options options = { .rebuild = rebuild };
+	struct error err;
+	int ret;
+
+	rig_cut_after(rig, writes, CISTERN_TEAR_BEFORE);
+	ret = ftl_open(&rig->shim.media, &options, &rig->ftl, &err);
+	ck_assert_msg(!ret || ret == -ESHUTDOWN, "open: %s", err.text);
+	return !ret;
+}
+
+START_TEST(a_host_crash_keeps_the_promise)
+{
+	struct disk disk;
+	struct rig *rig = &disk.rig;
+
+	disk_start(&disk, &drive_kinds[_i % NR_DRIVE_KINDS], _i);
+	for (u32 crash = 0; crash < (soaking() ? 60 : 10); crash++) {
+		rig_cut_after(rig, 1 + rig_random(rig, 300),
+			      CISTERN_TEAR_BEFORE);
+		if (rig_random(rig, 2))
+			rig_work(rig, UINT32_MAX);
+		else
+			rig_overwrite(rig, UINT32_MAX);
+		ck_assert_int_eq(ftl_health(rig->ftl), FTL_MEDIA_FAILED);
+		do
+			crash_host(&disk);
+		while (!open_with_cut(rig, !rig_random(rig, 6),
+				      rig_random(rig, 2) *
+					      rig_random(rig, 40)));
+		rig_cut_after(rig, 0, CISTERN_TEAR_BEFORE);
+		rig_verify(rig, false);
+	}
+	disk_exit(&disk);
+}
+END_TEST
+
+static int count_sync(struct shim *shim)
+{
+	++*(u32 *)shim->arg;
+	return 0;
+}
+
+static void demand_sync(struct shim *shim, const struct shim_write *write)
+{
+	ck_assert_msg(*(u32 *)shim->arg, "block %u was written before a sync",
+		      write->block);
+}
+
+/* A killed daemon's last anchor, which frees blocks, may not be on the disk. */
+START_TEST(recovery_syncs_before_it_writes)
+{
+	struct rig rig;
+	u32 syncs = 0;
+
+	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, 1);
+	rig_start(&rig, CODING_PLAIN);
+	rig_crash(&rig);
+	rig.shim.on_write = demand_sync;
+	rig.shim.on_sync = count_sync;
+	rig.shim.arg = &syncs;
+	rig_open(&rig, NULL);
+	rig_exit(&rig);
+}
+END_TEST
+
+/* Fills a drive and leaves it with as few free blocks as it ever has. */
+static void start_busy(struct rig *rig, u64 seed)
+{
+	rig_init(rig, "mlc" RIG_SMALL, BLOCKS, seed);
+	rig_start(rig, CODING_PLAIN);
+	ck_assert_int_eq(rig_overwrite(rig, rig->oracle.units), 0);
+}
+
+START_TEST(the_same_cut_again_and_again_costs_no_blocks)
+{
+	bool rebuild = _i % 2;
+	struct rig rig;
+
+	start_busy(&rig, _i);
+	for (u32 cut = 0; cut < 20; cut++) {
+		rig_crash(&rig);
+		if (open_with_cut(&rig, rebuild, 4 + _i / 2 * 3))
+			ck_assert_int_eq(rig_overwrite(&rig, UINT32_MAX), -EIO);
+	}
+	rig_crash(&rig);
+	rig_open(&rig, NULL);
+	rig_verify(&rig, false);
+	ck_assert_int_eq(rig_work(&rig, 200), 0);
+	rig_exit(&rig);
+}
+END_TEST
+
+static u32 place_of(const struct rig *rig, u32 unit)
+{
+	return map_get(&rig->ftl->map, LBA(unit)).n;
+}
+
+/* The copy waits in the buffer while the host's rewrites come full circle. */
+START_TEST(a_moved_unit_does_not_outlive_its_place)
+{
+	struct rig rig;
+	u32 place;
+	lba_t lba;
+
+	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, 1);
+	rig_format(&rig,
+		   &(struct ftl_config){ .capacity_bytes = 2ULL * UNIT_BYTES });
+	ck_assert_int_eq(rig_fill(&rig), 0);
+	place = place_of(&rig, 0);
+	ck_assert_int_eq(writer_move(&rig.ftl->writer, STREAM_COLD,
+				     (ppa_t){ place }, FTL_COLLECTION, &lba),
+			 0);
+	for (u32 i = 0; !i || place_of(&rig, 0) != place; i++)
+		if (i == 100000 || rig_fill(&rig))
+			ck_abort_msg("the unit never came back");
+	ck_assert_int_eq(writer_drain_moved(&rig.ftl->writer), 0);
+	rig_verify(&rig, true);
+	rig_exit(&rig);
+}
+END_TEST
+
+/* Without its mark, a rebuild would take the block for a good one. */
+START_TEST(blocks_that_fail_in_a_recovery_are_marked)
+{
+	struct rig rig;
+	u32 marked = 0;
+
+	rig_init(&rig, "mlc" RIG_SMALL, 4 * BLOCKS, 1);
+	rig_format(&rig, &(struct ftl_config){ .capacity_bytes = 1 << 20 });
+	ck_assert_int_eq(rig_fill(&rig), 0);
+	rig_crash(&rig);
+	for (u32 i = ANCHOR_BLOCKS; i < BLOCKS / 2; i++)
+		rig_fault(&rig, (struct cistern_fault){
+					CISTERN_FAULT_FAIL_ERASE, .block = i });
+	rig_open(&rig, NULL);
+	for (u32 i = 0; i < 4 * BLOCKS; i++)
+		marked += media_is_bad(rig.chip, i);
+	ck_assert_uint_gt(rig_stats(&rig).bad_blocks, 0);
+	ck_assert_uint_eq(marked, rig_stats(&rig).bad_blocks);
+	rig_exit(&rig);
+}
+END_TEST
+
+START_TEST(ageing_does_not_strand_a_victim)
+{
+	struct rig rig;
+
+	start_busy(&rig, 1);
+	for (u32 i = 0; i < 200; i++) {
+		ck_assert_int_eq(rig_overwrite(&rig, 3), 0);
+		rig_age(&rig, 1, 0);
+	}
+	rig_idle(&rig);
+	ck_assert_int_eq(writer_drain_moved(&rig.ftl->writer), 0);
+	for (u32 i = 0; i < BLOCKS; i++)
+		ck_assert(!block_at(&rig.ftl->blocks, i)->drained);
+	rig_exit(&rig);
+}
+END_TEST
+
+void add_tests(TCase *tc)
+{
+	tcase_add_loop_test(tc, a_host_crash_keeps_the_promise, 0,
+			    (soaking() ? 6 : 1) * NR_DRIVE_KINDS);
+	tcase_add_test(tc, recovery_syncs_before_it_writes);
+	tcase_add_loop_test(tc, the_same_cut_again_and_again_costs_no_blocks, 0,
+			    24);
+	tcase_add_test(tc, a_moved_unit_does_not_outlive_its_place);
+	tcase_add_test(tc, blocks_that_fail_in_a_recovery_are_marked);
+	tcase_add_test(tc, ageing_does_not_strand_a_victim);
+}
