@@ -52,13 +52,15 @@ int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last)
 		struct slot *slot = &buffer->slots[i];
 
 		slot->data = memory->data[i];
-		if (!resume || !memory->published[i]) {
+		slot->lba = LBA(memory->published[i] - 1);
+		/* Of two that a replacement left, either will do. */
+		if (!resume || !memory->published[i] ||
+		    queue_find(inherited, slot->lba)) {
 			buffer_release(buffer, slot);
 			continue;
 		}
 		if (inherited->count == QUEUE_SLOTS)
 			return -ESTALE;
-		slot->lba = LBA(memory->published[i] - 1);
 		inherited->slots[inherited->count++] = slot;
 	}
 	memory->openings[0] = resume ? last : nonce;
@@ -85,6 +87,19 @@ void buffer_add(struct buffer *buffer, enum stream stream, struct slot *slot)
 	queue->slots[queue->count++] = slot;
 	if (stream_is_host(stream))
 		publish(buffer, slot, slot->lba.n + 1);
+}
+
+void buffer_replace(struct buffer *buffer, struct slot *old, struct slot *slot)
+{
+	for (u32 stream = 0; stream_is_host(stream); stream++) {
+		struct queue *queue = &buffer->queues[stream];
+
+		for (u32 i = 0; i < queue->count; i++)
+			if (queue->slots[i] == old)
+				queue->slots[i] = slot;
+	}
+	publish(buffer, slot, slot->lba.n + 1);
+	buffer_release(buffer, old);
 }
 
 void buffer_drop(struct buffer *buffer, struct queue *queue, u32 first,

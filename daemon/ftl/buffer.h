@@ -57,6 +57,9 @@ void buffer_release(struct buffer *buffer, struct slot *slot);
 /* Queues a filled slot, and publishes it if the stream is one of the host's. */
 void buffer_add(struct buffer *buffer, enum stream stream, struct slot *slot);
 
+/* Puts a filled slot in the place of one of the host's, and releases that. */
+void buffer_replace(struct buffer *buffer, struct slot *old, struct slot *slot);
+
 /* Releases a queue's slots from @first on. */
 void buffer_drop(struct buffer *buffer, struct queue *queue, u32 first,
 		 u32 count);

@@ -257,13 +257,14 @@ int writer_write(struct writer *writer, enum stream stream, lba_t lba,
 		 const void *data)
 {
 	struct slot *old = buffer_find(&writer->buffer, lba);
-	struct slot *slot = old ? old
-				: new_slot(writer, lba, UNIT_DATA, FTL_HOST);
+	struct slot *slot = new_slot(writer, lba, UNIT_DATA, FTL_HOST);
 	struct slot *discards = pending_discards(writer, lba);
 	int ret;
 
 	if (!writer->flash->media->info.dry)
 		memcpy(slot->data, data, UNIT_BYTES);
+	if (old)
+		buffer_replace(&writer->buffer, old, slot);
 	if (!discards || !bit_test(discards->data, lba.n % REGION_UNITS))
 		return old ? 0 : add(writer, stream, slot);
 

@@ -287,6 +287,26 @@ START_TEST(ageing_does_not_strand_a_victim)
 }
 END_TEST
 
+/* A kill in the middle of the copy would leave half of each. */
+START_TEST(a_buffered_unit_is_not_overwritten_in_place)
+{
+	const void *first, *second;
+	struct rig rig;
+
+	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, 1);
+	rig_format(&rig, &(struct ftl_config){ 0 });
+	ck_assert_int_eq(rig_write(&rig, 0, UNIT_SECTORS), 0);
+	ck_assert(writer_peek(&rig.ftl->writer, LBA(0), &first) ==
+		  BUFFERED_DATA);
+	ck_assert_int_eq(rig_write(&rig, 0, UNIT_SECTORS), 0);
+	ck_assert(writer_peek(&rig.ftl->writer, LBA(0), &second) ==
+		  BUFFERED_DATA);
+	ck_assert_ptr_ne(first, second);
+	rig_verify(&rig, true);
+	rig_exit(&rig);
+}
+END_TEST
+
 void add_tests(TCase *tc)
 {
 	tcase_add_loop_test(tc, a_host_crash_keeps_the_promise, 0,
@@ -297,4 +317,5 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, a_moved_unit_does_not_outlive_its_place);
 	tcase_add_test(tc, blocks_that_fail_in_a_recovery_are_marked);
 	tcase_add_test(tc, ageing_does_not_strand_a_victim);
+	tcase_add_test(tc, a_buffered_unit_is_not_overwritten_in_place);
 }
