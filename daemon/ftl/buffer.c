@@ -8,6 +8,7 @@ struct buffer_memory {
 	u8 data[BUFFER_SLOTS][UNIT_BYTES];
 	/* A new opening may or may not have reached the flash. */
 	u64 openings[2];
+	u64 seq; /* of the last frame that took units of the host's */
 	u32 published[BUFFER_SLOTS]; /* one more than the address, or 0 */
 };
 
@@ -39,13 +40,15 @@ static void publish(struct buffer *buffer, const struct slot *slot, u32 value)
 	atomic_signal_fence(memory_order_seq_cst);
 }
 
-int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last)
+int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last,
+		  u64 seq)
 {
 	struct buffer_memory *memory = buffer->memory;
 	struct queue *inherited = &buffer->inherited;
 
-	if (resume && (!last || (memory->openings[0] != last &&
-				 memory->openings[1] != last)))
+	if (resume &&
+	    (!last || seq < memory->seq ||
+	     (memory->openings[0] != last && memory->openings[1] != last)))
 		return -ESTALE;
 
 	for (u32 i = BUFFER_SLOTS; i--;) {
@@ -63,10 +66,16 @@ int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last)
 			return -ESTALE;
 		inherited->slots[inherited->count++] = slot;
 	}
+	memory->seq = resume ? memory->seq : 0;
 	memory->openings[0] = resume ? last : nonce;
 	atomic_signal_fence(memory_order_seq_cst);
 	memory->openings[1] = nonce;
 	return 0;
+}
+
+void buffer_note_frame(struct buffer *buffer, u64 seq)
+{
+	buffer->memory->seq = seq;
 }
 
 struct slot *buffer_take(struct buffer *buffer)

@@ -46,9 +46,14 @@ void buffer_exit(struct buffer *buffer);
 
 /*
  * Marks the memory as that of the opening @nonce. With @resume its units are
- * kept in buffer->inherited, if they are from the opening @last; else -ESTALE.
+ * kept in buffer->inherited, if they are from the opening @last and the flash,
+ * which has come up to @seq, lacks none that left; else -ESTALE.
  */
-int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last);
+int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last,
+		  u64 seq);
+
+/* Notes that units of the host's are leaving for the frame @seq. */
+void buffer_note_frame(struct buffer *buffer, u64 seq);
 
 /* There is always one: queues are drained before they grow past a frame. */
 struct slot *buffer_take(struct buffer *buffer);

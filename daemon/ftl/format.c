@@ -99,7 +99,7 @@ static int write_drive(struct ftl *ftl)
 	int ret = drive_build(ftl, NULL);
 
 	if (!ret)
-		ret = buffer_attach(&ftl->writer.buffer, 0, false, 0);
+		ret = buffer_attach(&ftl->writer.buffer, 0, false, 0, 0);
 	if (ret)
 		return ret;
 	anchors_claim(&ftl->anchors);

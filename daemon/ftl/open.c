@@ -133,10 +133,10 @@ static int attach_buffer(struct opening *o)
 
 	ftl->anchors.opening = options->buffer ? options->nonce : 0;
 	if (buffer_attach(&ftl->writer.buffer, ftl->anchors.opening, resume,
-			  le64toh(o->anchor.newest.opening)))
+			  le64toh(o->anchor.newest.opening), ftl->flash.seq))
 		return fail(
 			o->err, -ESTALE,
-			"the drive has been opened since its daemon died, so that daemon's last writes no longer apply; mount it afresh");
+			"the drive has been opened or restored since its daemon died, so that daemon's last writes no longer apply; mount it afresh");
 	return 0;
 }
 

@@ -175,6 +175,8 @@ static int program(struct writer *writer, enum stream stream, struct head *head)
 	if (!ret) {
 		map_frame(writer, queue, count,
 			  make_ppa(geo, head->block, head->frame * size));
+		if (stream_is_host(stream))
+			buffer_note_frame(&writer->buffer, flash->seq);
 		buffer_drop(&writer->buffer, queue, 0, count);
 		if (!head->rewriting)
 			survey_frame(&writer->survey, head->block, head->frame);

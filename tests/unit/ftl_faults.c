@@ -307,6 +307,32 @@ START_TEST(a_buffered_unit_is_not_overwritten_in_place)
 }
 END_TEST
 
+/* The copy is of the same opening, and lacks acknowledged writes. */
+START_TEST(a_buffer_is_not_resumed_on_an_earlier_copy)
+{
+	struct ftl_options options = { .buffer = calloc(1, ftl_buffer_bytes()),
+				       .nonce = 1 };
+	struct memory_snapshot *copy = NULL;
+	struct rig rig;
+
+	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, 1);
+	rig_format(&rig, &(struct ftl_config){ 0 });
+	rig_close(&rig);
+	rig_open(&rig, &options);
+	ck_assert_int_eq(memory_snapshot(rig.chip, &copy), 0);
+	ck_assert_int_eq(rig_overwrite(&rig, 20), 0);
+	rig_crash(&rig);
+	ck_assert_int_eq(memory_restore(rig.chip, copy), 0);
+	options.resume = true;
+	options.nonce++;
+	ck_assert_int_eq(ftl_open(&rig.shim.media, &options, &rig.ftl, NULL),
+			 -ESTALE);
+	memory_snapshot_free(copy);
+	free(options.buffer);
+	rig_exit(&rig);
+}
+END_TEST
+
 void add_tests(TCase *tc)
 {
 	tcase_add_loop_test(tc, a_host_crash_keeps_the_promise, 0,
@@ -318,4 +344,5 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, blocks_that_fail_in_a_recovery_are_marked);
 	tcase_add_test(tc, ageing_does_not_strand_a_victim);
 	tcase_add_test(tc, a_buffered_unit_is_not_overwritten_in_place);
+	tcase_add_test(tc, a_buffer_is_not_resumed_on_an_earlier_copy);
 }
