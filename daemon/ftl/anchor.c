@@ -143,7 +143,7 @@ static int append(struct anchors *anchors, const struct log_position *log)
 		.log_id = htole32(log->id),
 	};
 
-	super_save(anchors->super, flash->blocks->geo, &flash->counters,
+	super_save(anchors->super, flash->blocks, &flash->counters,
 		   &anchor.super);
 	memset(flash->scratch, 0, UNIT_BYTES);
 	memcpy(flash->scratch, &anchor, sizeof(anchor));

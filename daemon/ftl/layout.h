@@ -46,7 +46,7 @@ enum unit_kind {
 #define SUPER_FIXED_STEP 0x01
 #define SUPER_RETIRE_AT_LIMIT 0x02
 
-#define DISK_COUNTERS 32
+#define DISK_COUNTERS 31
 
 /* In every anchor, and mapped as a unit in case all anchors are lost. */
 struct disk_super {
@@ -66,7 +66,8 @@ struct disk_super {
 	char victim[FTL_NAME_BYTES];
 	char levelling[FTL_NAME_BYTES];
 	char placement[FTL_NAME_BYTES];
-	le64 counters[DISK_COUNTERS]; /* struct ftl_counters, then zeroes */
+	le64 counters[DISK_COUNTERS];  /* struct ftl_counters, then zeroes */
+	le32 least_erases, least_wear; /* among the good blocks */
 };
 
 struct disk_anchor {
@@ -153,6 +154,7 @@ struct disk_commit {
 	u8 health;
 	u8 reserved[2];
 	le64 counters[DISK_COUNTERS];
+	le64 reserved2;
 };
 
 _Static_assert(sizeof(struct disk_super) == 352, "on-flash size");

@@ -73,10 +73,12 @@ static int load_units(struct opening *o)
 		ret = fail(
 			o->err, -ENOMEDIUM,
 			"holds no Cistern drive; make one with 'cistern format'");
+	if (rebuild.super_seq <= anchor_seq)
+		rebuild.super = o->anchor.newest.super;
+	/* A format wants this even of a drive that cannot be opened. */
+	rebuild_wear(&ftl->blocks, &rebuild.super);
 	if (!ret)
-		ret = configure(o, rebuild.super_seq > anchor_seq
-					   ? &rebuild.super
-					   : &o->anchor.newest.super);
+		ret = configure(o, &rebuild.super);
 	if (!ret)
 		ret = rebuild_map(&rebuild, &ftl->map, &o->commit);
 	rebuild_exit(&rebuild);

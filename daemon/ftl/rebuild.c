@@ -51,9 +51,6 @@ static int survey_block(struct rebuild *r, u32 block)
 		return ret;
 
 	b->erases = tag.erases;
-	b->wear = min_t(u64,
-			(u64)tag.erases * flash->media->info.life.plain_wear,
-			UINT32_MAX);
 	if (tag.kind > UNIT_PADDING)
 		return 0;
 	return scan_block(flash, block, 0, ALL_PARTS, false, survey_unit, r);
@@ -77,6 +74,23 @@ int rebuild_survey(struct rebuild *r, struct flash *flash)
 	}
 	r->blank = !ours && !foreign;
 	return 0;
+}
+
+void rebuild_wear(struct blocks *blocks, const struct disk_super *super)
+{
+	u32 least = le32toh(super->least_erases);
+
+	for (u32 i = 0; i < blocks->geo->blocks; i++) {
+		struct block *b = block_at(blocks, i);
+
+		b->erases = max_t(u32, b->erases, least);
+		b->wear = min_t(
+			u64,
+			le32toh(super->least_wear) +
+				(u64)(b->erases - least) *
+					blocks->geo->info->life.plain_wear,
+			UINT32_MAX);
+	}
 }
 
 static int map_unit(void *arg, ppa_t ppa, const struct tag *tag, bool whole)

@@ -25,7 +25,14 @@ struct rebuild {
 /* The first pass: fills the block table, and finds what drive this is. */
 int rebuild_survey(struct rebuild *rebuild, struct flash *flash);
 
-/* The second: fills the empty @map, and @commit, whose list it allocates. */
+/*
+ * Estimates wear. A blank block has no erase count, and tags know nothing of
+ * what an erase cost or of cycles added since, so @super gives the floor.
+ */
+void rebuild_wear(struct blocks *blocks, const struct disk_super *super);
+
+/* The second pass: fills the empty @map, and @commit, whose list it allocates.
+ */
 int rebuild_map(struct rebuild *rebuild, struct map *map,
 		struct commit *commit);
 

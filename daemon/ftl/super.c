@@ -109,10 +109,28 @@ void counters_load(struct ftl_counters *counters, const le64 *disk)
 	memcpy(counters, values, sizeof(values));
 }
 
-void super_save(const struct super *super, const struct geometry *geo,
+static void save_least(const struct blocks *blocks, struct disk_super *disk)
+{
+	u32 erases = UINT32_MAX, wear = UINT32_MAX;
+
+	for (u32 i = le32toh(disk->anchor_blocks); i < blocks->geo->blocks;
+	     i++) {
+		const struct block *b = block_at(blocks, i);
+
+		if (b->state == BLOCK_BAD)
+			continue;
+		erases = min_t(u32, erases, b->erases);
+		wear = min_t(u32, wear, b->wear);
+	}
+	disk->least_erases = htole32(erases);
+	disk->least_wear = htole32(wear);
+}
+
+void super_save(const struct super *super, const struct blocks *blocks,
 		const struct ftl_counters *counters, struct disk_super *disk)
 {
 	const struct ftl_config *config = &super->config;
+	const struct geometry *geo = blocks->geo;
 
 	*disk = (struct disk_super){
 		.version = htole32(LAYOUT_VERSION),
@@ -132,6 +150,7 @@ void super_save(const struct super *super, const struct geometry *geo,
 	strncpy(disk->placement, super->policies.placement->name,
 		FTL_NAME_BYTES - 1);
 	counters_save(counters, disk->counters);
+	save_least(blocks, disk);
 }
 
 /* Policies only advise, so one that this build lacks gives way to a default. */

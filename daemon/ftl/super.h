@@ -4,7 +4,7 @@
 #ifndef FTL_SUPER_H
 #define FTL_SUPER_H
 
-#include "ftl/policy.h"
+#include "ftl/blocks.h"
 
 struct super {
 	struct ftl_config config;
@@ -22,7 +22,7 @@ static inline u32 super_units(const struct super *super)
 int super_make(struct super *super, const struct ftl_config *config,
 	       const struct geometry *geo, u32 good_blocks, struct error *err);
 
-void super_save(const struct super *super, const struct geometry *geo,
+void super_save(const struct super *super, const struct blocks *blocks,
 		const struct ftl_counters *counters, struct disk_super *disk);
 int super_load(struct super *super, const struct geometry *geo,
 	       const struct disk_super *disk, struct error *err);

@@ -327,7 +327,7 @@ static int add_moved(struct writer *writer, enum stream stream,
 		slot->cause = FTL_METADATA;
 	}
 	if (slot->kind == UNIT_SUPER)
-		super_save(writer->log->anchors->super, flash->blocks->geo,
+		super_save(writer->log->anchors->super, flash->blocks,
 			   &flash->counters, (struct disk_super *)slot->data);
 	return add(writer, stream, slot);
 }

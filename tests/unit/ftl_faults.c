@@ -333,6 +333,27 @@ START_TEST(a_buffer_is_not_resumed_on_an_earlier_copy)
 }
 END_TEST
 
+/* A worn block that passes for new gets a program step too coarse for it. */
+START_TEST(a_rebuild_remembers_wear)
+{
+	struct ftl_stats before, after;
+	struct rig rig;
+
+	start_busy(&rig, 1);
+	rig_age(&rig, 5000, 0);
+	before = rig_stats(&rig);
+	rig_crash(&rig);
+	rig_open(&rig, &(struct ftl_options){ .rebuild = true });
+	after = rig_stats(&rig);
+	ck_assert_uint_ge(after.erase_count_min, before.erase_count_min);
+	ck_assert_double_eq_tol(after.life_used_ppm, before.life_used_ppm,
+				1000);
+	ck_assert_int_eq(rig_overwrite(&rig, rig.oracle.units), 0);
+	rig_verify(&rig, false);
+	rig_exit(&rig);
+}
+END_TEST
+
 void add_tests(TCase *tc)
 {
 	tcase_add_loop_test(tc, a_host_crash_keeps_the_promise, 0,
@@ -345,4 +366,5 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, ageing_does_not_strand_a_victim);
 	tcase_add_test(tc, a_buffered_unit_is_not_overwritten_in_place);
 	tcase_add_test(tc, a_buffer_is_not_resumed_on_an_earlier_copy);
+	tcase_add_test(tc, a_rebuild_remembers_wear);
 }
