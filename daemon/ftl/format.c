@@ -35,7 +35,7 @@ static int inspect(struct ftl *ftl, bool force, u32 *old_drive,
 	bool blank;
 	int ret = drive_inspect(media, &old, &blank, err);
 
-	if (ret == -ENOMEM || (old && old->flash.error))
+	if (!old || ret == -ENOMEM || old->flash.error)
 		goto out;
 	if (!force && (ret != -ENOMEDIUM || !blank)) {
 		ret = fail(err, -EEXIST, "holds %s; give --force to destroy it",

@@ -30,7 +30,7 @@ struct media_life {
 	/* The same in a window that ends at this level. Never rises with it. */
 	u32 level_cycles[MEDIA_MAX_LEVELS];
 	u32 lockstep_cycles; /* the same if blocks are only rewritten whole */
-	u32 steps;	    /* program steps; 0 is the finest and slowest */
+	u32 steps;	     /* program steps; 0 is the finest and slowest */
 	u32 step_cycles[MEDIA_MAX_STEPS]; /* safe up to; [0] = rated_cycles */
 	u32 max_defects;		  /* in one codeword of a good block */
 	u32 defect_cycles;		  /* life that each of those costs */

@@ -29,8 +29,9 @@ static enum cycle parse_name(const char *word, size_t length)
 {
 	enum cycle cycle = CYCLE_CMD;
 
-	while (cycle < NO_CYCLE && (strlen(cycle_names[cycle]) != length ||
-				    memcmp(cycle_names[cycle], word, length)))
+	while (cycle < NO_CYCLE &&
+	       (strlen(cycle_names[cycle]) != length ||
+		memcmp(cycle_names[cycle], word, length) != 0))
 		cycle++;
 	return cycle;
 }

@@ -40,9 +40,9 @@ misuse() {
 hammer() {
 	local requests=$((3000 * SCALE)) result served refused
 
-	result=$("$BUILD/guest/hammer" "$1" $requests "${@:2}")
+	result=$("$BUILD/guest/hammer" "$1" "$requests" "${@:2}")
 	read -r served refused <<<"$result"
-	holds "$served > $requests / 20 && $refused > $requests / 20"
+	holds "$served > "$requests" / 20 && $refused > $requests / 20"
 }
 
 # hammer_both SEED PARAMETER...
@@ -53,7 +53,7 @@ hammer_both() {
 	hammer "$MTD" "$1" &
 	other=$!
 	hammer "$CHIP" "$1"
-	wait $other
+	wait "$other"
 	hammer "$CHIP" "$1" own
 	cat "$SYS"/{erase_count_*,life_used_percent,wear} >/dev/null
 	unload_chip

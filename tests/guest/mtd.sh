@@ -81,7 +81,7 @@ retry_recovers_aged_data() {
 	load_chip "part=mlc,$SOUND" size=8M
 	set_chip age_cycles 10000
 	nandwrite -q "$MTD" data
-	set_chip age_seconds $YEAR_S
+	set_chip age_seconds "$YEAR_S"
 	wrong_bytes=$(nanddump -qn -l 16384 "$MTD" | { cmp -l -n 16384 - data || :; } | wc -l)
 	holds "$wrong_bytes > 32 * 2 * $(mtd ecc_strength)"
 	read_back 16384

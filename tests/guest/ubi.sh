@@ -74,6 +74,7 @@ scrubs_when_aged() {
 	before=$(chip erases)
 	attach
 	cmp tree/noise mnt/worn
+	# shellcheck disable=SC2016 # for eval
 	wait_for 60 eval '(($(scrubs) > 0))'
 	diff -r tree mnt/tree
 	note "UBI scrubbed $(scrubs) blocks, with $(($(chip erases) - before)) erases"

@@ -138,8 +138,10 @@ START_TEST(one_level_out_is_one_bit_out)
 
 	for (u32 point = 0; point < pow(code.delta + 1, code.n); point++)
 		for (u32 cell = 0; cell < code.n; cell++) {
-			u8 levels[2] = { point % (code.delta + 1),
-					 point / (code.delta + 1) };
+			u8 levels[CISTERN_REWRITE_MAX_CELLS] = {
+				point % (code.delta + 1),
+				point / (code.delta + 1)
+			};
 			int here = bits_of(&code, levels), there;
 
 			if (levels[cell]++ == code.delta)
