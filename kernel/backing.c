@@ -2,7 +2,8 @@
 /*
  * On NAND, the chip's pages are the MTD's own, written raw with their spare
  * areas. Other MTDs have no spare area, so there each page is followed by its
- * own, and a block takes as many of the MTD's as it needs.
+ * own, and a block takes as many of the MTD's as it needs. Bits that a fault
+ * flips are noted in RAM, and never reach the MTD.
  *
  * The driver below may allocate, and does so under the chip's lock.
  */
@@ -14,11 +15,13 @@
 
 #include "backing.h"
 #include "controller.h"
+#include "ram.h"
 
 struct cistern_backing {
 	struct chip_store store;
 	struct mtd_info *mtd;
 	struct part part;
+	struct chip_store *flips;      /* laid out as the cells are */
 	u32 page_stride, block_stride; /* in the MTD's bytes */
 	u8 *page;		       /* with its spare area; fit for DMA */
 };
@@ -66,6 +69,12 @@ static int transfer(struct cistern_backing *backing, loff_t address, bool write)
 	return !ret && ops.retlen != backing->page_stride ? -EIO : ret;
 }
 
+static void invert(u8 *buf, const u8 *mask, u32 bytes)
+{
+	for (u32 i = 0; i < bytes; i++)
+		buf[i] ^= mask[i];
+}
+
 static int backing_read(struct chip_store *store, u64 offset, void *buf,
 			u32 bytes)
 {
@@ -76,10 +85,23 @@ static int backing_read(struct chip_store *store, u64 offset, void *buf,
 
 	if (bytes > part_columns(&backing->part) - column)
 		return -EINVAL;
-	ret = transfer(backing, address, false);
+	ret = backing->flips->read(backing->flips, offset, buf, bytes);
 	if (!ret)
-		memcpy(buf, backing->page + column, bytes);
+		ret = transfer(backing, address, false);
+	if (!ret)
+		invert(buf, backing->page + column, bytes);
 	return ret;
+}
+
+static int backing_flip(struct chip_store *store, u64 offset, const u8 *mask)
+{
+	struct cistern_backing *backing = to_backing(store);
+	struct chip_store *flips = backing->flips;
+	u32 bytes = part_columns(&backing->part);
+	int ret = flips->read(flips, offset, backing->page, bytes);
+
+	invert(backing->page, mask, bytes);
+	return ret ?: flips->write(flips, offset, backing->page, bytes);
 }
 
 static int backing_write(struct chip_store *store, u64 offset, const void *buf,
@@ -114,7 +136,7 @@ static int backing_erase(struct chip_store *store, u64 offset, u32 bytes)
 	int ret = mtd_erase(backing->mtd, &erase);
 
 	memalloc_noio_restore(noio);
-	return ret;
+	return ret ?: backing->flips->discard(backing->flips, offset, bytes);
 }
 
 static struct mtd_info *find_mtd(const char *name)
@@ -145,13 +167,22 @@ static int fit_part(const struct mtd_info *mtd, struct part *part)
 	part->page_bytes = mtd->writesize;
 	part->spare_bytes = mtd->oobsize;
 	part->wordlines = mtd->erasesize / mtd->writesize / part->bits;
-	part->ecc_bits = max(cistern_ecc_strength(part), 1U);
 	if (part_check(part, &why)) {
 		pr_err("backing: the part cannot take mtd%d's geometry: %s\n",
 		       mtd->index, why.text);
 		return -EINVAL;
 	}
+	/* As on retail chips, about half the spare area is left to the user. */
+	if (cistern_ecc_strength(part) < part->ecc_bits)
+		part->ecc_bits = max(cistern_ecc_strength(part) / 2, 1U);
 	return 0;
+}
+
+static void free_backing(struct cistern_backing *backing)
+{
+	cistern_ram_destroy(backing->flips);
+	kfree(backing->page);
+	kfree(backing);
 }
 
 static struct cistern_backing *stack_on(struct mtd_info *mtd,
@@ -162,13 +193,15 @@ static struct cistern_backing *stack_on(struct mtd_info *mtd,
 	if (!backing)
 		return NULL;
 	backing->page = kzalloc(part_columns(part), GFP_KERNEL);
-	if (!backing->page) {
-		kfree(backing);
+	backing->flips = cistern_ram_create();
+	if (!backing->page || !backing->flips) {
+		free_backing(backing);
 		return NULL;
 	}
 	backing->store.read = backing_read;
 	backing->store.write = backing_write;
 	backing->store.discard = backing_erase;
+	backing->store.flip = backing_flip;
 	backing->mtd = mtd;
 	backing->part = *part;
 	backing->page_stride = mtd_type_is_nand(mtd) ? part->page_bytes
@@ -207,8 +240,7 @@ void cistern_backing_close(struct cistern_backing *backing)
 		return;
 	mtd_sync(backing->mtd);
 	put_mtd_device(backing->mtd);
-	kfree(backing->page);
-	kfree(backing);
+	free_backing(backing);
 }
 
 struct chip_store *cistern_backing_store(struct cistern_backing *backing)

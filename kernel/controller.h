@@ -17,7 +17,7 @@ struct cistern_device *cistern_of_mtd(struct mtd_info *mtd);
 /* Brings the MTD's count of bad blocks up to date after another's use. */
 int cistern_mtd_recount(struct mtd_info *mtd);
 
-/* What Linux will correct per 512 bytes: the part's need, if that fits. */
+/* Bits that Linux will correct per step: a valid part's need, if that fits. */
 u32 cistern_ecc_strength(const struct part *part);
 
 #endif

@@ -21,7 +21,7 @@ static char part_list[CISTERN_PART_TEXT];
 module_param_string(part, part_list, sizeof(part_list), 0);
 MODULE_PARM_DESC(
 	part,
-	"preset, then any overrides, as in tlc,channels=4,errors=0 (mlc; slc with backing=)");
+	"preset, then any overrides, as in tlc,channels=4,errors=0 (mlc; slc-2k with backing=)");
 
 static char *size;
 module_param(size, charp, 0444);
@@ -72,7 +72,7 @@ static int __init choose_part(struct part *part)
 {
 	struct part_error why;
 
-	if (!part_parse(part, backing_name ? "slc" : "mlc", &why) &&
+	if (!part_parse(part, backing_name ? "slc-2k" : "mlc", &why) &&
 	    (!*part_list || !part_parse(part, part_list, &why)))
 		return 0;
 	if (strpbrk(part_list, "/."))
@@ -152,30 +152,27 @@ static int __init cistern_init(void)
 	if (ret)
 		return ret;
 	mtd = cistern_mtd_add(dev, cistern_groups);
-	ret = PTR_ERR_OR_ZERO(mtd);
-	if (ret)
-		goto destroy;
+	if (IS_ERR(mtd)) {
+		destroy_chip();
+		return PTR_ERR(mtd);
+	}
+	/* The MTD may have users already, so there is no going back. */
 	chardev = cistern_chardev_add(mtd);
-	ret = PTR_ERR_OR_ZERO(chardev);
-	if (ret)
-		goto remove_mtd;
+	if (IS_ERR(chardev))
+		pr_err("cannot add /dev/cistern%d (%pe); only the MTD will work\n",
+		       mtd->index, chardev);
 	debug_dir = cistern_debugfs_add(dev);
 	pr_info("mtd%d is %s with %u blocks\n", mtd->index,
 		dev->config.part.name, dev->config.blocks);
 	return 0;
-
-remove_mtd:
-	cistern_mtd_remove(mtd);
-destroy:
-	destroy_chip();
-	return ret;
 }
 module_init(cistern_init);
 
 static void __exit cistern_exit(void)
 {
 	debugfs_remove(debug_dir);
-	cistern_chardev_remove(chardev);
+	if (!IS_ERR(chardev))
+		cistern_chardev_remove(chardev);
 	cistern_mtd_remove(mtd);
 	destroy_chip();
 }

@@ -27,6 +27,11 @@ struct chip_store {
 	void (*prefetch)(struct chip_store *store, u64 offset, u32 bytes);
 	/* Optional: an erase has made the cells of one block meaningless. */
 	int (*discard)(struct chip_store *store, u64 offset, u32 bytes);
+	/*
+	 * Optional, for stacked cells, which cannot be written again: the page
+	 * at @offset reads with the bits of @mask inverted until its discard.
+	 */
+	int (*flip)(struct chip_store *store, u64 offset, const u8 *mask);
 	/* Optional: all of the store, to read in place. */
 	const u8 *map;
 };

@@ -48,6 +48,7 @@ static int flip_cells(struct chip *chip, struct site *site, u32 page,
 static int flip(struct chip *chip, const struct cistern_fault *fault)
 {
 	const struct part *part = &chip->config.part;
+	struct chip_store *cells = chip->config.cells;
 	struct planes mask = chip_scratch(chip, 0, 1);
 	u32 page_bits = 8 * part_columns(part);
 	u32 bits = fault->bits ? fault->bits : page_bits - fault->bit;
@@ -60,7 +61,7 @@ static int flip(struct chip *chip, const struct cistern_fault *fault)
 	    fault->bit >= page_bits || bits > page_bits - fault->bit ||
 	    !fault->count || fault->count > bits)
 		return -EINVAL;
-	if (!chip->config.cells || chip->config.stacked)
+	if (!cells || (chip->config.stacked && !cells->flip))
 		return -EOPNOTSUPP;
 	ret = site_load(chip, fault->block, fault->wordline, &site);
 	if (ret)
@@ -74,7 +75,10 @@ static int flip(struct chip *chip, const struct cistern_fault *fault)
 	choose_bits(
 		draw(chip_draw(chip, STREAM_FLIP, page), chip->state.flips++),
 		fault->bit, bits, fault->count, mask);
-	ret = flip_cells(chip, &site, fault->page, mask.buf);
+	if (chip->config.stacked)
+		ret = cells->flip(cells, page, mask.buf);
+	else
+		ret = flip_cells(chip, &site, fault->page, mask.buf);
 	return ret ? ret : chip_flush(chip);
 }
 

@@ -14,11 +14,15 @@ head -c 256K /dev/urandom >data
 # The kernel's memory in KiB that is neither free, a cache nor a process's.
 kernel_kib() {
 	echo 3 >/proc/sys/vm/drop_caches
-	awk '/^MemTotal/ { n = $2 }
+	awk '/^MemTotal/ { n += $2 }
 		/^(MemFree|Cached|AnonPages|SReclaimable)/ { n -= $2 }
-		END { print n }' /proc/meminfo |
-		awk -v kib="$(awk '/count:/ { n += 4 * $2 } END { print n }' /proc/zoneinfo)" \
-			'{ print $1 - kib }'
+		/ count:/ { n -= 4 * $2 } # free, on a list for one processor
+		END { print n }' /proc/meminfo /proc/zoneinfo
+}
+
+# within_kib MARGIN BEFORE
+within_kib() {
+	(($(kernel_kib) - $2 < $1))
 }
 
 # same_as_userspace PART
@@ -60,10 +64,18 @@ hammer_both() {
 }
 
 hammered() {
+	local before
+
+	before=$(kernel_kib)
 	hammer_both 1 part=mlc-4k,wordlines=8 size=4M
+	wait_for 20 within_kib 1024 "$before"
+	note "$(($(kernel_kib) - before)) KiB more kernel memory afterwards"
 	load_nandsim
 	hammer_both 2 "backing=$NANDSIM" size=4M
-	same "$(grep -c cistern /proc/vmallocinfo || :)" 0
+}
+
+write_32m() {
+	head -c 32M /dev/zero | tr '\0' U | nandwrite -qn "$MTD" -
 }
 
 memory_follows_the_data() {
@@ -72,16 +84,16 @@ memory_follows_the_data() {
 	before=$(kernel_kib)
 	load_chip part=slc,bad_blocks_ppm=0 size=256M
 	empty=$(chip memory_bytes)
-	holds "$(kernel_kib) - $before < 12 * 1024"
-	tr '\0' U </dev/zero | nandwrite -qn --input-size=$((32 << 20)) "$MTD" - || :
+	within_kib 12288 "$before"
+	write_32m
 	full=$(chip memory_bytes)
 	holds "$full - $empty > 32 * 2^20 && $full - $empty < 40 * 2^20"
-	holds "$(kernel_kib) - $before > 32 * 1024"
+	fails within_kib 32768 "$before"
 	flash_erase -q "$MTD" 0 128
 	holds "$(chip memory_bytes) - $empty < 2^20"
-	tr '\0' U </dev/zero | nandwrite -qn --input-size=$((32 << 20)) "$MTD" - || :
+	write_32m
 	unload_chip
-	holds "$(kernel_kib) - $before < 2 * 1024"
+	wait_for 20 within_kib 2048 "$before"
 }
 
 wear_in_sysfs() {

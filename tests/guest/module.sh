@@ -89,7 +89,7 @@ save_and_load() {
 	same "$(fingerprint)" "$saved"
 
 	cistern create other.img --part slc --size 8M
-	refuses 1 'differ|same' cistern load --force other.img
+	refuses 1 'bits=2' cistern load --force other.img
 	refuses 1 'data' cistern load --force data
 	nanddump -q -l 262144 "$MTD" | cmp - data
 }
@@ -117,6 +117,12 @@ on_nandsim() {
 	nandwrite -q "$MTD" data
 	nanddump -qn -l 262144 "/dev/$NANDSIM" | cmp - data
 	same "$(chip erases) $(chip programs)" "23 $((256 * 1024 / page_bytes))"
+	set_chip flip_bits 0 0 1
+	same "$(nanddump -qn -l 262144 "$MTD" | cmp -l - data | wc -l)" 1
+	nanddump -q -l 262144 "$MTD" | cmp - data
+	flash_erase -q "$MTD" 0 24
+	nandwrite -q "$MTD" data
+	nanddump -qn -l 262144 "$MTD" | cmp - data
 	refuses 1 nanddump cistern save stacked.img
 
 	set_chip fail_program 30
@@ -130,13 +136,23 @@ on_nandsim() {
 }
 
 errors_are_on_top() {
-	load_nandsim id_bytes=0x20,0xaa,0x00,0x15
+	load_nandsim id_bytes=0x20,0xa2,0x00,0x15
 	load --backing "/dev/$NANDSIM" --part mlc --set bad_blocks_ppm=0
-	set_chip age_cycles 3000
 	nandwrite -q "$MTD" data
 	fails cmp -s data <(nanddump -qn -l 262144 "$MTD")
 	nanddump -qn -l 262144 "/dev/$NANDSIM" | cmp - data
 	nanddump -q -l 262144 "$MTD" | cmp - data
+}
+
+# drive_on_top NANDSIM_PARAMETER...
+drive_on_top() {
+	load_nandsim "$@"
+	load_chip "backing=$NANDSIM" size=16M part=slc
+	cistern format "$MTD"
+	cistern age "$MTD" --cycles 100
+	cistern check "$MTD"
+	holds "$(chip programs) > 0 && $(chip erase_count_min) >= 100"
+	same "$(chip violations)" 0
 }
 
 on_mtdram() {
@@ -146,6 +162,10 @@ on_mtdram() {
 	same "$(chip blocks)" 16
 	nandtest -r 1 -l 262144 "$MTD"
 	nandwrite -q -s 0x40000 "$MTD" data
+	# A subpage, as UBI writes them, is a second program of the page.
+	flash_erase -q "$MTD" 0 1
+	dd if=data of="$MTD" bs=512 count=4
+	cmp -n 2048 "$MTD" data
 	unload_chip
 	load_chip backing=0 part=slc-2k,bad_blocks_ppm=0
 	nanddump -q -s 0x40000 -l 262144 "$MTD" | cmp - data
@@ -157,8 +177,10 @@ check "cistern load takes a part file" part_file
 check "a saved chip loads with its wear and its errors" save_and_load
 check "a chip whose MTD is open cannot be taken" one_owner_at_a_time
 check "backing= on nandsim with small pages" on_nandsim
-check "backing= on nandsim with 2K pages" on_nandsim id_bytes=0x20,0xaa,0x00,0x15
+check "backing= on nandsim with 2K pages" on_nandsim id_bytes=0x20,0xa2,0x00,0x15
 check "backing= adds errors above, and keeps the data below" errors_are_on_top
+check "backing= holds a drive on small pages" drive_on_top
+check "backing= holds a drive on 2K pages" drive_on_top id_bytes=0x20,0xa2,0x00,0x15
 check "backing= on an MTD without spare areas" on_mtdram
 check "the manual's examples" run_examples Documentation/module.md "sh guest"
 finish
