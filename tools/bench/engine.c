@@ -16,6 +16,7 @@
 #include "media/image.h"
 
 #define MIB (1U << 20)
+#define MAX_CUT_OPERATIONS 40000
 #define TIMED_SECONDS 1.0
 /* Between readings of the clock, which is a system call. */
 #define BATCH_BYTES (4 * MIB)
@@ -30,7 +31,7 @@ struct step {
 
 static const struct step steps[] = {
 	{ "fill", MIB, .write = true, .passes = 1 },
-	{ "churn", UNIT_BYTES, .write = true, .random = true, .passes = 1.5 },
+	{ "churn", UNIT_BYTES, .write = true, .random = true, .passes = 0.75 },
 	{ "randread", UNIT_BYTES, .random = true },
 	{ "randwrite", UNIT_BYTES, .write = true, .random = true },
 	{ "read", MIB, .write = false },
@@ -81,7 +82,7 @@ static void cut_power(struct ftl *ftl, struct media *media, u64 live_bytes)
 	const struct cistern_fault fault = {
 		.kind = CISTERN_FAULT_CUT,
 		.flags = CISTERN_FAULT_WRITES_ONLY,
-		.count = 1 + random() % (live_bytes / UNIT_BYTES / 8),
+		.count = 1 + random() % MAX_CUT_OPERATIONS,
 	};
 	int ret;
 
@@ -117,7 +118,9 @@ static void print_opening(const struct ftl *ftl, const struct media *media)
 
 int main(int argc, char **argv)
 {
-	const struct ftl_options options = { 0 };
+	/* The program step adapts, as it does under --timing real. */
+	bool timed = argc > 3 && !strcmp(argv[3], "timed");
+	const struct ftl_options options = { .untimed = !timed };
 	struct media *media;
 	struct error error;
 	struct ftl *ftl;
@@ -125,7 +128,7 @@ int main(int argc, char **argv)
 
 	live_bytes = argc < 3 ? 0 : strtoull(argv[2], NULL, 10) * MIB;
 	if (!live_bytes)
-		errx(2, "usage: engine IMAGE LIVE_MIB [STEP]... [cut]");
+		errx(2, "usage: engine IMAGE LIVE_MIB [timed] [STEP]... [cut]");
 	if (image_open(argv[1], false, &media, &error) ||
 	    ftl_open(media, &options, &ftl, &error))
 		errx(1, "%s: %s", argv[1], error.text);
@@ -134,7 +137,7 @@ int main(int argc, char **argv)
 	for (size_t i = 0; i < sizeof(buffer); i++)
 		buffer[i] = random();
 	srandom(getpid());
-	for (int i = 3; i < argc; i++) {
+	for (int i = 3 + timed; i < argc; i++) {
 		if (!strcmp(argv[i], "cut")) {
 			cut_power(ftl, media, live_bytes);
 			return 0;

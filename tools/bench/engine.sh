@@ -6,11 +6,12 @@
 # shellcheck source=tools/bench/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# measure LABEL LIVE_MIB CYCLES [FORMAT OPTION]...
+# measure LABEL REWRITE LIVE_MIB CYCLES [timed]
 measure() {
-	new_drive drive.img 1G "${@:4}"
-	(($3 == 0)) || cistern age drive.img --cycles "$3" >/dev/null
-	run_engine "$1" drive.img "$2" fill churn randread randwrite read write
+	new_drive drive.img 1G --rewrite "$2"
+	(($4 == 0)) || cistern age drive.img --cycles "$4" >/dev/null
+	run_engine "$1" drive.img "$3" "${@:5}" fill churn churn \
+		randread randwrite read write
 	row "$1" "${results[$1.randread]}" "${results[$1.randwrite]}" \
 		"${results[$1.read]}" "${results[$1.write]}"
 	rm drive.img
@@ -18,7 +19,8 @@ measure() {
 
 heading "The engine alone, 1 GiB of mlc: requests a second of one core"
 row "" "4K randread" "4K randwrite" "1M read" "1M write"
-measure "plain, half full" 512 0 --rewrite off
-measure "plain, 80% full" 816 0 --rewrite off
-measure "plain, half full, worn" 512 9000 --rewrite off
-measure "water-filled, half full" 256 0 --rewrite 1
+measure "plain, half full" off 512 0
+measure "plain, 80% full" off 816 0
+measure "water-filled, half full" 1 256 0
+measure "plain, half, 9000 cycles" off 512 9000
+measure "plain, half, coarsest step" off 512 0 timed

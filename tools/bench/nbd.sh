@@ -9,16 +9,18 @@
 . "$(dirname "$0")/lib.sh"
 
 jobs=(randread randwrite read write)
-declare -A live_mib=([memory]=512 [serial]=512 [plain]=512 [auto]=512 [water]=256
+declare -A live_mib=([memory]=512 [serial]=512 [plain]=512 [default]=512 [water]=256
 	[disk]=512 [full]=816)
 servers=()
 
 # add_drive NAME DIRECTORY [FORMAT OPTION]...
 add_drive() {
 	new_drive "$2/$1.img" 1G "${@:3}"
-	engine "$2/$1.img" "${live_mib[$1]}" fill churn >/dev/null
 	serve "$2/$1.img" "$1.sock"
 	servers+=("$server")
+	nbd_fio "$1" empty --rw=write --bs=1M --io_size=1G
+	nbd_fio "$1" empty --rw=randwrite --bs=4k --iodepth=32 --io_size=640M
+	nbd_fio "$1" empty --rw=read --bs=1M
 }
 
 # add_ram_disk NAME [NBDKIT OPTION]...
@@ -47,7 +49,7 @@ measure() {
 
 	[[ $2 != rand* ]] || shape=(--bs=4k --iodepth=32)
 	iops=$(nbd_fio "$1" "$IOPS" --rw="$2" "${shape[@]}" --time_based \
-		--runtime=1200ms)
+		--runtime=1)
 	keep_highest "$1.$2" "$iops"
 }
 
@@ -98,30 +100,26 @@ defer rm -rf "$disk"
 
 add_ram_disk memory
 add_ram_disk serial --threads=1
+add_drive default .
 add_drive plain . --rewrite off
-add_drive auto .
 add_drive water . --rewrite 1
-measure_all memory serial plain auto water
+add_drive disk "$disk" --rewrite off
+measure_all memory serial default plain water disk
 stop_servers
 rm -f ./*.img ./*.sock
-
-add_drive disk "$disk" --rewrite off
-for job in "${jobs[@]}"; do
-	measure disk "$job"
-done
-stop_servers
 
 heading "fio over NBD, half full: requests a second"
 row "" "4K randread" "4K randwrite" "1M read" "1M write"
 rates "nbdkit memory" memory
 rates "nbdkit memory, one thread" serial
+rates "default format" default
 rates "plain" plain
-rates "auto" auto
 rates "water-filled" water
 rates "plain, image on disk" disk
 echo
-ratios plain memory 0.8 0.6 0.3 0.3
-ratios auto memory 0.8 0.6 0.3 0.3
+for name in default plain disk; do
+	ratios "$name" memory 0.8 0.6 0.3 0.3
+done
 ratios water plain 0.5 0.5 0.5 0.5
 
 add_ram_disk memory

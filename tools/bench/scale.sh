@@ -7,11 +7,12 @@
 # shellcheck source=tools/bench/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# private_mib PID: of a process and its descendants, without mapped files.
+# private_mib PID: of a process and its descendants, without the image's pages or
+# the kernel's tables that map them.
 private_mib() {
 	local total child
 
-	total=$(awk '/^(RssAnon|VmPTE):/ { kib += $2 } END { print kib / 1024 }' \
+	total=$(awk '/^RssAnon:/ { print $2 / 1024 }' \
 		"/proc/$1/status")
 	for child in $(pgrep -P "$1"); do
 		total+=" + $(private_mib "$child")"
@@ -24,9 +25,9 @@ measure() {
 	local live_mib=$(($1 * 816))
 
 	new_drive drive.img "$1G"
-	engine drive.img "$live_mib" fill churn >/dev/null
-	run_engine "clean$1" drive.img "$live_mib" randread randwrite
-	run_engine "clean$1" drive.img "$live_mib" randread randwrite cut
+	run_engine "rate$1" drive.img "$live_mib" fill churn randread randwrite \
+		randread randwrite
+	run_engine "clean$1" drive.img "$live_mib" cut
 	for _ in 1 2 3 4; do
 		run_engine "cut$1" drive.img "$live_mib" cut
 	done
@@ -71,7 +72,7 @@ for gib in 1 10; do
 done
 for job in randread randwrite; do
 	figure "time for a $job, 10 GiB over 1 GiB" %.2fx \
-		"${results[clean1.$job]} / ${results[clean10.$job]}" at-most 1.5
+		"${results[rate1.$job]} / ${results[rate10.$job]}" at-most 1.5
 done
 
 heading "A sparse 1 TiB image"
