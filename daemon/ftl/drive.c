@@ -40,7 +40,7 @@ int drive_build(struct ftl *ftl, void *buffer)
 			       ftl->prov.max_deltas);
 	if (!ret)
 		ret = pool_init(&ftl->pool, &ftl->flash, &ftl->plan,
-				!super->config.fixed_step);
+				!super->config.fixed_step && !ftl->untimed);
 	if (!ret)
 		ret = log_init(&ftl->log, &ftl->map, &ftl->anchors, &ftl->prov);
 	if (!ret)

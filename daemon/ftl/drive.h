@@ -31,6 +31,7 @@ struct ftl {
 
 	u8 *partial;	/* a unit that is read or written in part */
 	bool read_only; /* by choice rather than by health */
+	bool untimed;
 	enum ftl_health health;
 	bool recovered, rebuilt;
 	u64 open_reads;

@@ -118,6 +118,8 @@ size_t ftl_buffer_bytes(void);
 struct ftl_options {
 	bool read_only; /* never program or erase */
 	bool rebuild;	/* ignore the checkpoints and scan every unit */
+	/* Programs cost no time, so a coarse step would only add errors. */
+	bool untimed;
 	/*
 	 * Optional: memory for the write buffer that outlives the process,
 	 * zeroed before its first use. With @resume, the writes that a dead

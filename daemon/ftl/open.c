@@ -40,6 +40,7 @@ static int configure(struct opening *o, const struct disk_super *super)
 		return ret;
 	counters_load(&ftl->flash.counters, super->counters);
 	ftl->read_only = o->options->read_only || ftl->super.read_only;
+	ftl->untimed = o->options->untimed;
 	return drive_build(ftl, ftl->read_only ? NULL : o->options->buffer);
 }
 

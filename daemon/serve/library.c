@@ -71,6 +71,7 @@ static int open_drive(struct place place, unsigned int flags,
 		      struct cistern_drive **result, struct error *err)
 {
 	const struct ftl_options options = {
+		.untimed = true,
 		.read_only = flags & CISTERN_OPEN_READ_ONLY,
 	};
 	struct cistern_drive *d = calloc(1, sizeof(*d));

@@ -204,7 +204,8 @@ static void *control_thread(void *arg)
 
 static int open_drive(struct service *s, bool may_resume, struct error *err)
 {
-	struct ftl_options options = { .nonce = identity_nonce() };
+	struct ftl_options options = { .untimed = !s->real_timing,
+				       .nonce = identity_nonce() };
 	/* The target's lock is what makes the stash ours to touch. */
 	int ret = drive_open_media(s->target, false, &s->drive, err);
 
@@ -240,6 +241,7 @@ int service_open(const struct target *target, bool real_timing,
 	if (!s)
 		return fail(err, -ENOMEM, "out of memory; free some");
 	s->target = target;
+	s->real_timing = real_timing;
 	ret = open_drive(s, true, err);
 	if (ret == -ESTALE)
 		ret = open_drive(s, false, err);
@@ -248,7 +250,6 @@ int service_open(const struct target *target, bool real_timing,
 		return ret;
 	}
 	pthread_mutex_init(&s->lock, NULL);
-	s->real_timing = real_timing;
 	s->capacity_bytes = ftl_capacity_bytes(s->drive.ftl);
 	s->failure_fd = s->stop_fd = s->listen_fd = -1;
 	*service = s;

@@ -374,6 +374,30 @@ START_TEST(differential_levelling_learns_the_defects)
 }
 END_TEST
 
+static u64 errors_on_young_cells(bool untimed)
+{
+	const struct ftl_options options = { .untimed = untimed };
+	struct rig rig;
+	u64 errors;
+
+	rig_init(&rig, MLC, 64, 1);
+	rig_format(&rig, &(struct ftl_config){ .drive = 1 });
+	rig_close(&rig);
+	rig_open(&rig, &options);
+	ck_assert_int_eq(rig_fill(&rig), 0);
+	rig_verify(&rig, true);
+	errors = ftl_counters(rig.ftl)->corrected_bits;
+	rig_exit(&rig);
+	return errors;
+}
+
+START_TEST(without_timing_young_blocks_get_the_finest_step)
+{
+	ck_assert_uint_lt(5 * errors_on_young_cells(true),
+			  errors_on_young_cells(false));
+}
+END_TEST
+
 void add_tests(TCase *tc)
 {
 	tcase_add_loop_test(
@@ -402,4 +426,5 @@ void add_tests(TCase *tc)
 			    0, 2);
 	tcase_add_loop_test(tc, a_drive_outlives_its_anchor_blocks, 0, 2);
 	tcase_add_test(tc, differential_levelling_learns_the_defects);
+	tcase_add_test(tc, without_timing_young_blocks_get_the_finest_step);
 }
