@@ -22,8 +22,14 @@ on_terminal() {
 json_shows_the_worn_block() {
 	cistern wear d.img --json >wear.json
 	same "$(jq -c '[.blocks, .erase_count_min, .erase_count_max]' wear.json)" '[256,100,1000]'
-	same "$(jq -c '.dies[1].heat_map[1:4] | map(round)' wear.json)" '[100,1000,100]'
+	same "$(jq -c '.dies[1].heat_map[1:4]' wear.json)" '[100,1000,100]'
 	same "$(jq -c '.histogram | [first.blocks, last.blocks]' wear.json)" '[255,1]'
+}
+
+one_block_in_many_still_shows() {
+	cistern create large.img --part mlc,bad_blocks_ppm=0,defects_milli=0 --size 8G
+	cistern age large.img --cycles 50 --block 0
+	matches "$(cistern wear large.img)" ' 90+$'
 }
 
 a_pipe_gets_plain_text() {
@@ -94,6 +100,7 @@ bad_input_is_refused() {
 
 check "an unevenly aged image is made" make_image
 check "JSON shows the worn block in its place" json_shows_the_worn_block
+check "one worn block among thousands still shows" one_block_in_many_still_shows
 check "a pipe gets 80 columns of ASCII" a_pipe_gets_plain_text
 check "colour needs a terminal and no NO_COLOR" colour_is_for_terminals_that_want_it
 check "looking changes nothing" looking_changes_nothing

@@ -16,7 +16,7 @@ agrees_with_sysfs() {
 	load_chip part=mlc,bad_blocks_ppm=0,defects_milli=0 size=64M
 	set_chip age_cycles 700 3
 	exec 9<"$MTD"
-	same "$(wear "$MTD" '.dies[0].heat_map[3] | round')" 700
+	same "$(wear "$MTD" '.dies[0].heat_map[3]')" 700
 	exec 9<&-
 	cistern format "$MTD"
 	serve "$MTD"

@@ -69,10 +69,10 @@ static json_t *die_json(const struct wear_map *map, u32 die)
 
 	for (u32 i = 0; i < map->die_cells; i++) {
 		cell = wear_map_run(map, die, i, 1);
-		json_array_append_new(
-			heat, wear_cell_is_bad(&cell)
-				      ? json_null()
-				      : json_real(wear_cell_mean(&cell)));
+		json_array_append_new(heat,
+				      wear_cell_is_bad(&cell)
+					      ? json_null()
+					      : json_integer(cell.erases_max));
 	}
 	json_object_set_new(root, "heat_map", heat);
 	return root;

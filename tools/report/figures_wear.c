@@ -25,7 +25,6 @@ static void draw_square(const struct heat_map *h, u32 die, u32 i)
 	u32 run = h->grid.run, first = i * run * map->cell_blocks;
 	u32 row = i / h->grid.columns, column = i % h->grid.columns;
 	struct wear_cell cell = wear_map_run(map, die, i * run, run);
-	double mean = wear_cell_mean(&cell);
 
 	fprintf(h->out,
 		"<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" ",
@@ -36,10 +35,10 @@ static void draw_square(const struct heat_map *h, u32 die, u32 i)
 		fputs("class=\"bad\"", h->out);
 	else
 		fprintf(h->out, "fill=\"#%06x\"",
-			wear_colour(wear_map_heat(map, mean)));
-	fprintf(h->out,
-		"><title>block %u: %.0f erases, %u bad</title></rect>\n",
-		die * map->die_blocks + first, mean, cell.bad_blocks);
+			wear_colour(wear_map_heat(map, cell.erases_max)));
+	fprintf(h->out, "><title>block %u: %u erases, %u bad</title></rect>\n",
+		die * map->die_blocks + first, cell.erases_max,
+		cell.bad_blocks);
 }
 
 static void draw_scale(const struct heat_map *h, double top)
@@ -93,9 +92,12 @@ void draw_heat_map(FILE *out, const struct report *report)
 	}
 	draw_scale(&h, bottom + 12);
 	fputs("</svg>\n", out);
-	figure_end(out,
-		   "Erase counts, from least to most. Blocks to a square: %u.",
-		   h.grid.run * map->cell_blocks);
+	if (h.grid.run * map->cell_blocks == 1)
+		figure_end(out, "Each square is a block.");
+	else
+		figure_end(out,
+			   "Each square shows the most erased of %u blocks.",
+			   h.grid.run * map->cell_blocks);
 }
 
 void draw_histogram(FILE *out, const struct report *report)

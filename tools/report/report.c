@@ -30,7 +30,7 @@ static const char style[] =
 	"main{display:grid;gap:14px;grid-template-columns:repeat(auto-fit,minmax(min(440px,100%),1fr))}\n"
 	"figure{padding:16px 18px;break-inside:avoid}\n"
 	".wide,figure:last-child:nth-child(even){grid-column:1/-1}\n"
-	"figure:not(.wide) svg{max-height:360px}\n"
+	"figure:not(.wide) svg{max-height:280px}\n"
 	"figcaption{margin-top:8px}\n"
 	"svg{display:block;width:100%;margin-top:6px}\n"
 	"text{fill:var(--soft);font-size:12px}\n"

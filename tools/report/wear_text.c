@@ -93,7 +93,7 @@ static void print_square(const struct canvas *c, const struct wear_cell *cell)
 	if (wear_cell_is_bad(cell))
 		fputc('X', c->out);
 	else
-		print_shade(c, wear_map_heat(c->map, wear_cell_mean(cell)));
+		print_shade(c, wear_map_heat(c->map, cell->erases_max));
 }
 
 static void print_die(const struct canvas *c, const struct wear_grid *grid,
