@@ -94,6 +94,17 @@ estimates_life() {
 		and (.life_left_host_bytes / (5000 * .raw_bytes) | . > 0.7 and . < 1.1)'
 }
 
+# By the chip's own counters. Metadata and unfinished cycles cost a little.
+writes_per_erase() {
+	local writes
+
+	writes=$(cistern sim --part "$1" --size 128M --rewrite 1 --fill 10% \
+		--workload sequential --writes 300x --json |
+		jq '.chip | 1 + .rewrites / .first_programs')
+	note "$1: $writes"
+	holds "$writes > 0.95 * $2 && $writes <= $2"
+}
+
 names_stay_text() {
 	local name=$'-"\\\n\xff\xc3\xa9\xed\xa0\x80.img'
 
@@ -153,6 +164,9 @@ check "a refused format changes nothing" refusals_change_nothing
 check "format forgets data and keeps wear" forgets_data_and_keeps_wear
 check "stat counts alike, served or not" counts_served_or_not
 check "stat estimates the life left" estimates_life
+check "--rewrite 1 gives mlc 3 writes per erase" writes_per_erase mlc 3
+check "--rewrite 1 gives tlc 7" writes_per_erase tlc 7
+check "--rewrite 1 gives qlc 15" writes_per_erase qlc 15
 check "any file name is valid JSON" names_stay_text
 check "what is not a drive is refused" refuses_what_is_no_drive
 check "every subcommand has help with examples" every_subcommand_has_help

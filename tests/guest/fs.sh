@@ -8,7 +8,7 @@
 . "$(dirname "$0")/../ublk.sh"
 
 modprobe -a ublk_drv ext4 f2fs
-rounds=3
+rounds=2
 ! soaking || rounds=20
 
 keeps_a_tree() {
@@ -58,10 +58,10 @@ finish_and_check() {
 	note "$1: $rounds rounds, $(synced_files) files synced"
 }
 
-# A full chip from the start, so that cuts fall in collection too.
+# A soak starts from a used chip, so that cuts fall in collection too.
 start_filesystem() {
 	chip_drive mlc,wordlines=16 80M
-	dd if=/dev/zero of="$ENDPOINT" bs=1M count=60 oflag=direct
+	! soaking || dd if=/dev/zero of="$ENDPOINT" bs=1M count=60 oflag=direct
 	make_filesystem "$1"
 	: >synced.log
 }

@@ -123,21 +123,22 @@ full_disk_under_an_image() {
 	cmp -n 1M data "$ENDPOINT"
 }
 
-# Three times the guest's memory goes through the page cache.
+# Twice the guest's memory goes through the page cache; six times in a soak.
 writes_under_memory_pressure() {
-	local round
+	local round rounds=10
 
+	! soaking || rounds=28
 	chip_drive mlc 96M --rewrite off
 	make_filesystem ext4
 	# Leaves the page cache far less than one file.
 	fallocate -l $(($(awk '/MemAvailable/ { print $2 }' /proc/meminfo) - \
 		130000))K ballast
 	defer rm ballast
-	for ((round = 0; round < 14; round++)); do
+	for ((round = 0; round < rounds; round++)); do
 		dd if=/dev/zero of=mnt/file bs=1M count=56 conv=notrunc
 	done
 	umount mnt
-	holds "$(stat_of "$MTD" .host_bytes_written) > 2 * 256 * 2^20"
+	holds "$(stat_of "$MTD" .host_bytes_written) > $rounds * 40 * 2^20"
 }
 
 check "a successor takes over under load" takes_over_under_load
