@@ -24,47 +24,50 @@
 struct watch {
 	u64 owner;
 	u32 id, patience_s;
+	/* Until a takeover is complete, the kernel names the one before. */
+	s32 daemon, predecessor;
 };
 
-/* Returns the device's server, or 0 if the device is gone. */
-static s64 find_server(struct ublk_control *control, const struct watch *watch)
+/* False once the device is gone, or is a successor's and so its guard's. */
+static bool still_ours(struct ublk_control *control, const struct watch *watch,
+		       struct ublksrv_ctrl_dev_info *info)
 {
-	struct ublksrv_ctrl_dev_info info;
-
-	if (ublk_get_info(control, watch->id, &info) ||
-	    info.ublksrv_flags != watch->owner)
-		return 0;
-	return info.ublksrv_pid ?: -1;
+	return !ublk_get_info(control, watch->id, info) &&
+	       info->ublksrv_flags == watch->owner &&
+	       (info->ublksrv_pid <= 0 || info->ublksrv_pid == watch->daemon ||
+		info->ublksrv_pid == watch->predecessor);
 }
 
 static void settle(const struct watch *watch)
 {
-	u64 deadline_ns = clock_now_ns() + watch->patience_s * CLOCK_S;
+	struct ublksrv_ctrl_dev_info info;
 	struct ublk_control control;
-	s64 dead;
+	u64 since_ns = clock_now_ns();
 
 	if (ublk_control_open(&control, NULL))
 		return;
-	dead = find_server(&control, watch);
-	while (dead && find_server(&control, watch) == dead) {
-		if (clock_now_ns() < deadline_ns) {
-			clock_sleep_until(clock_now_ns() + POLL_NS);
-			continue;
+	while (still_ours(&control, watch, &info)) {
+		/* Process ids repeat, so a live device is never removed. */
+		if (info.state == UBLK_S_DEV_LIVE) {
+			since_ns = clock_now_ns();
+		} else if (clock_now_ns() - since_ns >=
+			   watch->patience_s * CLOCK_S) {
+			syslog(LOG_DAEMON | LOG_ERR,
+			       "/dev/ublkb%u: cisternd died and no other took over; removing the device",
+			       watch->id);
+			ublk_udev_forget(watch->id);
+			ublk_delete(&control, watch->id);
+			break;
 		}
-		syslog(LOG_DAEMON | LOG_ERR,
-		       "/dev/ublkb%u: cisternd died and no other took over; removing the device",
-		       watch->id);
-		ublk_udev_forget(watch->id);
-		ublk_delete(&control, watch->id);
-		break;
+		clock_sleep_until(clock_now_ns() + POLL_NS);
 	}
 	ublk_control_close(&control);
 }
 
 static void __attribute__((noreturn)) guard_process(int fd)
 {
-	struct watch watch, next;
-	bool watching = false;
+	struct watch watch;
+	char end;
 
 	/* Step out of the way of whatever is aimed at the daemon. */
 	setsid();
@@ -73,12 +76,11 @@ static void __attribute__((noreturn)) guard_process(int fd)
 	if (chdir("/") || dup2(fd, STDIN_FILENO) < 0)
 		_exit(1);
 	closefrom(STDIN_FILENO + 1);
-	while (!unix_receive(STDIN_FILENO, &next, sizeof(next))) {
-		watch = next;
-		watching = true;
-	}
-	if (watching)
+	if (!unix_receive(STDIN_FILENO, &watch, sizeof(watch))) {
+		/* Nothing more is sent: this returns at the daemon's death. */
+		unix_receive(STDIN_FILENO, &end, sizeof(end));
 		settle(&watch);
+	}
 	_exit(0);
 }
 
@@ -107,6 +109,8 @@ void ublk_guard_watch(const struct ublk_guard *guard,
 		.owner = device->ublksrv_flags,
 		.id = device->dev_id,
 		.patience_s = patience_s,
+		.daemon = getpid(),
+		.predecessor = device->ublksrv_pid,
 	};
 
 	unix_send(guard->fd, &watch, sizeof(watch));

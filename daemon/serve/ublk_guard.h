@@ -15,7 +15,7 @@ struct ublk_guard {
 /* Forks: call it before opening the drive, so that the child holds no lock. */
 int ublk_guard_start(struct ublk_guard *guard);
 
-/* From now on, a successor has @patience_s after our death to take over. */
+/* Call it once. A successor then has @patience_s after our death to come. */
 void ublk_guard_watch(const struct ublk_guard *guard,
 		      const struct ublksrv_ctrl_dev_info *device,
 		      u32 patience_s);

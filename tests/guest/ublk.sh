@@ -47,6 +47,8 @@ block_layer_features() {
 	dd if=/dev/zero of=model seek=127 count=2 conv=notrunc
 	cmp -n 1M model "$ENDPOINT"
 	blkdiscard -f "$ENDPOINT"
+	cmp -n 1M /dev/zero "$ENDPOINT"
+	sync "$ENDPOINT"
 	same "$(stat_of "$MTD" .live_bytes)" 0
 	same "$(</run/cistern/"${ENDPOINT#/dev/}")" "CISTERN_NAME=${MTD#/dev/}"
 	refuses 1 'in use' cisternd "$MTD"

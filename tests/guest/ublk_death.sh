@@ -64,6 +64,25 @@ gives_up_without_a_successor() {
 	test ! -e "/run/cistern/${ENDPOINT#/dev/}"
 }
 
+has_ended() {
+	[[ $(ps -o state= -p "$1") != [RSDT] ]]
+}
+
+# The guard sleeps through the death and the takeover, as on a busy machine.
+late_guard_spares_the_successor() {
+	local guard
+
+	new_drive drive.img mlc 48M
+	serve drive.img --takeover 1
+	guard=$(pgrep -P "$DAEMON")
+	kill -STOP "$guard"
+	kill_daemon
+	serve drive.img
+	kill -CONT "$guard"
+	wait_for 60 has_ended "$guard"
+	dd if="$ENDPOINT" of=/dev/null count=1 iflag=direct
+}
+
 lose_the_buffer() {
 	rm /dev/shm/cistern-*
 }
@@ -145,6 +164,7 @@ check "a successor takes over under load" takes_over_under_load
 check "writes still in the buffer are kept" keeps_buffered_writes
 check "with no successor, I/O fails and the device goes" gives_up_without_a_successor 1
 check "--takeover 0 does not wait" gives_up_without_a_successor 0
+check "a late guard spares the successor" late_guard_spares_the_successor
 check "no takeover without the buffer" refuses_an_unsafe_takeover lose_the_buffer
 check "none after a format" refuses_an_unsafe_takeover cistern format drive.img --force
 check "none after NBD served the drive" refuses_an_unsafe_takeover write_over_nbd
