@@ -46,7 +46,7 @@ hammer() {
 
 	result=$("$BUILD/guest/hammer" "$1" "$requests" "${@:2}")
 	read -r served refused <<<"$result"
-	holds "$served > "$requests" / 20 && $refused > $requests / 20"
+	holds "$served > $requests / 20 && $refused > $requests / 20"
 }
 
 # hammer_both SEED PARAMETER...
