@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "serve/drive.h"
 
+#include "media/chip_media.h"
 #include "media/units.h"
 #include "serve/identity.h"
+
+/* A cut can hide an erase from the FTL, but not in so many blocks at once. */
+#define AGEING_SAMPLES 8
 
 static int open_media(const struct target *target, bool read_only,
 		      bool driver_ecc, struct drive *drive, struct error *err)
@@ -26,6 +30,28 @@ int drive_open_media(const struct target *target, bool read_only,
 	return ret;
 }
 
+void drive_notice_ageing(struct drive *drive)
+{
+	struct chip_media *chip = chip_media_of(drive->media);
+	u32 unseen = UINT32_MAX;
+
+	for (u32 i = 0; chip && i < AGEING_SAMPLES; i++) {
+		u32 block = (u64)drive->media->info.blocks * i / AGEING_SAMPLES;
+		struct cistern_block_wear wear;
+		struct ftl_block_stats known;
+
+		ftl_block_stats(drive->ftl, block, &known);
+		if (known.bad || chip_media_wear(chip, block, 1, &wear))
+			continue;
+		if (wear.erases <= known.erases)
+			return;
+		unseen = min_t(u32, unseen, wear.erases - known.erases);
+	}
+	/* A drive that is read-only, or has failed, has no use for them. */
+	if (unseen != UINT32_MAX)
+		ftl_add_cycles(drive->ftl, unseen);
+}
+
 int drive_open_ftl(const struct target *target,
 		   const struct ftl_options *options, struct drive *drive,
 		   struct error *err)
@@ -36,8 +62,10 @@ int drive_open_ftl(const struct target *target,
 	struct error second;
 	int other;
 
-	if (!ret)
+	if (!ret) {
+		drive_notice_ageing(drive);
 		return 0;
+	}
 	media_close(drive->media);
 	if (!try_driver ||
 	    open_media(target, options->read_only, true, drive, NULL))

@@ -26,6 +26,13 @@ int drive_open_ftl(const struct target *target,
 		   const struct ftl_options *options, struct drive *drive,
 		   struct error *err);
 
+/*
+ * Tells the FTL of cycles that were added to the whole chip without it: before
+ * the format, or through sysfs. It would take the cells for younger than they
+ * are, and program them too coarsely. Opening a drive does this once.
+ */
+void drive_notice_ageing(struct drive *drive);
+
 /* Flushes and closes both, whatever the result. */
 int drive_close(struct drive *drive, struct error *err);
 

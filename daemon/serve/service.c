@@ -130,7 +130,8 @@ static bool pause_until(const struct service *s, u64 due_ns)
 static void *background_thread(void *arg)
 {
 	struct service *s = arg;
-	u64 wake_ns = 0, stepped_ns = 0, busy_ns = clock_now_ns();
+	u64 wake_ns = 0, stepped_ns = 0, noticed_ns = 0,
+	    busy_ns = clock_now_ns();
 	u32 seen = 0;
 
 	while (pause_until(s, wake_ns)) {
@@ -146,6 +147,10 @@ static void *background_thread(void *arg)
 			continue;
 		stepped_ns = now_ns;
 		begin_work(s);
+		if (now_ns - noticed_ns >= TICK_NS) {
+			drive_notice_ageing(&s->drive);
+			noticed_ns = now_ns;
+		}
 		more = ftl_background(s->drive.ftl) > 0;
 		if (!more && now_ns - busy_ns >= TICK_NS)
 			ftl_settle(s->drive.ftl);

@@ -227,6 +227,17 @@ answers_only_its_owner_and_root() {
 	stop_daemon
 }
 
+notices_earlier_ageing() {
+	rm -f old.img
+	cistern create old.img --part mlc --size 32M
+	cistern age old.img --cycles 9000
+	cistern format old.img
+	serve old.img --nbd sock
+	stop_daemon
+	cistern stat old.img --json | jq -e '.erase_count_min >= 9000 and .erase_count_max < 9010'
+}
+
+check "wear from before the format is noticed" notices_earlier_ageing
 check "SIGTERM stops it cleanly under a client" stops_with_a_client_connected TERM
 check "so does SIGINT" stops_with_a_client_connected INT
 check "kill -9 loses no acknowledged write" keeps_acknowledged_writes
