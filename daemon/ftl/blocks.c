@@ -189,6 +189,19 @@ bool frame_is_dead(const struct blocks *blocks, u32 block, u32 frame)
 	return true;
 }
 
+bool blocks_can_rise(const struct blocks *blocks, u32 block, enum coding coding)
+{
+	const struct block *b = block_at(blocks, block);
+	const struct frame_state *frames = block_frames(blocks, block);
+
+	if (b->coding != coding || !b->lockstep || b->sealed)
+		return false;
+	for (u32 i = 0; i < blocks->geo->shape[coding].frames; i++)
+		if (!frames[i].writes || frames[i].writes != frames[0].writes)
+			return false;
+	return frames[0].writes < block_windows(blocks, b);
+}
+
 static void hit(struct frame_state *state)
 {
 	if (state->hits < MAX_HITS)
@@ -276,10 +289,10 @@ void blocks_seal(struct blocks *blocks, u32 block)
 {
 	struct block *b = block_at(blocks, block);
 
-	if (!block_can_rewrite(b))
-		return;
-	b->sealed = true;
-	blocks_touch(blocks, block);
+	if (block_can_rewrite(b)) {
+		b->sealed = true;
+		blocks_touch(blocks, block);
+	}
 	free_if_done(blocks, block);
 }
 

@@ -166,9 +166,10 @@ static inline u32 block_windows(const struct blocks *blocks,
 	return blocks->geo->shape[b->coding].writes - b->forgone;
 }
 
+/* With live frames in it. One in lockstep is collected like a plain block. */
 static inline bool block_can_rewrite(const struct block *b)
 {
-	return coding_rewrites(b->coding) && !b->sealed;
+	return coding_rewrites(b->coding) && !b->sealed && !b->lockstep;
 }
 
 /* Only the map calls these two. */
@@ -176,6 +177,10 @@ void blocks_add_unit(struct blocks *blocks, ppa_t ppa);
 void blocks_kill_unit(struct blocks *blocks, ppa_t ppa);
 
 bool frame_is_dead(const struct blocks *blocks, u32 block, u32 frame);
+
+/* Whether an empty block in lockstep can take @coding with no erase. */
+bool blocks_can_rise(const struct blocks *blocks, u32 block,
+		     enum coding coding);
 
 /* Accounts for the next write of a water-filled frame. Returns its window. */
 u32 blocks_raise_frame(struct blocks *blocks, u32 block, u32 frame);

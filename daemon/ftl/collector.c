@@ -81,9 +81,11 @@ static void start(struct collector *c, struct evacuation *e, u32 block, u8 jobs)
 		if (b->state != BLOCK_FULL)
 			return;
 		b->drained = true;
+		/* Only an erase undoes what reads and time have done. */
+		b->sealed |= jobs & JOB_REFRESH && b->lockstep;
 		blocks_seal(c->blocks, block);
 	}
-	*e = (struct evacuation){ block, b->erases, 0, jobs };
+	*e = (struct evacuation){ block, 0, jobs };
 }
 
 static bool pick_victim(struct collector *c, bool urgent)
@@ -116,7 +118,8 @@ static int move_one(struct collector *c, struct evacuation *e)
 {
 	const struct geometry *geo = c->blocks->geo;
 	const struct block *b = block_at(c->blocks, e->block);
-	u32 end = b->live && b->erases == e->erases
+	/* A block that was freed in the meantime is no longer drained. */
+	u32 end = b->drained || e->jobs == JOB_KEPT
 			  ? block_units(geo, b->coding)
 			  : 0;
 

@@ -11,8 +11,8 @@
 #include "ftl/writer.h"
 
 struct evacuation {
-	u32 block;  /* or NO_BLOCK */
-	u32 erases; /* tells if the block has been reused since */
+	u32 block; /* or NO_BLOCK */
+
 	u32 slot;
 	u8 jobs;
 };

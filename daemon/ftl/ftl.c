@@ -251,10 +251,6 @@ int ftl_add_cycles(struct ftl *ftl, u32 cycles)
 	if (ret)
 		return ret;
 	blocks_add_cycles(&ftl->blocks, cycles);
-	/* Or the blocks being emptied would seem reused, and be left for good.
-	 */
-	ftl->collector.space.erases += cycles;
-	ftl->collector.job.erases += cycles;
 	/* Steps were chosen for less wear, so no open block takes more data. */
 	pool_withdraw_all(&ftl->pool, true);
 	ftl->log.restart = true;

@@ -125,7 +125,7 @@ struct disk_delta {
 };
 
 enum open_mode {
-	OPEN_FRESH,	/* to be erased, then filled in any coding */
+	OPEN_FRESH,	/* empty, to be filled in any coding and window */
 	OPEN_FILLING,	/* being filled, from .frame on */
 	OPEN_REWRITING, /* its dead frames may rise a window */
 	NR_OPEN_MODES
@@ -154,13 +154,12 @@ struct disk_commit {
 	u8 health;
 	u8 reserved[2];
 	le64 counters[DISK_COUNTERS];
-	le64 reserved2;
 };
 
 _Static_assert(sizeof(struct disk_super) == 352, "on-flash size");
 _Static_assert(sizeof(struct disk_anchor) == 376, "on-flash size");
 _Static_assert(sizeof(struct disk_block) == 32, "on-flash size");
-_Static_assert(sizeof(struct disk_commit) == 272, "on-flash size");
+_Static_assert(sizeof(struct disk_commit) == 264, "on-flash size");
 _Static_assert(sizeof(struct ftl_counters) <= DISK_COUNTERS * sizeof(le64),
 	       "the counters fit");
 

@@ -44,9 +44,8 @@ static bool can_take(const struct blocks *blocks, u32 block, u32 frame,
 	const struct block *b = block_at(blocks, block);
 
 	return frame_is_dead(blocks, block, frame) ||
-	       (!b->lockstep &&
-		block_frames(blocks, block)[frame].hits + hits <=
-			max_hits(blocks->geo, b->coding));
+	       block_frames(blocks, block)[frame].hits + hits <=
+		       max_hits(blocks->geo, b->coding);
 }
 
 bool passes_endangered(const struct blocks *blocks, u32 block, u32 frame)
@@ -75,11 +74,6 @@ u64 passes_parts(const struct blocks *blocks, u32 block)
 	return parts;
 }
 
-static double emptiness(const struct blocks *blocks, const struct block *b)
-{
-	return 1 - (double)b->live / block_units(blocks->geo, b->coding);
-}
-
 /* The share of the block's room for data that its turn would win. */
 static double score(const void *arg, u32 block)
 {
@@ -89,38 +83,16 @@ static double score(const void *arg, u32 block)
 	const struct frame_shape *shape = &blocks->geo->shape[passes->coding];
 
 	if (b->state != BLOCK_FULL || b->coding != passes->coding ||
-	    b->drained || b->jobs > JOB_KEPT)
+	    b->drained || b->lockstep || b->jobs > JOB_KEPT)
 		return 0;
 	if (passes_spent(blocks, b))
-		return block_is_doomed(blocks, b) ? 0 : emptiness(blocks, b);
-	if (b->lockstep)
-		return !b->live;
+		return block_is_doomed(blocks, b)
+			       ? 0
+			       : 1 - (double)b->live / block_units(blocks->geo,
+								   b->coding);
+
 	return min_t(double, (double)b->reusable / (shape->frames - b->spent),
 		     1);
-}
-
-static double lockstep_score(const void *arg, u32 block)
-{
-	const struct passes *passes = arg;
-	const struct blocks *blocks = passes->flash->blocks;
-	const struct block *b = block_at(blocks, block);
-
-	if (b->state != BLOCK_FULL || b->coding != passes->coding ||
-	    !b->lockstep || b->jobs || passes_spent(blocks, b))
-		return 0;
-	return emptiness(blocks, b);
-}
-
-void passes_prepare(struct passes *passes, u32 count)
-{
-	while (count--) {
-		u32 block = picker_pick(&passes->picker, lockstep_score, passes,
-					false);
-
-		if (block == NO_BLOCK)
-			return;
-		blocks_add_job(passes->flash->blocks, block, JOB_KEPT);
-	}
 }
 
 /* Reads the write counts that an opening forgot. */
@@ -141,11 +113,9 @@ static int learn_counts(struct flash *flash, u32 block)
 			return -ESHUTDOWN;
 		if (frames[i].writes)
 			continue;
-		/* Blank or torn: nothing is known of its cells. */
-		if (frame_is_dead(flash->blocks, block, i))
-			frames[i].writes = shape->writes;
-		else
-			blocks_add_job(flash->blocks, block, JOB_REFRESH);
+		/* Blank, torn or half erased: nothing is known of its cells. */
+		blocks_add_job(flash->blocks, block, JOB_SPENT);
+		break;
 	}
 	return 0;
 }
@@ -191,8 +161,10 @@ int passes_next(struct passes *passes, enum coding coding, u32 *block)
 		ret = learn_counts(passes->flash, *block);
 		if (ret)
 			return ret;
+		if (b->jobs > JOB_KEPT)
+			continue;
 		mark_writable(blocks, *block);
-		if (b->jobs <= JOB_KEPT && passes_writable(blocks, *block)) {
+		if (passes_writable(blocks, *block)) {
 			b->state = BLOCK_READY;
 			return 0;
 		}

@@ -4,8 +4,7 @@
  * written one window higher while the live ones stay where they are.
  *
  * Each pass disturbs the frames that it leaves. One that has been through as
- * many as the part allows has its neighbours spared, and is moved away. Worn
- * blocks may have to go in lockstep: they are emptied before every pass.
+ * many as the part allows has its neighbours spared, and is moved away.
  */
 #ifndef FTL_PASSES_H
 #define FTL_PASSES_H
@@ -27,9 +26,6 @@ void passes_init(struct passes *passes, struct flash *flash);
  * @block to NO_BLOCK if none is worth a pass.
  */
 int passes_next(struct passes *passes, enum coding coding, u32 *block);
-
-/* Has the best @count lockstep blocks emptied, for a later passes_next(). */
-void passes_prepare(struct passes *passes, u32 count);
 
 /* The frames that are marked: how many, and as disk_open.parts. */
 u32 passes_writable(const struct blocks *blocks, u32 block);

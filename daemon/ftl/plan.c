@@ -89,6 +89,7 @@ static double rewrite_cost(const struct plan *plan, enum coding coding,
 	const struct media_life *life = &geo->info->life;
 	struct rewrite_limit limit = mean_limit(plan, coding);
 	double density = (double)block_units(geo, coding) / geo->slots;
+	double used = limit.lockstep ? 1 : 0.97; /* of the windows */
 	double lifetime = 1, v;
 
 	/* A frame stays until the last of its units dies. */
@@ -106,8 +107,8 @@ static double rewrite_cost(const struct plan *plan, enum coding coding,
 
 	/* The fewer frames a pass finds dead, the more the commits weigh. */
 	return life->rewrite_wear / (life->plain_wear * density * limit.writes *
-				     (0.97 - *moved)) +
-	       0.02 / (1 - v);
+				     (used - *moved)) +
+	       (limit.lockstep ? 0.02 : 0.02 / (1 - v));
 }
 
 /* Gives the share of a class's writes that end up being @moved. */
@@ -184,6 +185,9 @@ static void price(const struct plan *plan, struct option *o, u32 usable,
 							   units, &share));
 		o->cost /= MARGIN;
 	} else if (o->hot_only) {
+		/* Plain streams would erase the free blocks that had windows
+		 * left. */
+		split = split && !mean_limit(plan, o->coding).lockstep;
 		/* Heat that is only chance promises more than it keeps. */
 		o->cost = split ? split_cost(plan, o->coding, units,
 					     &o->share) *

@@ -135,7 +135,7 @@ static u8 choose_step(const struct pool *pool, u32 cycles)
 	return step;
 }
 
-/* Leaves @head closed if the erase fails. */
+/* Opens an empty block. Leaves @head closed if the erase fails. */
 static int open_fresh(struct pool *pool, enum stream stream, struct head *head,
 		      u32 block)
 {
@@ -149,6 +149,13 @@ static int open_fresh(struct pool *pool, enum stream stream, struct head *head,
 	if (coding_rewrites(coding) &&
 	    rewrite_limit(pool->blocks->geo, coding, cycles).writes < 2)
 		coding = CODING_PLAIN;
+	if (!pool->recovering && blocks_can_rise(pool->blocks, block, coding)) {
+		b->passes++;
+		b->written_h = pool->flash->now_h;
+		pool->blocks->nr_coded[coding]++;
+		open_head(pool, stream, head, block);
+		return 0;
+	}
 	ret = flash_erase(pool->flash, block, coding);
 	if (ret) {
 		blocks_release(pool->blocks, block);
@@ -311,13 +318,6 @@ static int refill_again(struct pool *pool)
 	}
 	pool->more_again |= pool->nr_again > prov->pass_batch / 2 ||
 			    frames > prov->tail_units / 4;
-	if (coding_rewrites(coding) &&
-	    pool->blocks->nr_coded[coding] >= pool->plan->quota * 7 / 8)
-		passes_prepare(
-			&pool->passes,
-			min_t(u32, prov->pass_batch / 2 + 1,
-			      prov->tail_units /
-				      block_units(pool->blocks->geo, coding)));
 	return 0;
 }
 

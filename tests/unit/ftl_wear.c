@@ -13,25 +13,30 @@
 /* Blocks that the FTL takes for anchors on a chip with no bad ones. */
 #define FIRST_DATA_BLOCK 3
 
-static const struct drive_kind full_size[] = {
-	{ "mlc", CODING_PLAIN },    { "mlc", CODING_RATE_1 },
-	{ "slc", CODING_PLAIN },    { "tlc", CODING_PLAIN },
-	{ "tlc", CODING_RATE_1_5 }, { "qlc", CODING_PLAIN },
-	{ "qlc", CODING_RATE_1 },   { "qlc", CODING_RATE_3 },
+/* The last cycles for which a coding is rated: in full, in part, in lockstep.
+ */
+static const struct old_drive {
+	const char *part;
+	u8 rewrite;
+	u32 cycles;
+} full_size[] = {
+	{ "mlc", CODING_PLAIN, 10000 }, { "mlc", CODING_RATE_1, 9800 },
+	{ "mlc", CODING_RATE_1, 1870 }, { "slc", CODING_PLAIN, 100000 },
+	{ "tlc", CODING_PLAIN, 3000 },	{ "tlc", CODING_RATE_1_5, 1380 },
+	{ "tlc", CODING_RATE_1, 2900 }, { "qlc", CODING_PLAIN, 1000 },
+	{ "qlc", CODING_RATE_1, 365 },	{ "qlc", CODING_RATE_1, 1000 },
+	{ "qlc", CODING_RATE_3, 365 },
 };
 
-/* Data written on the last cycles for which its coding is rated. */
-static void wear_to_the_limit(struct rig *rig, const struct drive_kind *kind,
+static void wear_to_the_limit(struct rig *rig, const struct old_drive *kind,
 			      u32 blocks)
 {
-	const struct media_life *life = &rig->shim.media.info.life;
 	bool plain = kind->rewrite == CODING_PLAIN;
 
 	rig_init(rig, kind->part, blocks, 1);
 	rig_format(rig, &(struct ftl_config){ .rewrite = kind->rewrite,
 					      .drive = 1 });
-	rig_age(rig, (plain ? life->rated_cycles : life->rewrite_cycles) - 12,
-		0);
+	rig_age(rig, kind->cycles - 20, 0);
 	ck_assert_int_eq(rig_fill(rig), 0);
 	if (!plain)
 		ck_assert_int_eq(rig_overwrite(rig, 3ULL * rig->oracle.units),
@@ -53,8 +58,9 @@ START_TEST(a_year_unpowered_at_rated_life_loses_under_one_unit_in_100000)
 	rig_open(&rig, NULL);
 	fault = oracle_check(&rig.oracle, rig.ftl, &lost);
 	ck_assert_msg(!fault, "%s", fault);
-	printf("# %s, rewrite %s: %u of %u units lost\n", full_size[_i].part,
-	       ftl_rewrite_name(full_size[_i].rewrite), lost, rig.oracle.units);
+	printf("# %s, rewrite %s, %u cycles: %u of %u units lost\n",
+	       full_size[_i].part, ftl_rewrite_name(full_size[_i].rewrite),
+	       full_size[_i].cycles, lost, rig.oracle.units);
 	ck_assert_uint_le(lost, rig.oracle.units / 100000);
 	rig_exit(&rig);
 }
