@@ -239,9 +239,15 @@ int ftl_background(struct ftl *ftl)
 
 int ftl_settle(struct ftl *ftl)
 {
-	if (check_writable(ftl) || !ftl->writer.tail_units)
+	int ret = 0;
+
+	if (check_writable(ftl))
 		return ftl->flash.error ? -EIO : 0;
-	return finish(ftl, writer_commit(&ftl->writer));
+	if (writer_is_dirty(&ftl->writer))
+		ret = writer_flush(&ftl->writer);
+	if (!ret && ftl->writer.tail_units)
+		ret = writer_commit(&ftl->writer);
+	return finish(ftl, ret);
 }
 
 int ftl_add_cycles(struct ftl *ftl, u32 cycles)

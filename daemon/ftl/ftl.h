@@ -159,7 +159,7 @@ int ftl_flush(struct ftl *ftl);
 int ftl_background(struct ftl *ftl);
 
 /*
- * Records recent writes in the journal, at the cost of two frames. Call it
+ * Flushes, and commits recent writes at the cost of two frames. Call it
  * after a second or so without requests. Recovery then need not tell the last
  * of them from torn ones, and reports an error if they rot.
  */
