@@ -185,4 +185,6 @@ check "--html writes a page, and over nothing else" writes_a_page
 check "nonsense is refused" refuses_nonsense
 check "the manual's examples run as written" \
 	run_examples Documentation/simulator.md
+check "the examples of policies.md run" run_examples Documentation/policies.md
+check "the examples of the README run" run_examples README.md
 finish
