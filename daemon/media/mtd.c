@@ -210,6 +210,9 @@ static u32 ecc_bits(const struct target *target, bool own_ecc)
 	u32 strength = number_attribute(target, "ecc_strength");
 	u32 step_bytes = number_attribute(target, "ecc_step_size");
 
+	/* Over backing=, the module just fills the spare area with parity. */
+	if (target->emulated && !own_ecc)
+		return 0;
 	if (own_ecc || step_bytes <= 512)
 		return strength;
 	return DIV_ROUND_UP(strength * 512, step_bytes);
