@@ -297,7 +297,8 @@ u8 plan_stagger(struct plan *plan, u32 windows)
 
 	if (plan->rewrite != FTL_REWRITE_AUTO || *staggered >= plan->quota)
 		return 0;
-	return (*staggered)++ % windows;
+	/* A cycle of one window would be a plain loss. */
+	return (*staggered)++ % max_t(u32, windows - 1, 1);
 }
 
 bool plan_squeeze(struct plan *plan)
