@@ -154,12 +154,21 @@ int frame_program(struct codec *codec, const struct frame_addr *addr,
 	return ret;
 }
 
+/* A sealed tag is whitened, so none comes within the code's reach of this. */
+static bool all_ones(const u8 *tag)
+{
+	return tag[0] == 0xff && !memcmp(tag, tag + 1, TAG_BYTES - 1);
+}
+
 /* Returns the bits corrected, or -EBADMSG. */
 static int decode_tag(struct codec *codec, const struct slot *s,
 		      struct tag *tag, u32 *data_crc)
 {
 	int corrected;
 
+	/* Scans meet many blank pages, and a decode that fails is slow. */
+	if (all_ones(s->tag))
+		return -EBADMSG;
 	if (tag_unseal(s->tag, s->key, tag, data_crc))
 		return 0;
 	corrected = cistern_bch_decode(codec->tag_code, s->tag, s->tag_parity,
