@@ -23,6 +23,9 @@
 #define HAMMING_BYTES 3
 #define SUBPAGES 4
 
+/* Low enough to find faded cells, and still above most worn erased ones. */
+#define FADED_RUNG 14
+
 /* Another user of the chip can book a die far ahead. */
 #define MAX_PAUSE_NS (100 * NSEC_PER_MSEC)
 
@@ -132,14 +135,69 @@ static int setup_read_retry(struct nand_chip *nand, int mode)
 }
 
 /*
- * Software ECC ignores a failed transfer, and would pass off whatever its
- * buffer held as the page. It also reports only the last try of a page, though
- * one that needed retries is due for scrubbing however few errors that try had.
+ * A worn page can lose so much charge that it reads as erased, which is a valid
+ * codeword. At lower references an erased page's parity is still nearly all
+ * ones, and a faded one's is not. Returns 1 for the latter.
  */
-static int finish_read(struct host *host, int bitflips)
+static int has_faded(struct host *host, int page, u32 first_step, u32 steps)
 {
-	int ret = host->bus_error ?: bitflips;
+	const struct part *part = &host->dev->config.part;
+	const struct nand_ecc_ctrl *ecc = &host->nand.ecc;
+	u32 shift = onfi_page_shift(part);
+	u32 in_block = page & (BIT(shift) - 1);
+	struct cistern_op op = {
+		.opcode = CISTERN_OP_READ,
+		.block = page >> shift,
+		.wordline = in_block / part->bits,
+		.page = in_block % part->bits,
+		.pages = 1,
+		.retry = FADED_RUNG,
+	};
+	struct cistern_block_wear wear;
+	int ret = cistern_block_wear(host->dev, op.block, &wear);
 
+	if (ret || !ecc->bytes || wear.cycles <= part->rated_cycles / 100)
+		return ret;
+	chip_span(&op.spare, ecc->calc_buf, 0, part->spare_bytes - ecc->total,
+		  ecc->total);
+	ret = cistern_execute(host->dev, &op);
+	for (u32 i = first_step; !ret && i < first_step + steps; i++)
+		ret = memweight(ecc->calc_buf + i * ecc->bytes, ecc->bytes) <
+		      7 * ecc->bytes;
+	return ret;
+}
+
+/* Returns the bit flips in the ECC steps that @bytes from @offset touch. */
+static int read_checked(struct host *host, u32 offset, u32 bytes, u8 *buf,
+			int page, bool whole)
+{
+	struct nand_chip *nand = &host->nand;
+	u32 first = offset / nand->ecc.size;
+	u32 steps = DIV_ROUND_UP(offset + bytes, nand->ecc.size) - first;
+	int bitflips, ret;
+
+	host->bus_error = 0;
+	bitflips = whole ? host->read_page(nand, buf, 1, page)
+			 : host->read_subpage(nand, offset, bytes, buf, page);
+	/* Software ECC ignores a failed transfer, and checks a stale buffer. */
+	if (host->bus_error || bitflips < 0)
+		return host->bus_error ?: bitflips;
+	if (memchr_inv(buf + first * nand->ecc.size, 0xff,
+		       steps * nand->ecc.size))
+		return bitflips;
+	ret = has_faded(host, page, first, steps);
+	if (ret > 0)
+		nand_to_mtd(nand)->ecc_stats.failed++;
+	return ret < 0 ? ret : bitflips;
+}
+
+/*
+ * The core reports only a page's last try, though one that needed retries is
+ * due for scrubbing however few errors that had. And after an error it would
+ * leave the references where they were.
+ */
+static int finish_read(struct host *host, int ret)
+{
 	if (!host->retrying)
 		return ret;
 	if (ret < 0) {
@@ -152,9 +210,9 @@ static int finish_read(struct host *host, int bitflips)
 static int read_page(struct nand_chip *nand, u8 *buf, int oob, int page)
 {
 	struct host *host = to_host(nand);
+	u32 bytes = nand_to_mtd(nand)->writesize;
 
-	host->bus_error = 0;
-	return finish_read(host, host->read_page(nand, buf, oob, page));
+	return finish_read(host, read_checked(host, 0, bytes, buf, page, true));
 }
 
 static int read_subpage(struct nand_chip *nand, u32 offset, u32 bytes, u8 *buf,
@@ -162,11 +220,8 @@ static int read_subpage(struct nand_chip *nand, u32 offset, u32 bytes, u8 *buf,
 {
 	struct host *host = to_host(nand);
 
-	if (!host->read_subpage)
-		return read_page(nand, buf, 0, page);
-	host->bus_error = 0;
-	return finish_read(host,
-			   host->read_subpage(nand, offset, bytes, buf, page));
+	return finish_read(host, read_checked(host, offset, bytes, buf, page,
+					      !host->read_subpage));
 }
 
 /*

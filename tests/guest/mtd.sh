@@ -88,6 +88,17 @@ retry_recovers_aged_data() {
 	same "$(mtd ecc_failures)" 0
 }
 
+# At the usual reference, hardly a cell of this page still reads as programmed.
+faded_is_not_erased() {
+	load_chip "part=slc,$SOUND" size=8M
+	set_chip age_cycles 100000
+	head -c 4096 data | nandwrite -q "$MTD" -
+	set_chip age_seconds $YEAR_S
+	read_back 4096
+	same "$(nanddump -q -s 4096 -l 16384 "$MTD" | tr -d '\377' | wc -c)" 0
+	same "$(mtd ecc_failures)" 0
+}
+
 too_many_errors_are_reported() {
 	load_chip "part=slc,$SOUND" size=8M
 	nandwrite -q "$MTD" data
@@ -175,6 +186,7 @@ check "fio's mtd engine verifies" fio_verifies
 check "our BCH gives Linux's parity at t=54" parity_agrees mlc
 check "our BCH gives Linux's parity at t=8" parity_agrees mlc-4k
 check "read retry recovers a year at rated life" retry_recovers_aged_data
+check "a page that has faded is not taken for an erased one" faded_is_not_erased
 check "too many errors are reported as such" too_many_errors_are_reported
 check "failing blocks fail, and can be marked" failing_blocks_get_marked
 check "page order and partial programs are enforced" rules_are_enforced

@@ -8,7 +8,7 @@
 
 modprobe -a ubi ubifs
 mkdir mnt tree
-cp -r "$TOP/kernel" "$TOP/include" tree
+cp -r "$TOP/tools/guest" "$TOP/include" "$TOP/daemon/media" tree
 head -c 300K /dev/urandom >tree/noise
 
 attach() {
@@ -54,30 +54,35 @@ scrubs() {
 	dmesg | grep -c 'scrubbed PEB' || :
 }
 
-scrubs_when_aged() {
-	local before
+has_scrubbed() {
+	(($(scrubs) > 0))
+}
 
+reattach_and_read() {
+	detach
+	ubiattach -p "$MTD"
+	cmp volume /dev/ubi0_0
+}
+
+# A bare volume, and a small one: each page takes many retries by the end.
+scrubs_when_aged() {
 	echo 'module ubi format "scrubbed PEB" +p' >/proc/dynamic_debug/control
-	fill part=slc,wordlines=32 size=12M
-	detach
-	attach
-	diff -r tree mnt/tree
-	detach
+	load_chip part=slc,wordlines=8,bad_blocks_ppm=0 size=512K
+	defer detach
+	head -c 64K tree/noise >volume
+	ubiattach -p "$MTD"
+	ubimkvol /dev/ubi0 -m -t static -N data
+	ubiupdatevol /dev/ubi0_0 volume
+	reattach_and_read
 	same "$(scrubs)" 0
 
 	set_chip age_cycles "$(chip rated_cycles)"
-	attach
-	cp tree/noise mnt/worn
-	detach
 	set_chip age_seconds $((365 * 86400))
-	dmesg -C
-	before=$(chip erases)
-	attach
-	cmp tree/noise mnt/worn
-	# shellcheck disable=SC2016 # for eval
-	wait_for 60 eval '(($(scrubs) > 0))'
-	diff -r tree mnt/tree
-	note "UBI scrubbed $(scrubs) blocks, with $(($(chip erases) - before)) erases"
+	reattach_and_read
+	wait_for 60 has_scrubbed
+	reattach_and_read
+	same "$(<"$SYS/../ecc_failures")" 0
+	note "UBI scrubbed $(scrubs) of $(chip blocks) blocks"
 }
 
 check "UBIFS keeps a file tree" keeps_a_tree
