@@ -93,7 +93,7 @@ faded_is_not_erased() {
 	load_chip "part=slc,$SOUND" size=8M
 	set_chip age_cycles 100000
 	head -c 4096 data | nandwrite -q "$MTD" -
-	set_chip age_seconds $YEAR_S
+	set_chip age_seconds "$YEAR_S"
 	read_back 4096
 	same "$(nanddump -q -s 4096 -l 16384 "$MTD" | tr -d '\377' | wc -c)" 0
 	same "$(mtd ecc_failures)" 0
