@@ -24,7 +24,8 @@ static int parse_time(const char *text, void *seconds, struct error *err)
 
 /* A real controller would have counted those erases, so ours is opened, and
  * notices. */
-static int tell_drive(const struct target *target, struct error *err)
+static int tell_drive(const struct target *target, u32 cycles,
+		      struct error *err)
 {
 	struct drive drive;
 	struct error cause;
@@ -39,6 +40,9 @@ static int tell_drive(const struct target *target, struct error *err)
 			err, ret,
 			"the chip has its cycles, but the drive could not be told: %s",
 			cause.text);
+	/* Through a plain MTD it cannot notice. Closing reports any failure. */
+	if (target->kind == TARGET_MTD)
+		ftl_add_cycles(drive.ftl, cycles);
 	return drive_close(&drive, err);
 }
 
@@ -78,7 +82,7 @@ static int age(struct cli_chip *c, const struct ageing *a, struct error *err)
 	if (ret)
 		return ret;
 	cli_chip_detach(c);
-	return tell_drive(&c->target, err) ?: cli_chip_attach(c, err)
+	return tell_drive(&c->target, a->cycles, err) ?: cli_chip_attach(c, err)
 		?: chip_media_age(c->chip, block, 0, a->seconds, err);
 }
 
