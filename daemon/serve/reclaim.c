@@ -2,6 +2,7 @@
 #include "serve/reclaim.h"
 
 #include <errno.h>
+#include <linux/oom.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +11,16 @@
 
 int reclaim_enter_io_path(void)
 {
-	return prctl(PR_SET_IO_FLUSHER, 1, 0, 0, 0) ? -errno : 0;
+	FILE *score;
+
+	if (prctl(PR_SET_IO_FLUSHER, 1, 0, 0, 0))
+		return -errno;
+	/* Killing us would free little, and strand every dirty page. */
+	score = fopen("/proc/self/oom_score_adj", "we");
+	if (!score)
+		return -errno;
+	fprintf(score, "%d\n", OOM_SCORE_ADJ_MIN);
+	return fclose(score) ? -errno : 0;
 }
 
 /* mlockall() would pin every page of a mapped image that was ever touched. */

@@ -6,7 +6,10 @@
 #ifndef SERVE_RECLAIM_H
 #define SERVE_RECLAIM_H
 
-/* Our allocations start no I/O from now on. Threads and children inherit it. */
+/*
+ * From now on our allocations start no I/O, and the OOM killer passes us over.
+ * Threads and children inherit both.
+ */
 int reclaim_enter_io_path(void);
 
 /* Keeps what is mapped now in memory, an image's own pages excepted. */

@@ -144,20 +144,21 @@ full_disk_under_an_image() {
 
 # Twice the guest's memory goes through the page cache; six times in a soak.
 writes_under_memory_pressure() {
-	local round rounds=10
+	local round rounds=12
 
-	! soaking || rounds=28
-	chip_drive mlc 96M --rewrite off
+	! soaking || rounds=33
+	chip_drive mlc 72M --rewrite off
 	make_filesystem ext4
-	# Leaves the page cache far less than one file.
+	same "$(</proc/"$DAEMON"/oom_score_adj)" -1000
+	# Once the chip has filled, the page cache has about one file's room.
 	fallocate -l $(($(awk '/MemAvailable/ { print $2 }' /proc/meminfo) - \
-		130000))K ballast
+		135000))K ballast
 	defer rm ballast
 	for ((round = 0; round < rounds; round++)); do
-		dd if=/dev/zero of=mnt/file bs=1M count=56 conv=notrunc
+		dd if=/dev/zero of=mnt/file bs=1M count=44 conv=notrunc
 	done
 	umount mnt
-	holds "$(stat_of "$MTD" .host_bytes_written) > $rounds * 40 * 2^20"
+	holds "$(stat_of "$MTD" .host_bytes_written) > $rounds * 30 * 2^20"
 }
 
 check "a successor takes over under load" takes_over_under_load
