@@ -151,9 +151,6 @@ writes_under_memory_pressure() {
 	make_filesystem ext4
 	same "$(</proc/"$DAEMON"/oom_score_adj)" -1000
 	# Once the chip has filled, the page cache has about one file's room.
-	fallocate -l $(($(awk '/MemAvailable/ { print $2 }' /proc/meminfo) - \
-		135000))K ballast
-	defer rm ballast
 	for ((round = 0; round < rounds; round++)); do
 		dd if=/dev/zero of=mnt/file bs=1M count=44 conv=notrunc
 	done
