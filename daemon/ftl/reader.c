@@ -136,7 +136,8 @@ static int sense(struct flash *flash, struct attempt *a)
 /* Cells that have leaked below the references look erased, but are not. */
 static int try_once(struct flash *flash, struct attempt *a)
 {
-	s32 low = flash->media->info.retry_year;
+	/* Any lower, and worn erased cells would not look erased either. */
+	s32 low = flash->media->info.retry_year * 2 / 3;
 	int ret = sense(flash, a);
 	struct attempt again;
 

@@ -56,12 +56,28 @@ START_TEST(a_year_unpowered_at_rated_life_loses_under_one_unit_in_100000)
 	rig_crash(&rig);
 	rig_age(&rig, 0, YEAR_S);
 	rig_open(&rig, NULL);
+	ck_assert(!rig_stats(&rig).rebuilt);
 	fault = oracle_check(&rig.oracle, rig.ftl, &lost);
 	ck_assert_msg(!fault, "%s", fault);
 	printf("# %s, rewrite %s, %u cycles: %u of %u units lost\n",
 	       full_size[_i].part, ftl_rewrite_name(full_size[_i].rewrite),
 	       full_size[_i].cycles, lost, rig.oracle.units);
 	ck_assert_uint_le(lost, rig.oracle.units / 100000);
+	rig_exit(&rig);
+}
+END_TEST
+
+START_TEST(a_blank_chip_at_rated_life_is_still_blank)
+{
+	struct ftl_config config = { .drive = 1 };
+	struct error err;
+	struct rig rig;
+
+	rig_init(&rig, full_size[_i].part, 48, 1);
+	ck_assert(!chip_media_age(rig.shim.chip, CISTERN_WHOLE_CHIP,
+				  full_size[_i].cycles, 0, NULL));
+	ck_assert_msg(!ftl_format(rig.chip, &config, false, &err), "%s",
+		      err.text);
 	rig_exit(&rig);
 }
 END_TEST
@@ -410,6 +426,8 @@ void add_tests(TCase *tc)
 		tc,
 		a_year_unpowered_at_rated_life_loses_under_one_unit_in_100000,
 		0, ARRAY_SIZE(full_size));
+	tcase_add_loop_test(tc, a_blank_chip_at_rated_life_is_still_blank, 0,
+			    ARRAY_SIZE(full_size));
 	tcase_add_loop_test(tc, a_year_powered_at_rated_life_loses_nothing, 0,
 			    soaking() ? ARRAY_SIZE(full_size) : 2);
 	tcase_add_loop_test(tc, a_drive_written_to_death_is_read_only_and_whole,
