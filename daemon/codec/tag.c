@@ -8,6 +8,7 @@
 #include <endian.h>
 #include <isa-l/crc.h>
 
+#include "codec/cpu.h"
 #include "codec/scramble.h"
 
 union stored_tag {
@@ -62,8 +63,17 @@ void tag_unpack(const struct packed_tag *packed, struct tag *tag)
 	tag->flags = packed->flags;
 }
 
+static bool crc_by_table;
+
+__attribute__((constructor)) static void choose_crc(void)
+{
+	crc_by_table = cpu_is_emulated();
+}
+
 u32 unit_crc(const void *unit)
 {
+	if (crc_by_table)
+		return ~crc32_iscsi_base((u8 *)unit, UNIT_BYTES, ~0U);
 	return ~crc32_iscsi((u8 *)unit, UNIT_BYTES, ~0U);
 }
 
