@@ -75,24 +75,30 @@ u64 passes_parts(const struct blocks *blocks, u32 block)
 }
 
 /* The share of the block's room for data that its turn would win. */
+static double gain(const struct blocks *blocks, const struct block *b)
+{
+	u32 frames = blocks->geo->shape[b->coding].frames;
+
+	if (!passes_spent(blocks, b))
+		return min_t(double, (double)b->reusable / (frames - b->spent),
+			     1);
+	if (block_is_doomed(blocks, b))
+		return 0;
+	return 1 - (double)b->live / block_units(blocks->geo, b->coding);
+}
+
+/* Among equals the least worn goes first, or some blocks would never get a
+ * turn. */
 static double score(const void *arg, u32 block)
 {
 	const struct passes *passes = arg;
 	const struct blocks *blocks = passes->flash->blocks;
 	const struct block *b = block_at(blocks, block);
-	const struct frame_shape *shape = &blocks->geo->shape[passes->coding];
 
 	if (b->state != BLOCK_FULL || b->coding != passes->coding ||
 	    b->drained || b->lockstep || b->jobs > JOB_KEPT)
 		return 0;
-	if (passes_spent(blocks, b))
-		return block_is_doomed(blocks, b)
-			       ? 0
-			       : 1 - (double)b->live / block_units(blocks->geo,
-								   b->coding);
-
-	return min_t(double, (double)b->reusable / (shape->frames - b->spent),
-		     1);
+	return gain(blocks, b) / (1 + 1e-3 * block_used(blocks, b));
 }
 
 /* Reads the write counts that an opening forgot. */
