@@ -472,8 +472,10 @@ END_TEST
 void add_tests(TCase *tc)
 {
 	tcase_add_checked_fixture(tc, NULL, remove_image);
-	tcase_add_loop_test(
-		tc, an_image_behaves_as_memory_does_across_reopening, 0, 3);
+	/* The largest chip's twin in memory needs 64-bit addresses. */
+	tcase_add_loop_test(tc,
+			    an_image_behaves_as_memory_does_across_reopening, 0,
+			    sizeof(size_t) > 4 ? 3 : 2);
 	tcase_add_test(tc, a_copy_carries_on_as_the_original);
 	tcase_add_test(tc, an_armed_cut_waits_in_the_image_and_comes_once);
 	tcase_add_loop_test(tc, a_reader_changes_nothing, 0, 2);
