@@ -5,7 +5,6 @@
 
 # new_drive IMAGE PART SIZE [FORMAT-OPTION]...
 new_drive() {
-	rm -f "$1"
 	cistern create "$1" --part "$2" --size "$3" --seed 1 >/dev/null
 	cistern format "$1" "${@:4}" >/dev/null
 }

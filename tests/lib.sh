@@ -14,8 +14,8 @@
 #	check "create never overwrites a file" never_overwrites
 #	finish
 #
-# A script runs in $SCRATCH, which goes when it ends, with $BUILD first on its
-# PATH. The plan comes last, so a script that dies early counts as failed.
+# A script runs under $SCRATCH, which goes when it ends, with $BUILD first on
+# its PATH. The plan comes last, so a script that dies early counts as failed.
 
 set -u -o pipefail
 
@@ -46,28 +46,35 @@ tap_unwind() {
 
 trap 'tap_unwind; cd /; rm -rf --one-file-system "$SCRATCH"' EXIT
 trap 'exit 1' INT TERM
-cd "$SCRATCH" || exit
+mkdir "$SCRATCH/inputs" && cd "$SCRATCH/inputs" || exit
 
 # check NAME COMMAND...
 #
 # One test. It runs in a subshell under "set -e", so any failing command fails
-# it, and only then is its output shown. Files outlive it; variables and
-# background jobs do not. Bash ignores "set -e" after "!" and before "&&" or
-# "||": use "fails" and separate lines, and never call "check" in a condition.
+# it, and only then is its output shown. Bash ignores "set -e" after "!" and
+# before "&&" or "||": use "fails" and separate lines, and never call "check" in
+# a condition.
+#
+# It starts in its own copy of the files that the script made outside any test.
+# Its files, variables and background jobs end with it, so that no test can take
+# what another left for its own result.
 check() {
 	local tap_name=$1 tap_log=$SCRATCH/.log tap_status
 
 	shift
+	tap_count=$((tap_count + 1))
 	(
 		tap_deferred=()
 		trap tap_unwind EXIT
 		trap 'echo "line $LINENO: status $? from: $BASH_COMMAND" >&2' ERR
 		set -eE
 		shopt -s inherit_errexit
+		cp -a "$SCRATCH/inputs" "$SCRATCH/$tap_count"
+		cd "$SCRATCH/$tap_count"
 		"$@"
 	) >"$tap_log" 2>&1 </dev/null
 	tap_status=$?
-	tap_count=$((tap_count + 1))
+	rm -rf --one-file-system "${SCRATCH:?}/$tap_count"
 	if ((tap_status == 0)); then
 		echo "ok $tap_count - $tap_name"
 		grep -a '^# ' "$tap_log"
@@ -171,5 +178,5 @@ run_examples() {
 
 	script=$(examples "$TOP/$1" "${2:-sh}")
 	[[ $script ]] || die "$1 has no examples tagged '${2:-sh}'"
-	(cd "$(mktemp -d "$SCRATCH/examples.XXXXXX")" && bash -exc "$script")
+	(cd "$(mktemp -d examples.XXXXXX)" && bash -exc "$script")
 }

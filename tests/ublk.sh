@@ -29,7 +29,7 @@ no_ublk_device() {
 make_filesystem() {
 	"mkfs.$1" -q "$ENDPOINT"
 	mkdir -p mnt
-	defer umount -q "$SCRATCH/mnt"
+	defer umount -q "$PWD/mnt"
 	mount -t "$1" "$ENDPOINT" mnt
 }
 

@@ -55,7 +55,7 @@ exports_are_the_headers() {
 uninstalls() {
 	touch "$prefix/bin/other"
 	staged uninstall
-	same "$(find stage ! -type d -o -name '*cistern*')" stage/opt/c/bin/other
+	same "$(find "$SCRATCH/stage" ! -type d -o -name '*cistern*')" "$prefix/bin/other"
 }
 
 check "install honours PREFIX and DESTDIR" installs

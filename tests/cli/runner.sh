@@ -10,7 +10,7 @@ counts() {
 	local status=0
 
 	echo "$1" >case.sh
-	LOGS=$SCRATCH "$TOP/tests/run" "$SCRATCH/case.sh" >out || status=$?
+	LOGS=$PWD "$TOP/tests/run" "$PWD/case.sh" >out || status=$?
 	same "$(tail -n 1 out)" "$2"
 	[[ $2 == *' 0 failed' ]] || same "$status" 1
 }
@@ -34,6 +34,15 @@ assertions_fail() {
 		finish" '0 passed, 9 failed'
 }
 
+files_stay_with_their_test() {
+	counts ". '$TOP/tests/lib.sh'
+		echo given >input
+		check a cp input left
+		check b rm input
+		check c test ! -e left -a -s input
+		finish" '3 passed, 0 failed'
+}
+
 check "a skip is no pass" counts \
 	'echo ok 1; echo "ok 2 # SKIP why"; echo 1..2' '1 passed, 0 failed'
 check "a failure counts once" counts \
@@ -45,4 +54,5 @@ check "a short run fails" counts 'echo 1..2; echo ok 1' '1 passed, 1 failed'
 check "an empty run fails" counts 'echo 1..0' '0 passed, 1 failed'
 check "a hang fails" hangs
 check "every assertion can fail" assertions_fail
+check "no test sees another's files" files_stay_with_their_test
 finish

@@ -8,12 +8,12 @@
 . "$TOP/tests/daemon.sh"
 
 # Two dies of 128 blocks, all at 100 cycles but block 130.
-make_image() {
+{
 	cistern create d.img --size 64M \
 		--part mlc,channels=1,dies_per_channel=2,bad_blocks_ppm=0,defects_milli=0
 	cistern age d.img --cycles 100
 	cistern age d.img --cycles 900 --block 130
-}
+} >/dev/null
 
 on_terminal() {
 	TERM=xterm script -qec "$*" /dev/null
@@ -56,6 +56,7 @@ looking_changes_nothing() {
 }
 
 watch_follows_a_served_drive() {
+	cistern format d.img
 	serve d.img --nbd d.sock
 	cistern wear d.img --watch >frames &
 	wait_for 60 grep -q 'min 10[0-9],' frames
@@ -90,6 +91,8 @@ a_simulation_adds_its_history() {
 }
 
 bad_input_is_refused() {
+	cistern format d.img
+	cistern wear d.img --json >wear.json
 	refuses 1 'absent.img' cistern wear absent.img
 	refuses 1 'wear.json' cistern wear wear.json --watch
 	refuses 1 'd.img.*exists' cistern wear d.img --html d.img
@@ -98,7 +101,6 @@ bad_input_is_refused() {
 	cistern stat d.img
 }
 
-check "an unevenly aged image is made" make_image
 check "JSON shows the worn block in its place" json_shows_the_worn_block
 check "one worn block among thousands still shows" one_block_in_many_still_shows
 check "a pipe gets 80 columns of ASCII" a_pipe_gets_plain_text

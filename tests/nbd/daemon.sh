@@ -178,10 +178,10 @@ explains_its_usage() {
 
 tells_systemd() {
 	new_drive drive.img mlc 64M
-	systemd-socket-activate --datagram -l "$SCRATCH/notify" \
+	systemd-socket-activate --datagram -l "$PWD/notify" \
 		bash -c 'head -c 7 <&3' >heard &
 	wait_for 60 test -S notify
-	NOTIFY_SOCKET=$SCRATCH/notify serve drive.img --nbd sock
+	NOTIFY_SOCKET=$PWD/notify serve drive.img --nbd sock
 	wait_for 60 grep -qx READY=1 heard
 }
 
@@ -209,7 +209,7 @@ answers_only_its_owner_and_root() {
 	local owner=64001 stranger=64002
 
 	mkdir -m 777 public
-	chmod 711 .
+	chmod 711 "$SCRATCH"
 	cp "$BUILD"/{cistern,cisternd,nbdkit-cistern-plugin.so} public
 	cd public
 	new_drive drive.img mlc 64M
@@ -228,7 +228,6 @@ answers_only_its_owner_and_root() {
 }
 
 notices_earlier_ageing() {
-	rm -f old.img
 	cistern create old.img --part mlc --size 32M
 	cistern age old.img --cycles 9000
 	cistern format old.img
