@@ -1,11 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the chip is, what it has done and how worn it is, a value to a file. */
 #include <linux/slab.h>
+#include <linux/version.h>
 
 #include "backing.h"
 #include "sysfs.h"
 
 #define HISTOGRAM_BINS 16
+
+/* Linux 6.16 made binary attributes constant. */
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 16, 0)
+#define BIN_CONST const
+#else
+#define BIN_CONST
+#endif
 
 static ssize_t part_name_show(struct device *device,
 			      struct device_attribute *attr, char *buf)
@@ -165,8 +173,8 @@ SUMMARY_ATTR(life_used_percent,
 					     dev->config.part.rated_cycles)));
 
 static ssize_t wear_read(struct file *file, struct kobject *kobj,
-			 struct bin_attribute *attr, char *buf, loff_t offset,
-			 size_t count)
+			 BIN_CONST struct bin_attribute *attr, char *buf,
+			 loff_t offset, size_t count)
 {
 	struct cistern_device *dev = cistern_of_device(kobj_to_dev(kobj));
 	struct cistern_block_wear wear;
@@ -231,7 +239,7 @@ static struct attribute *attrs[] = {
 	NULL,
 };
 
-static struct bin_attribute *bin_attrs[] = { &bin_attr_wear, NULL };
+static BIN_CONST struct bin_attribute *bin_attrs[] = { &bin_attr_wear, NULL };
 
 static const struct attribute_group group = {
 	.name = "cistern",
