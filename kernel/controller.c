@@ -47,6 +47,7 @@ struct host {
 			    u8 *buf, int page);
 	int (*write_oob)(struct mtd_info *mtd, loff_t to,
 			 struct mtd_oob_ops *ops);
+	int (*erase)(struct mtd_info *mtd, struct erase_info *erase);
 };
 
 static struct host *to_host(struct nand_chip *nand)
@@ -225,14 +226,32 @@ static int read_subpage(struct nand_chip *nand, u32 offset, u32 bytes, u8 *buf,
 }
 
 /*
+ * The core takes a chip that does not answer for a write-protected one, and
+ * says -EIO. Whoever hears that from a program or an erase retires the block.
+ */
+static int finish_write(struct host *host, int ret)
+{
+	return ret == -EIO && !cistern_powered(host->dev) ? -ESHUTDOWN : ret;
+}
+
+/*
  * Given an unknown mode the core writes nothing and reports success, and
  * MEMWRITE then tries again for ever, deaf to signals.
  */
 static int write_oob(struct mtd_info *mtd, loff_t to, struct mtd_oob_ops *ops)
 {
+	struct host *host = to_host(mtd_to_nand(mtd));
+
 	if (ops->mode > MTD_OPS_RAW)
 		return -EINVAL;
-	return to_host(mtd_to_nand(mtd))->write_oob(mtd, to, ops);
+	return finish_write(host, host->write_oob(mtd, to, ops));
+}
+
+static int erase_blocks(struct mtd_info *mtd, struct erase_info *erase)
+{
+	struct host *host = to_host(mtd_to_nand(mtd));
+
+	return finish_write(host, host->erase(mtd, erase));
 }
 
 static void intercept_core(struct host *host)
@@ -242,6 +261,8 @@ static void intercept_core(struct host *host)
 
 	host->write_oob = mtd->_write_oob;
 	mtd->_write_oob = write_oob;
+	host->erase = mtd->_erase;
+	mtd->_erase = erase_blocks;
 	host->read_page = nand->ecc.read_page;
 	if (NAND_HAS_SUBPAGE_READ(nand))
 		host->read_subpage = nand->ecc.read_subpage;

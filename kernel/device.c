@@ -130,6 +130,16 @@ int cistern_control(struct cistern_device *dev, unsigned int cmd, void *arg)
 	return ret;
 }
 
+bool cistern_powered(struct cistern_device *dev)
+{
+	bool on;
+
+	mutex_lock(&dev->lock);
+	on = chip_powered(dev->chip);
+	mutex_unlock(&dev->lock);
+	return on;
+}
+
 int cistern_restart(struct cistern_device *dev)
 {
 	int ret;

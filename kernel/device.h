@@ -46,6 +46,8 @@ void cistern_disown(struct cistern_device *dev);
 int cistern_execute(struct cistern_device *dev, struct cistern_op *op);
 int cistern_control(struct cistern_device *dev, unsigned int cmd, void *arg);
 
+bool cistern_powered(struct cistern_device *dev);
+
 /* Turns the power on, and leaves no die busy with a past user's work. */
 int cistern_restart(struct cistern_device *dev);
 

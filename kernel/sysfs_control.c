@@ -112,12 +112,8 @@ CONTROL_ATTR(cut_after, RW);
 static ssize_t power_show(struct device *device, struct device_attribute *attr,
 			  char *buf)
 {
-	struct cistern_device *dev = cistern_of_device(device);
-	bool on;
+	bool on = cistern_powered(cistern_of_device(device));
 
-	mutex_lock(&dev->lock);
-	on = chip_powered(dev->chip);
-	mutex_unlock(&dev->lock);
 	return sysfs_emit(buf, "%s\n", on ? "on" : "off");
 }
 

@@ -139,6 +139,9 @@ no_data_without_power() {
 	fails read_back 12288
 	set_chip power off
 	fails read_back 4096
+	# EIO would have the block retired.
+	refuses 1 shutdown dd if=data of="$MTD" bs=4k count=1 seek=64
+	matches "$(flash_erase -N "$MTD" 0 1 2>&1 || :)" shutdown
 }
 
 write_protect() {
