@@ -48,16 +48,18 @@ static void try_map(struct image_file *file)
 	struct statfs fs;
 	void *map;
 
-	if (file->bytes > min_t(u64, ram_bytes, SIZE_MAX / 8))
+	if (file->bytes > min_t(u64, ram_bytes, SIZE_MAX / 8) ||
+	    !mapped_copy_begin())
 		return;
 	map = mmap(NULL, file->bytes,
 		   file->read_only ? PROT_READ : PROT_READ | PROT_WRITE,
 		   MAP_SHARED, file->fd, 0);
-	if (map == MAP_FAILED)
+	if (map == MAP_FAILED) {
+		mapped_copy_end();
 		return;
+	}
 	file->map = map;
 	file->in_ram = !fstatfs(file->fd, &fs) && fs.f_type == TMPFS_MAGIC;
-	mapped_copy_begin();
 }
 
 struct image_file *image_file_attach(int fd, u64 bytes, bool read_only)

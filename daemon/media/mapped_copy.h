@@ -9,8 +9,12 @@
 
 #include "chip/types.h"
 
-/* Calls nest, and the handler stays only between the outermost two. */
-void mapped_copy_begin(void);
+/*
+ * Calls nest, and the handler stays only between the outermost two. Returns
+ * false, and then needs no end, if the program has put a handler above ours:
+ * the caller must do without a mapping.
+ */
+bool mapped_copy_begin(void);
 void mapped_copy_end(void);
 
 /* Returns false if the file failed, perhaps after some bytes were copied. */

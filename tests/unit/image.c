@@ -4,6 +4,7 @@
 #include <isa-l/crc.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -245,6 +246,7 @@ static const struct {
 	const char *words;
 } edits[] = {
 	{ 0, 'X', true, false, -EMEDIUMTYPE, "not a Cistern image" },
+	{ 12, 2, false, false, -EPROTONOSUPPORT, "format 2" },
 	{ 12, 2, true, false, -EPROTONOSUPPORT, "newer" },
 	{ 20, 1, true, true, -EPROTONOSUPPORT, "features" },
 	{ 24, 1, true, false, -EPROTONOSUPPORT, "features" },
@@ -366,13 +368,80 @@ START_TEST(a_file_that_shrinks_under_its_mapping_gives_errors)
 }
 END_TEST
 
+static volatile sig_atomic_t bus_errors, masked;
+
+/* Called twice, it has been caught in a loop. */
+static void on_bus_error(int number)
+{
+	sigset_t mask;
+
+	if (bus_errors++)
+		_exit(1);
+	sigprocmask(SIG_BLOCK, NULL, &mask);
+	masked = sigismember(&mask, number) && sigismember(&mask, SIGUSR1);
+}
+
+static void handle_bus_errors(void (*handler)(int), int flags)
+{
+	struct sigaction action = { .sa_handler = handler, .sa_flags = flags };
+
+	sigaddset(&action.sa_mask, SIGUSR1);
+	ck_assert_int_eq(sigaction(SIGBUS, &action, NULL), 0);
+}
+
+/* Closes @cm, whose file it cuts away. */
+static void survives_a_dead_disk(struct chip_media *cm)
+{
+	struct lab_cells got;
+
+	ck_assert_int_eq(truncate(path, 0), 0);
+	ck_assert_int_eq(lab_read(cm, lab_op(15, 0, pages), &got), -EREMOTEIO);
+	lab_close(cm);
+}
+
+/* The default, an ignored fault, and a crash reporter that runs only once. */
 START_TEST(a_bus_error_from_elsewhere_still_kills)
 {
-	signal(SIGBUS, SIG_DFL);
+	void (*const handlers[])(int) = { SIG_DFL, SIG_IGN, on_bus_error };
+	const volatile u8 *empty = mmap(NULL, 1, PROT_READ, MAP_SHARED,
+					memfd_create("empty", 0), 0);
+
+	ck_assert_ptr_ne((void *)empty, MAP_FAILED);
+	handle_bus_errors(handlers[_i], SA_RESETHAND);
 	create(true, "mlc" LAB_QUIET, BLOCKS);
 	open_image(false);
 	remove_image();
+	ck_assert_uint_eq(*empty, 0);
+}
+END_TEST
+
+START_TEST(a_sent_bus_error_is_handled_or_ignored_as_before)
+{
+	void (*handler)(int) = _i ? on_bus_error : SIG_IGN;
+	struct chip_media *cm;
+
+	handle_bus_errors(handler, 0);
+	create(true, "mlc" LAB_QUIET, BLOCKS);
+	cm = open_image(false);
 	raise(SIGBUS);
+	ck_assert_int_eq(masked, _i);
+	survives_a_dead_disk(cm);
+	ck_assert_int_eq(bus_errors, _i);
+	ck_assert(signal(SIGBUS, SIG_DFL) == handler);
+}
+END_TEST
+
+START_TEST(a_handler_installed_later_stays_and_sees_none_of_our_faults)
+{
+	struct chip_media *cm;
+
+	create(true, "mlc" LAB_QUIET, BLOCKS);
+	cm = open_image(false);
+	handle_bus_errors(on_bus_error, 0);
+	lab_close(cm);
+	survives_a_dead_disk(open_image(false));
+	ck_assert_int_eq(bus_errors, 0);
+	ck_assert(signal(SIGBUS, SIG_DFL) == on_bus_error);
 }
 END_TEST
 
@@ -492,6 +561,11 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, a_host_crash_does_not_bring_erased_data_back);
 	tcase_add_loop_test(
 		tc, a_file_that_shrinks_under_its_mapping_gives_errors, 0, 2);
-	tcase_add_test_raise_signal(tc, a_bus_error_from_elsewhere_still_kills,
-				    SIGBUS);
+	tcase_add_loop_test_raise_signal(
+		tc, a_bus_error_from_elsewhere_still_kills, SIGBUS, 0, 3);
+	tcase_add_loop_test(
+		tc, a_sent_bus_error_is_handled_or_ignored_as_before, 0, 2);
+	tcase_add_test(
+		tc,
+		a_handler_installed_later_stays_and_sees_none_of_our_faults);
 }
