@@ -101,7 +101,9 @@ static int run_op(struct client *client, struct cistern_op *op)
 	planes = chip_op_planes(dev->chip, op);
 	mutex_unlock(&dev->lock);
 
-	op->status = may_run(client, op) ? 0 : -EROFS;
+	chip_clear_results(op);
+	if (!may_run(client, op))
+		op->status = -EROFS;
 	if (planes && (op->data.bytes > PART_MAX_PAGE_BYTES ||
 		       op->spare.bytes > PART_MAX_SPARE_BYTES))
 		op->status = -EINVAL;

@@ -80,6 +80,7 @@ struct cistern_span {
  *		 level that would fall, or planes that do not pair
  *   -EINVAL	 malformed
  *   -EOPNOTSUPP a chip stacked on an MTD has only CISTERN_MODE_PAGES
+ *   -EROFS	 the chip is write-protected, or was opened read-only
  *   -ESHUTDOWN	 the power is cut
  *
  * or another negative errno from whatever stores the chip.

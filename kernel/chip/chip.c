@@ -9,6 +9,15 @@
 /* Leaves room for centuries of operations before a clock wraps. */
 #define MAX_START_NS (1ULL << 63)
 
+/* The ABI. These hold on every architecture, so no ioctl needs translating. */
+_Static_assert(sizeof(struct cistern_op) == 112, "ABI");
+_Static_assert(sizeof(struct cistern_batch) == 16, "ABI");
+_Static_assert(sizeof(struct cistern_info) == 2280, "ABI");
+_Static_assert(sizeof(struct cistern_age) == 16, "ABI");
+_Static_assert(sizeof(struct cistern_fault) == 32, "ABI");
+_Static_assert(sizeof(struct cistern_wear) == 4104, "ABI");
+_Static_assert(sizeof(struct cistern_piece) == 8208, "ABI");
+
 size_t chip_sizeof(void)
 {
 	return sizeof(struct chip);
@@ -235,10 +244,7 @@ static int run_op(struct chip *chip, struct cistern_op *op)
 
 int chip_execute(struct chip *chip, struct cistern_op *op)
 {
-	op->done_ns = op->start_ns;
-	op->error_rate = 0;
-	op->defects = 0;
-	op->defect_column = 0;
+	chip_clear_results(op);
 	op->status = check_op(chip, op);
 	if (!op->status)
 		op->status = run_op(chip, op);

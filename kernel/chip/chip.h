@@ -121,6 +121,15 @@ struct chip_wear_weights {
 
 struct chip_wear_weights chip_wear_weights(const struct part *part);
 
+static inline void chip_clear_results(struct cistern_op *op)
+{
+	op->done_ns = op->start_ns;
+	op->status = 0;
+	op->error_rate = 0;
+	op->defects = 0;
+	op->defect_column = 0;
+}
+
 static inline void chip_span(struct cistern_span *span, const void *buf,
 			     u32 stride, u32 offset, u32 bytes)
 {

@@ -40,10 +40,12 @@ static int run(int fd, struct cistern_op op)
 	int ret = call(fd, CISTERN_IOC_BATCH, &batch);
 
 	expect(memcmp(&op, &sent, offsetof(struct cistern_op, done_ns)), 0);
+	if (!ret && op.status)
+		expect(op.done_ns == op.start_ns, true);
 	return ret ?: op.status;
 }
 
-#define OP(...) ((struct cistern_op){ .pages = 1, __VA_ARGS__ })
+#define OP(...) ((struct cistern_op){ .pages = 1, .start_ns = 1, __VA_ARGS__ })
 #define SPAN(address, count)                      \
 	{                                         \
 		(uintptr_t)(address), 0, 0, count \
@@ -62,12 +64,19 @@ static void malformed(int fd)
 	batch = (struct cistern_batch){ 0, 1, 0 };
 	expect(call(fd, CISTERN_IOC_BATCH, &batch), -EFAULT);
 	expect(call(fd, CISTERN_IOC_INFO, NULL), -EFAULT);
+	expect(call(fd, CISTERN_IOC_FAULT,
+		    &(struct cistern_fault){ .reserved = 1 }),
+	       -EINVAL);
+	expect(call(fd, CISTERN_IOC_SAVE,
+		    &(struct cistern_piece){ .reserved = 1 }),
+	       -EINVAL);
 	expect(call(fd, _IO(CISTERN_IOC_MAGIC, 99), NULL), -ENOTTY);
 	expect(call(fd, _IOR(CISTERN_IOC_MAGIC, 0, u32), buf), -ENOTTY);
 
 	expect(run(fd, OP(.data = SPAN(buf, sizeof(buf)))), 0);
 	expect(run(fd, OP(.opcode = 99)), -EINVAL);
 	expect(run(fd, OP(.flags = 0x80)), -EINVAL);
+	expect(run(fd, OP(.reserved2 = 1)), -EINVAL);
 	expect(run(fd, OP(.block = info.blocks)), -EINVAL);
 	expect(run(fd, OP(.data = SPAN(buf, 0xffff))), -EINVAL);
 	expect(run(fd, OP(.data = SPAN(NULL, 1))), -EINVAL);
