@@ -312,10 +312,6 @@ int chip_media_fault(struct chip_media *cm, const struct cistern_fault *fault,
 			"those bits do not exist; a block has %u wordlines, each of at most %u pages of %u bits",
 			cm->part.wordlines, cm->part.bits,
 			8 * part_columns(&cm->part));
-	if (ret == -EOPNOTSUPP)
-		return fail(
-			err, ret,
-			"this chip does not hold its cells; flip bits in the MTD below it, with nandflipbits");
 	return ret ? fail(err, ret, "cannot set the fault: %s", strerror(-ret))
 		   : 0;
 }

@@ -91,6 +91,8 @@ save_and_load() {
 	cistern create other.img --part slc --size 8M
 	refuses 1 'bits=2' cistern load --force other.img
 	refuses 1 'data' cistern load --force data
+	printf '\2' | dd of=worn.img bs=1 seek=12 conv=notrunc
+	refuses 1 'worn.img: .*format 2 .* newer Cistern' cistern load --force worn.img
 	nanddump -q -l 262144 "$MTD" | cmp - data
 }
 
