@@ -22,8 +22,7 @@ static int parse_time(const char *text, void *seconds, struct error *err)
 	return parse_duration(text, seconds, err);
 }
 
-/* A real controller would have counted those erases, so ours is opened, and
- * notices. */
+/* A real controller would have counted them. Ours notices when it is opened. */
 static int tell_drive(const struct target *target, u32 cycles,
 		      struct error *err)
 {
@@ -89,12 +88,12 @@ static int age(struct cli_chip *c, const struct ageing *a, struct error *err)
 static int report(const char *path, const struct ageing *a, bool json)
 {
 	if (json)
-		return cli_print_json(json_pack(
-			"{so sI sI so}", "target", cli_json_string(path),
-			"cycles", (json_int_t)a->cycles, "seconds",
-			(json_int_t)a->seconds, "block",
-			a->block.given ? json_integer(a->block.value)
-				       : json_null()));
+		return cli_print_json(
+			json_pack("{so sI sI so}", "target", text_json(path),
+				  "cycles", (json_int_t)a->cycles, "seconds",
+				  (json_int_t)a->seconds, "block",
+				  a->block.given ? json_integer(a->block.value)
+						 : json_null()));
 	if (a->block.given)
 		printf("%s: added %u cycles to block %" PRIu64 "\n", path,
 		       a->cycles, a->block.value);

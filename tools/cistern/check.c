@@ -46,7 +46,7 @@ static int print_json(const char *path, const struct ftl_check *check,
 		      const struct ftl_stats *stats)
 {
 	return cli_print_json(json_pack(
-		"{so sI sI sO sb sb}", "target", cli_json_string(path), "units",
+		"{so sI sI sO sb sb}", "target", text_json(path), "units",
 		(json_int_t)check->units, "damaged_units",
 		(json_int_t)check->damaged_units, "damaged_sectors", check->arg,
 		"recovered", stats->recovered, "rebuilt", stats->rebuilt));

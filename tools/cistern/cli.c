@@ -39,6 +39,19 @@ int cli_fail(const char *object, const struct error *err)
 	return EXIT_FAILED;
 }
 
+int cli_print_json(json_t *root)
+{
+	if (!root) {
+		fputs("cistern: --json: out of memory; free some and try again\n",
+		      stderr);
+		return EXIT_FAILED;
+	}
+	json_dumpf(root, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(10));
+	putchar('\n');
+	json_decref(root);
+	return EXIT_DONE;
+}
+
 int cli_flag(const char *text, void *dest, struct error *err)
 {
 	(void)text;

@@ -6,10 +6,8 @@
 #ifndef CISTERN_CLI_H
 #define CISTERN_CLI_H
 
-#include <jansson.h>
-
-#include "chip/types.h"
 #include "media/error.h"
+#include "report/json.h"
 
 enum {
 	EXIT_DONE,
@@ -52,8 +50,7 @@ int cli_u32(const char *text, void *dest, struct error *err);
 int cli_u64(const char *text, void *dest, struct error *err);
 int cli_size(const char *text, void *dest, struct error *err); /* u64 */
 
-/* Returns the place of @text in the NULL-ended @names, or lists them in @err.
- */
+/* Returns the place of @text in @names, which end with NULL, or lists them. */
 int cli_choice(const char *text, const char *const *names, struct error *err);
 
 #define CLI_JSON_OPTION(flag)                              \
@@ -72,9 +69,6 @@ int cli_usage(const char *fmt, ...) __attribute__((format(printf, 1, 2)));
 
 /* Prints "cistern: @object: cause; remedy" and returns EXIT_FAILED. */
 int cli_fail(const char *object, const struct error *err);
-
-/* A JSON string of any bytes: those that are not UTF-8 become U+FFFD. */
-json_t *cli_json_string(const char *text);
 
 /* Prints and frees @root, which may be NULL. Returns the exit status. */
 int cli_print_json(json_t *root);

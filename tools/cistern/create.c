@@ -30,8 +30,8 @@ static int run(int argc, char **argv)
 	raw_bytes = (u64)blocks * part_block_bytes(&part);
 	if (json)
 		return cli_print_json(json_pack(
-			"{so so sI sI sI}", "target", cli_json_string(path),
-			"part", cli_json_string(part.name), "raw_bytes",
+			"{so so sI sI sI}", "target", text_json(path), "part",
+			text_json(part.name), "raw_bytes",
 			(json_int_t)raw_bytes, "blocks", (json_int_t)blocks,
 			"dies", (json_int_t)part_dies(&part)));
 	printf("%s: %s of %s, in %u blocks on %u die%s\n", path,

@@ -181,20 +181,17 @@ static int inject(struct cli_chip *c, const struct order *o,
 
 static int print_json(const char *path, const struct cistern_fault *f, u32 page)
 {
-	json_t *root = json_pack("{so ss}", "target", cli_json_string(path),
-				 "fault", kind_names[f->kind]);
+	json_t *root = json_pack("{so ss}", "target", text_json(path), "fault",
+				 kind_names[f->kind]);
 
 	if (has_place(f))
-		json_object_set_new(root, "block", json_integer(f->block));
+		put_count(root, "block", f->block);
 	if (f->kind == CISTERN_FAULT_FLIP) {
-		json_object_set_new(root, "page", json_integer(page));
-		json_object_set_new(root, "bits", json_integer(f->count));
+		put_count(root, "page", page);
+		put_count(root, "bits", f->count);
 	} else if (f->kind == CISTERN_FAULT_CUT) {
-		json_object_set_new(
-			root, "operations",
-			json_integer(min_t(u64, f->count, INT64_MAX)));
-		json_object_set_new(root, "tear",
-				    json_string(tear_names[f->tear]));
+		put_count(root, "operations", f->count);
+		put_string(root, "tear", tear_names[f->tear]);
 	}
 	return cli_print_json(root);
 }

@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "cistern/cli_config.h"
-#include "cistern/cli_stats.h"
 #include "media/units.h"
+#include "report/stats.h"
 #include "serve/drive.h"
 
 static int parse_ecc(const char *text, void *driver_ecc, struct error *err)

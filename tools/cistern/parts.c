@@ -7,12 +7,11 @@
 
 static json_t *part_json(const struct part *part)
 {
-	json_t *object = json_pack("{so}", "name", cli_json_string(part->name));
+	json_t *object = json_pack("{so}", "name", text_json(part->name));
 	const struct part_key *key;
 
 	for (u32 i = 0; (key = part_key(i)); i++)
-		json_object_set_new(object, key->name,
-				    json_integer(part_get(part, key)));
+		put_count(object, key->name, part_get(part, key));
 	return object;
 }
 
@@ -25,7 +24,7 @@ static int list_json(void)
 	for (u32 i = 0; part_preset(i, &part, &summary); i++) {
 		json_t *object = part_json(&part);
 
-		json_object_set_new(object, "summary", json_string(summary));
+		put_string(object, "summary", summary);
 		json_array_append_new(list, object);
 	}
 	return cli_print_json(json_pack("{so}", "parts", list));

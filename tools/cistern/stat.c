@@ -2,7 +2,8 @@
 /* cistern stat: asks the daemon if there is one, and else reads the drive. */
 #include <stdio.h>
 
-#include "cistern/cli_stats.h"
+#include "cistern/cli.h"
+#include "report/stats.h"
 #include "serve/control.h"
 #include "serve/drive.h"
 
@@ -29,21 +30,20 @@ static json_t *daemon_json(const struct control_status *status)
 	if (!status->pid)
 		return json_null();
 	return json_pack("{sI so ss sI sI}", "pid", (json_int_t)status->pid,
-			 "endpoint", cli_json_string(status->endpoint),
-			 "timing", status->real_timing ? "real" : "off",
-			 "timed_requests", (json_int_t)status->timed_requests,
-			 "modelled_ns", (json_int_t)status->modelled_ns);
+			 "endpoint", text_json(status->endpoint), "timing",
+			 status->real_timing ? "real" : "off", "timed_requests",
+			 (json_int_t)status->timed_requests, "modelled_ns",
+			 (json_int_t)status->modelled_ns);
 }
 
 static int print_json(const char *path, const struct control_status *status)
 {
 	json_t *root = stats_json(&status->stats);
 
-	json_object_set_new(root, "target", cli_json_string(path));
+	put_string(root, "target", path);
 	json_object_set_new(root, "recovered",
 			    json_boolean(status->stats.recovered));
-	json_object_set_new(root, "open_reads",
-			    json_integer(status->stats.open_reads));
+	put_count(root, "open_reads", status->stats.open_reads);
 	json_object_set_new(root, "daemon", daemon_json(status));
 	return cli_print_json(root);
 }

@@ -84,14 +84,12 @@ static int print_json(const char *target, const struct wear_map *map)
 
 	for (u32 die = 0; die < map->dies; die++)
 		json_array_append_new(dies, die_json(map, die));
-	json_object_set_new(root, "target", cli_json_string(target));
-	json_object_set_new(root, "rated_cycles",
-			    json_integer(map->rated_cycles));
-	json_object_set_new(root, "rated_life_used_percent",
-			    json_real(100 * wear_map_life_used(map)));
+	put_string(root, "target", target);
+	put_count(root, "rated_cycles", map->rated_cycles);
+	put_real(root, "rated_life_used_percent",
+		 100 * wear_map_life_used(map));
 	json_object_set_new(root, "histogram", histogram_json(map));
-	json_object_set_new(root, "heat_map_blocks",
-			    json_integer(map->cell_blocks));
+	put_count(root, "heat_map_blocks", map->cell_blocks);
 	json_object_set_new(root, "dies", dies);
 	return cli_print_json(root);
 }

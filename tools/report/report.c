@@ -6,10 +6,10 @@
 #include <inttypes.h>
 #include <stdarg.h>
 
-#include "cistern/cli_stats.h"
 #include "media/units.h"
 #include "report/figures.h"
 #include "report/output.h"
+#include "report/stats.h"
 
 /* By which we know a file as our own. */
 #define SIGNATURE "<!DOCTYPE html>\n<!-- A Cistern report -->\n"
@@ -52,7 +52,7 @@ static const char style[] =
 
 static void put_text(FILE *out, const char *text)
 {
-	json_t *clean = cli_json_string(text);
+	json_t *clean = text_json(text);
 
 	for (text = json_string_value(clean); text && *text; text++) {
 		if ((u8)*text < ' ')

@@ -54,8 +54,7 @@ static double loss(const struct part *part, u32 cycles, u32 step, u32 defects)
 	return sum;
 }
 
-/* The most cycles that lose no more than the rated life does without defects.
- */
+/* The most cycles that lose no more than flawless cells at rated life. */
 static double safe_cycles(u32 step, u32 defects)
 {
 	struct part part = load_part("mlc");

@@ -245,8 +245,7 @@ static int measure(struct experiment *e, struct error *err)
 	if (plan->until_death) {
 		e->phase = PHASE_MEASURE;
 		e->goal_bytes = 0;
-		/* The fill wears the drive, but is not the workload's to wait
-		 * for. */
+		/* The fill's wear counts, but its response times do not. */
 		memset(&e->meter.write, 0, sizeof(e->meter.write));
 	} else {
 		begin(e, PHASE_MEASURE, by_bytes ? bytes : 0);

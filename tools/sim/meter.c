@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "sim/meter.h"
 
+#include "report/stats.h"
+
 #define FIRST_SAMPLE_BYTES (256 << 10)
 
 /* Both kinds of counters are structures of nothing but 64-bit counts. */
@@ -14,15 +16,6 @@ static void subtract(void *counters, const void *start, size_t bytes)
 		now -= then;
 		memcpy((u8 *)counters + at, &now, sizeof(now));
 	}
-}
-
-static u64 programmed_bytes(const struct ftl_counters *counters)
-{
-	u64 total = 0;
-
-	for (int i = 0; i < NR_CODINGS; i++)
-		total += counters->coded_bytes[i];
-	return total;
 }
 
 static struct cistern_counters *chip_totals(const struct testbed *bed)
@@ -92,7 +85,7 @@ static void take_sample(struct meter *meter, u64 host_bytes)
 	subtract(&since, &meter->sample_start, sizeof(since));
 	*sample = (struct report_sample){
 		.host_bytes = meter->bytes[REQUEST_WRITE],
-		.write_amplification = (double)programmed_bytes(&since) /
+		.write_amplification = (double)stats_programmed_bytes(&since) /
 				       host_bytes,
 		.latency_mean_us = latency_mean_ns(latency) / 1e3,
 		.latency_p99_us = latency_quantile_ns(latency, 0.99) / 1e3,
@@ -126,8 +119,8 @@ void meter_count(struct meter *meter, const struct request *request,
 
 u64 meter_programmed_bytes(const struct meter *meter)
 {
-	return programmed_bytes(ftl_counters(meter->bed->ftl)) -
-	       programmed_bytes(&meter->start);
+	return stats_programmed_bytes(ftl_counters(meter->bed->ftl)) -
+	       stats_programmed_bytes(&meter->start);
 }
 
 u64 meter_requests(const struct meter *meter)
@@ -145,7 +138,7 @@ static double life_bytes(const struct meter *meter)
 	const struct ftl_counters *totals = ftl_counters(meter->bed->ftl);
 	struct wear wear = total_wear(meter->bed);
 	double cycles = wear.cycles - meter->start_wear_cycles;
-	double programmed = programmed_bytes(totals);
+	double programmed = stats_programmed_bytes(totals);
 
 	if (!wear.erases || !programmed)
 		return 0;

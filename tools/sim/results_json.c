@@ -1,34 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The keys here are an interface: add to them, never rename one. */
-#include "cistern/cli_stats.h"
+#include "report/stats.h"
 #include "sim/results.h"
-
-static void put(json_t *object, const char *key, u64 value)
-{
-	json_object_set_new(object, key,
-			    json_integer(min_t(u64, value, INT64_MAX)));
-}
-
-static void put_real(json_t *object, const char *key, double value)
-{
-	json_object_set_new(object, key, json_real(value));
-}
-
-/* Null unless it is @known. */
-static void put_estimate(json_t *object, const char *key, bool known,
-			 double value)
-{
-	if (known)
-		put(object, key, min_t(double, value, 0x1p62));
-	else
-		json_object_set_new(object, key, json_null());
-}
 
 static json_t *latency_json(const struct latency *latency)
 {
 	json_t *object = json_object();
 
-	put(object, "requests", latency->count);
+	put_count(object, "requests", latency->count);
 	put_real(object, "mean_us", latency_mean_ns(latency) / 1e3);
 	put_real(object, "p50_us", latency_quantile_ns(latency, 0.5) / 1e3);
 	put_real(object, "p99_us", latency_quantile_ns(latency, 0.99) / 1e3);
@@ -39,12 +18,12 @@ static json_t *latency_json(const struct latency *latency)
 
 static void put_traffic(json_t *root, const struct meter *meter)
 {
-	put(root, "requests", meter_requests(meter));
-	put(root, "read_requests", meter->count[REQUEST_READ]);
-	put(root, "write_requests", meter->count[REQUEST_WRITE]);
-	put(root, "discard_requests", meter->count[REQUEST_DISCARD]);
-	put(root, "flushes", meter->count[REQUEST_FLUSH]);
-	put(root, "elapsed_ns", meter->elapsed_ns);
+	put_count(root, "requests", meter_requests(meter));
+	put_count(root, "read_requests", meter->count[REQUEST_READ]);
+	put_count(root, "write_requests", meter->count[REQUEST_WRITE]);
+	put_count(root, "discard_requests", meter->count[REQUEST_DISCARD]);
+	put_count(root, "flushes", meter->count[REQUEST_FLUSH]);
+	put_count(root, "elapsed_ns", meter->elapsed_ns);
 	put_real(root, "iops", meter_rate(meter, meter_requests(meter)));
 	put_real(root, "read_mb_s",
 		 meter_rate(meter, meter->bytes[REQUEST_READ]) / 1e6);
@@ -75,62 +54,59 @@ static json_t *chip_json(const struct cistern_counters *chip)
 {
 	json_t *object = json_object();
 
-	put(object, "reads", chip->reads);
-	put(object, "programs", chip->programs);
-	put(object, "first_programs", chip->first_programs);
-	put(object, "rewrites", chip->rewrites);
-	put(object, "erases", chip->erases);
-	put(object, "bytes_read", chip->bytes_read);
-	put(object, "bytes_programmed", chip->bytes_programmed);
-	put(object, "read_ns", chip->read_ns);
-	put(object, "program_ns", chip->program_ns);
-	put(object, "erase_ns", chip->erase_ns);
+	put_count(object, "reads", chip->reads);
+	put_count(object, "programs", chip->programs);
+	put_count(object, "first_programs", chip->first_programs);
+	put_count(object, "rewrites", chip->rewrites);
+	put_count(object, "erases", chip->erases);
+	put_count(object, "bytes_read", chip->bytes_read);
+	put_count(object, "bytes_programmed", chip->bytes_programmed);
+	put_count(object, "read_ns", chip->read_ns);
+	put_count(object, "program_ns", chip->program_ns);
+	put_count(object, "erase_ns", chip->erase_ns);
 	return object;
 }
 
 static json_t *trace_json(const struct replay *replay, const char *path)
 {
 	const struct trace_info *info = trace_info(replay->trace);
-	json_t *object = json_pack("{so ss ss?}", "file", cli_json_string(path),
+	json_t *object = json_pack("{so ss ss?}", "file", text_json(path),
 				   "format", info->format, "event",
 				   info->event);
 
-	put(object, "time_unit_ns", info->time_unit_ns);
-	put(object, "loops", replay->loop);
-	put(object, "devices", info->devices);
-	put(object, "device_bytes", replay->device_bytes);
-	put(object, "span_bytes", replay->span_bytes);
-	put(object, "needed_bytes", replay_needed_bytes(replay));
-	put(object, "wrapped_requests", replay->wrapped_requests);
-	put(object, "unaligned_requests", replay->unaligned_requests);
-	put(object, "late_requests", info->late_requests);
-	put(object, "heading_lines", info->heading_lines);
-	put(object, "other_lines", info->other_lines);
+	put_count(object, "time_unit_ns", info->time_unit_ns);
+	put_count(object, "loops", replay->loop);
+	put_count(object, "devices", info->devices);
+	put_count(object, "device_bytes", replay->device_bytes);
+	put_count(object, "span_bytes", replay->span_bytes);
+	put_count(object, "needed_bytes", replay_needed_bytes(replay));
+	put_count(object, "wrapped_requests", replay->wrapped_requests);
+	put_count(object, "unaligned_requests", replay->unaligned_requests);
+	put_count(object, "late_requests", info->late_requests);
+	put_count(object, "heading_lines", info->heading_lines);
+	put_count(object, "other_lines", info->other_lines);
 	return object;
 }
 
 static void put_run(json_t *root, const struct experiment *e,
 		    const struct results_names *names)
 {
-	json_object_set_new(root, "part", cli_json_string(names->part));
-	json_object_set_new(
-		root, "part_overrides",
-		cli_json_string(names->overrides + !!*names->overrides));
+	put_string(root, "part", names->part);
+	put_string(root, "part_overrides",
+		   names->overrides + !!*names->overrides);
 	if (e->plan.trace)
 		json_object_set_new(root, "trace",
 				    trace_json(&e->replay, names->input));
 	else
-		json_object_set_new(root, "workload",
-				    cli_json_string(names->input));
-	put(root, "seed", e->plan.workload.seed);
-	json_object_set_new(root, "scheduler",
-			    json_string(scheduler_names[e->plan.scheduler]));
-	put(root, "queue_depth", e->plan.depth);
-	put(root, "fill_bytes", e->fill_bytes);
-	put(root, "warm_up_bytes", e->warm_up_bytes);
-	put(root, "verified_bytes", e->bed.verified_bytes);
-	put(root, "failed_reads", e->bed.failed_reads);
-	json_object_set_new(root, "phase", json_string(phase_names[e->phase]));
+		put_string(root, "workload", names->input);
+	put_count(root, "seed", e->plan.workload.seed);
+	put_string(root, "scheduler", scheduler_names[e->plan.scheduler]);
+	put_count(root, "queue_depth", e->plan.depth);
+	put_count(root, "fill_bytes", e->fill_bytes);
+	put_count(root, "warm_up_bytes", e->warm_up_bytes);
+	put_count(root, "verified_bytes", e->bed.verified_bytes);
+	put_count(root, "failed_reads", e->bed.failed_reads);
+	put_string(root, "phase", phase_names[e->phase]);
 	json_object_set_new(root, "unsteady", json_boolean(e->unsteady));
 	json_object_set_new(root, "interrupted", json_boolean(e->interrupted));
 }

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "cistern/cli_stats.h"
 #include "media/units.h"
+#include "report/stats.h"
 #include "sim/results.h"
 
 static struct quantity format_ns(double ns)

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A drive's health and counters, as "stat" and "sim" both report them. */
-#ifndef CISTERN_CLI_STATS_H
-#define CISTERN_CLI_STATS_H
+#ifndef REPORT_STATS_H
+#define REPORT_STATS_H
 
-#include "cistern/cli.h"
 #include "ftl/ftl.h"
+#include "report/json.h"
 
 /* The layout of one line of the text, for callers that add their own. */
 #define STATS_LABEL "%-21s"
@@ -16,6 +16,8 @@ extern const char *const stats_coding_names[NR_CODINGS];
 /* A new object, to which the caller may add keys. */
 json_t *stats_json(const struct ftl_stats *stats);
 void stats_print(const struct ftl_stats *stats);
+
+u64 stats_programmed_bytes(const struct ftl_counters *counters);
 
 /* All bytes programmed over host bytes; 0 before the first write. */
 double stats_write_amplification(const struct ftl_counters *counters);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The JSON keys here are an interface: add to them, never rename one. */
-#include "cistern/cli_stats.h"
+#include "report/stats.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -34,7 +34,7 @@ static const struct {
 			       "stopped: the medium failed or lost power" },
 };
 
-static u64 programmed_bytes(const struct ftl_counters *counters)
+u64 stats_programmed_bytes(const struct ftl_counters *counters)
 {
 	u64 total = 0;
 
@@ -47,7 +47,7 @@ double stats_write_amplification(const struct ftl_counters *counters)
 {
 	if (!counters->host_bytes_written)
 		return 0;
-	return (double)programmed_bytes(counters) /
+	return (double)stats_programmed_bytes(counters) /
 	       counters->host_bytes_written;
 }
 
@@ -80,23 +80,18 @@ static double erase_count_mean(const struct ftl_stats *stats)
 /* Negative where the coding cost more erases than it saved. */
 static s64 erases_saved(const struct ftl_counters *c)
 {
-	if (c->coded_bytes[CODING_PLAIN] == programmed_bytes(c))
+	if (c->coded_bytes[CODING_PLAIN] == stats_programmed_bytes(c))
 		return 0;
 	return c->plain_erases - c->erases;
-}
-
-static void put(json_t *object, const char *key, s64 value)
-{
-	json_object_set_new(object, key, json_integer(value));
 }
 
 static json_t *config_json(const struct ftl_config *config)
 {
 	return json_pack("{ss so so so ss ss}", "rewrite",
 			 ftl_rewrite_name(config->rewrite), "victim",
-			 cli_json_string(config->victim), "levelling",
-			 cli_json_string(config->levelling), "placement",
-			 cli_json_string(config->placement), "step",
+			 text_json(config->victim), "levelling",
+			 text_json(config->levelling), "placement",
+			 text_json(config->placement), "step",
 			 config->fixed_step ? "fixed" : "adaptive", "retire",
 			 config->retire_at_limit ? "limit" : "failure");
 }
@@ -107,16 +102,15 @@ static void put_traffic(json_t *root, const struct ftl_stats *stats)
 	json_t *causes = json_object(), *bytes = json_object();
 	json_t *blocks = json_object();
 
-	put(root, "host_bytes_written", c->host_bytes_written);
-	put(root, "host_bytes_read", c->host_bytes_read);
-	put(root, "host_bytes_discarded", c->host_bytes_discarded);
-	json_object_set_new(root, "write_amplification",
-			    json_real(stats_write_amplification(c)));
+	put_count(root, "host_bytes_written", c->host_bytes_written);
+	put_count(root, "host_bytes_read", c->host_bytes_read);
+	put_count(root, "host_bytes_discarded", c->host_bytes_discarded);
+	put_real(root, "write_amplification", stats_write_amplification(c));
 	for (int i = 0; i < FTL_NR_CAUSES; i++)
-		put(causes, stats_cause_names[i], c->programmed_bytes[i]);
+		put_count(causes, stats_cause_names[i], c->programmed_bytes[i]);
 	for (int i = 0; i < NR_CODINGS; i++) {
-		put(bytes, ftl_rewrite_name(i), c->coded_bytes[i]);
-		put(blocks, ftl_rewrite_name(i), stats->coded_blocks[i]);
+		put_count(bytes, ftl_rewrite_name(i), c->coded_bytes[i]);
+		put_count(blocks, ftl_rewrite_name(i), stats->coded_blocks[i]);
 	}
 	json_object_set_new(root, "programmed_bytes", causes);
 	json_object_set_new(root, "coded_bytes", bytes);
@@ -127,16 +121,14 @@ static void put_wear(json_t *root, const struct ftl_stats *stats)
 {
 	double left = stats_life_left_bytes(stats);
 
-	put(root, "erases", stats->counters.erases);
-	put(root, "erases_saved", erases_saved(&stats->counters));
-	put(root, "erase_count_min", stats->erase_count_min);
-	json_object_set_new(root, "erase_count_mean",
-			    json_real(erase_count_mean(stats)));
-	put(root, "erase_count_max", stats->erase_count_max);
-	json_object_set_new(root, "life_used_percent",
-			    json_real(stats->life_used_ppm * 100.0 / PPM));
-	json_object_set_new(root, "life_left_host_bytes",
-			    left < 0 ? json_null() : json_integer(left));
+	put_count(root, "erases", stats->counters.erases);
+	json_object_set_new(root, "erases_saved",
+			    json_integer(erases_saved(&stats->counters)));
+	put_count(root, "erase_count_min", stats->erase_count_min);
+	put_real(root, "erase_count_mean", erase_count_mean(stats));
+	put_count(root, "erase_count_max", stats->erase_count_max);
+	put_real(root, "life_used_percent", stats->life_used_ppm * 100.0 / PPM);
+	put_estimate(root, "life_left_host_bytes", left >= 0, left);
 }
 
 json_t *stats_json(const struct ftl_stats *stats)
@@ -146,21 +138,21 @@ json_t *stats_json(const struct ftl_stats *stats)
 				 healths[stats->health].key, "config",
 				 config_json(&stats->config));
 
-	put(root, "capacity_bytes", stats->config.capacity_bytes);
-	put(root, "raw_bytes", stats->raw_bytes);
-	put(root, "live_bytes", stats->live_bytes);
+	put_count(root, "capacity_bytes", stats->config.capacity_bytes);
+	put_count(root, "raw_bytes", stats->raw_bytes);
+	put_count(root, "live_bytes", stats->live_bytes);
 	put_traffic(root, stats);
 	put_wear(root, stats);
-	put(root, "ecc_strength_bits", stats->ecc_strength);
-	put(root, "corrected_bits", c->corrected_bits);
-	put(root, "read_retries", c->read_retries);
-	put(root, "uncorrectable_reads", c->uncorrectable_reads);
-	put(root, "program_failures", c->program_failures);
-	put(root, "erase_failures", c->erase_failures);
-	put(root, "blocks", stats->blocks);
-	put(root, "bad_blocks", stats->bad_blocks);
-	put(root, "free_blocks", stats->free_blocks);
-	put(root, "spare_blocks", stats->spare_blocks);
+	put_count(root, "ecc_strength_bits", stats->ecc_strength);
+	put_count(root, "corrected_bits", c->corrected_bits);
+	put_count(root, "read_retries", c->read_retries);
+	put_count(root, "uncorrectable_reads", c->uncorrectable_reads);
+	put_count(root, "program_failures", c->program_failures);
+	put_count(root, "erase_failures", c->erase_failures);
+	put_count(root, "blocks", stats->blocks);
+	put_count(root, "bad_blocks", stats->bad_blocks);
+	put_count(root, "free_blocks", stats->free_blocks);
+	put_count(root, "spare_blocks", stats->spare_blocks);
 	return root;
 }
 
@@ -179,7 +171,7 @@ static void print_shares(const char *const *names, const u64 *bytes, int count)
 
 static void print_traffic(const struct ftl_counters *c)
 {
-	u64 programmed = programmed_bytes(c);
+	u64 programmed = stats_programmed_bytes(c);
 
 	printf(STATS_LABEL "%s written, %s read, %s discarded\n", "Host",
 	       format_size(c->host_bytes_written).text,

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* JSON as the subcommands print it. */
-#include <stdio.h>
-#include <stdlib.h>
+#include "report/json.h"
 
-#include "cistern/cli.h"
+#include <stdlib.h>
 
 #define REPLACEMENT "\xef\xbf\xbd"
 #define UTF8_MAX_BYTES 4
@@ -24,7 +22,7 @@ static size_t character_bytes(const char *text)
 	return 0;
 }
 
-json_t *cli_json_string(const char *text)
+json_t *text_json(const char *text)
 {
 	char *clean = malloc(strlen(text) * strlen(REPLACEMENT) + 1);
 	char *end = clean;
@@ -44,15 +42,26 @@ json_t *cli_json_string(const char *text)
 	return string;
 }
 
-int cli_print_json(json_t *root)
+void put_count(json_t *object, const char *key, u64 count)
 {
-	if (!root) {
-		fputs("cistern: --json: out of memory; free some and try again\n",
-		      stderr);
-		return EXIT_FAILED;
-	}
-	json_dumpf(root, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(10));
-	putchar('\n');
-	json_decref(root);
-	return EXIT_DONE;
+	json_object_set_new(object, key,
+			    json_integer(min_t(u64, count, INT64_MAX)));
+}
+
+void put_real(json_t *object, const char *key, double value)
+{
+	json_object_set_new(object, key, json_real(value));
+}
+
+void put_string(json_t *object, const char *key, const char *text)
+{
+	json_object_set_new(object, key, text_json(text));
+}
+
+void put_estimate(json_t *object, const char *key, bool known, double count)
+{
+	if (known)
+		put_count(object, key, min_t(double, count, 0x1p62));
+	else
+		json_object_set_new(object, key, json_null());
 }
