@@ -72,6 +72,18 @@ static const struct {
 	{ "spc", "ASU,LBA,Size,Op,Time\n0,16,4096,w,1.0\n"
 		 "ASU,LBA,Size,Op,Time\n3,8,512,r,1.0025\n" },
 	{ "spc", "0.0,16.0,4096.0,w,1e3\n3,8,512,r,1.0000025E+03\n" },
+	{ "spc", "Timestamp,ASU,LBA,Size,Opcode\n"
+		 "1.0,0,16,4096,w\n1.0025,3,8,512,r\n" },
+	{ "spc", "A title\n, Op, Size, LBA, Time (s), ASU, Note\n"
+		 "0, w, 4096, 16, 1, 0, a b\n1, r, 512, 8, 1.0025, 3\n" },
+	{ "spc", "ASU, LBA, Size (bytes), Op, Time\n"
+		 "0, 16, 4096, w, 1.0\n3, 8, 512, r, 1.0025\n" },
+	{ "spc", "ASU;LBA;Size;Op;Time;Pid;Cpu\n"
+		 "0;16;4096;w;1;7;0\n3;8;512;r;1,0025;7;0\n" },
+	{ "msr", "Time,Host,Disk,Type,Size,Offset,Response\n"
+		 "0,a,1,Write,4096,8192,1\n25000,b,1,Read,512,4096,1\n" },
+	{ "disksim", "flags bcount blkno devno time\n"
+		     "0 8 16 0 0\n1 1 8 1 2.5\n" },
 	{ "msr", "1.28166372003061629E+17,hm,1,Write,8192,4096,1331\n"
 		 "128166372003086629,HM,2,Read,4096,512,12\n" },
 	{ "msr", "128166372003061629,hm,1,Write,8192,4096,1331\n"
@@ -139,8 +151,14 @@ static const struct {
 	{ "1.28166E+17,hm,1,Write,0,512,1\n",
 	  "line 1: the time '1.28166E+17'" },
 	{ "1,hm,1,Write,0,512,1\n2,hm,1,Write,0,51", "line 2: the line has 6" },
-	{ "Time,Host,Disk,Type,Size,Offset,Response\n1,hm,1,Write,512,0,1\n",
-	  "line 1: column 5 is headed 'Size'" },
+	{ "Time,Host,Disk,Type,Length,Address,Response\n1,hm,1,Write,512,0,1\n",
+	  "line 1: column 5 is headed 'Length'" },
+	{ "time (ms) devno blkno bcount flags pid\n1.5 0 16 8 0 7\n",
+	  "line 2: the line has 6 fields, and the heading 7" },
+	{ "Time,ASU,LBA,Size,Op\n0,5,0,16,4096,w\n", "line 2: the line has 6" },
+	{ "Time,ASU,LBA,Size,Op\n0.5,0,16,4096\n", "line 2: the operation ''" },
+	{ "Op,Time,ASU,LBA,Size,Size\nw,0.5,0,16,512,1\n",
+	  "line 2: not a record" },
 	{ "1 0 16 8 0\n2 0 16 8 z\n", "line 2: the type 'z'" },
 	{ "1 0 16 8 0\n2 0 16 8\n", "line 2: the line has 4" },
 	{ "8,0 0 1 1.0 9 Q W 16 + 8 [a]\n8,0 0 2 1.0 9 Q W 16",

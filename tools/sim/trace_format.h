@@ -30,9 +30,9 @@ struct record {
 	struct request request; /* less the arrival and the device */
 };
 
-/* What a column of a table holds. */
-enum column {
-	COLUMN_END,
+#define MAX_COLUMNS 7
+
+enum column_kind {
 	COLUMN_TIME,
 	COLUMN_DEVICE,
 	COLUMN_OP,
@@ -41,12 +41,16 @@ enum column {
 	COLUMN_OTHER,
 };
 
+struct column {
+	enum column_kind kind;
+	const char *names; /* that the format's own heading may give it */
+};
+
 struct trace_format {
 	const char *name;
 	const char *layout; /* of a line, for messages */
 	u64 time_unit_ns;   /* 0: milliseconds with a point, else nanoseconds */
-	/* For the formats that are tables, to check a heading against. */
-	enum column columns[8];
+	struct column columns[MAX_COLUMNS + 1]; /* of a table, then zeroes */
 	/* Whether a line has this format's shape, whatever its values. */
 	bool (*matches)(const struct fields *line);
 	/* Fills in a zeroed @record, or says what is wrong with @line. */
@@ -56,10 +60,6 @@ struct trace_format {
 
 extern const struct trace_format spc_format, msr_format, disksim_format;
 extern const struct trace_format blkparse_format, fio2_format, fio3_format;
-
-/* Fails if @heading names the columns in another order than @format's. */
-int table_check_heading(const struct trace_format *format,
-			const struct fields *heading, struct error *err);
 
 /* For the formats: each reads field @i, or fails with a message. */
 int record_number(const struct fields *line, u32 i, const char *what, u32 scale,

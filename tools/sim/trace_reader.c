@@ -3,7 +3,8 @@
  * The first line that has the shape of a known format, under any separator,
  * settles both for the whole file. Only a few lines of words may come before
  * it, and every line after it must be in that format: a broken record is never
- * taken for a heading.
+ * taken for a heading. A format's own column names outrank the shape, which
+ * with the columns moved can be that of another format.
  */
 #include <inttypes.h>
 #include <stdio.h>
@@ -13,6 +14,8 @@
 #define MAX_HEADING_LINES 16
 /* Commas come last: with any other separator they may be decimal commas. */
 #define SEPARATORS ";| \t,"
+/* A heading has no numbers, but may have blanks within and between names. */
+#define HEADING_SEPARATORS ";|\t, "
 #define UNKNOWN \
 	"not a record of SPC, MSR Cambridge, DiskSim or blkparse, nor \"fio version 2 iolog\" or 3"
 #define PADDING SEPARATORS "\""
@@ -82,7 +85,29 @@ static int next_line(struct trace_reader *reader, char **line,
 	return ret;
 }
 
-static bool detect(struct trace_reader *reader, const char *line)
+/* Only if columns have moved. Otherwise the records speak for themselves. */
+static bool detect_by_heading(struct trace_reader *reader)
+{
+	struct fields *fields = &reader->fields;
+	struct column_order order;
+
+	for (const char *s = HEADING_SEPARATORS; *s; s++) {
+		fields_split(fields, reader->heading, *s);
+		for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+			if (!heading_matches(fields, formats[i], &order))
+				continue;
+			if (!order.count)
+				return false;
+			reader->format = formats[i];
+			reader->separator = *s;
+			reader->order = order;
+			return true;
+		}
+	}
+	return false;
+}
+
+static bool detect_by_shape(struct trace_reader *reader, const char *line)
 {
 	for (const char *s = SEPARATORS; *s; s++) {
 		fields_split(&reader->fields, line, *s);
@@ -162,7 +187,9 @@ static int find_format(struct trace_reader *reader, char **line,
 	int ret;
 
 	while ((ret = next_line(reader, line, err)) > 0) {
-		if (detect(reader, *line))
+		if (detect_by_heading(reader))
+			return 1;
+		if (detect_by_shape(reader, *line))
 			break;
 		if (take_heading(reader, *line, err))
 			return -EINVAL;
@@ -170,7 +197,7 @@ static int find_format(struct trace_reader *reader, char **line,
 	if (ret <= 0)
 		return ret;
 	fields_split(&reader->fields, reader->heading, reader->separator);
-	if (table_check_heading(reader->format, &reader->fields, &cause))
+	if (heading_check(&reader->fields, reader->format, &cause))
 		return bad_line(reader, reader->heading_line, &cause, err);
 	return 1;
 }
@@ -188,7 +215,8 @@ int trace_read(struct trace_reader *reader, struct record *record,
 		return ret;
 	fields_split(&reader->fields, line, reader->separator);
 	*record = (struct record){ .line = text_line_number(reader->text) };
-	if (reader->format->parse(&reader->fields, record, &cause))
+	if (column_order_apply(&reader->order, &reader->fields, &cause) ||
+	    reader->format->parse(&reader->fields, record, &cause))
 		return bad_line(reader, record->line, &cause, err);
 	return 1;
 }

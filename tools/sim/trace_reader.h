@@ -4,13 +4,14 @@
 #define SIM_TRACE_READER_H
 
 #include "media/text.h"
-#include "sim/trace_format.h"
+#include "sim/trace_heading.h"
 
 /* To start, zero it and set @text. */
 struct trace_reader {
 	struct text *text;
 	const struct trace_format *format; /* once there has been a record */
 	char separator;
+	struct column_order order;
 	u64 heading_lines;
 	u64 heading_line; /* the last before the first record, and its text */
 	char heading[FIELDS_LINE_BYTES];

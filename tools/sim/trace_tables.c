@@ -81,8 +81,13 @@ const struct trace_format spc_format = {
 	.name = "spc",
 	.layout = "device,sector,bytes,r|w,seconds",
 	.time_unit_ns = NS_PER_S,
-	.columns = { COLUMN_DEVICE, COLUMN_OFFSET, COLUMN_SIZE, COLUMN_OP,
-		     COLUMN_TIME },
+	.columns = {
+		{ COLUMN_DEVICE, "asu" },
+		{ COLUMN_OFFSET, "lba" },
+		{ COLUMN_SIZE, "size" },
+		{ COLUMN_OP, "opcode op" },
+		{ COLUMN_TIME, "timestamp time" },
+	},
 	.matches = spc_matches,
 	.parse = spc_parse,
 };
@@ -111,8 +116,15 @@ const struct trace_format msr_format = {
 	.name = "msr",
 	.layout = "time,host,disk,Read|Write,offset,bytes,response",
 	.time_unit_ns = 100,
-	.columns = { COLUMN_TIME, COLUMN_OTHER, COLUMN_DEVICE, COLUMN_OP,
-		     COLUMN_OFFSET, COLUMN_SIZE, COLUMN_OTHER },
+	.columns = {
+		{ COLUMN_TIME, "timestamp time" },
+		{ COLUMN_OTHER, "hostname host" },
+		{ COLUMN_DEVICE, "disknumber disk" },
+		{ COLUMN_OP, "type" },
+		{ COLUMN_OFFSET, "offset" },
+		{ COLUMN_SIZE, "size" },
+		{ COLUMN_OTHER, "responsetime response" },
+	},
 	.matches = msr_matches,
 	.parse = msr_parse,
 };
@@ -167,53 +179,13 @@ static int disksim_parse(const struct fields *line, struct record *record,
 const struct trace_format disksim_format = {
 	.name = "disksim",
 	.layout = "time device sector sectors 0|1",
-	.columns = { COLUMN_TIME, COLUMN_DEVICE, COLUMN_OFFSET, COLUMN_SIZE,
-		     COLUMN_OP },
+	.columns = {
+		{ COLUMN_TIME, "time arrival arrivaltime" },
+		{ COLUMN_DEVICE, "devno device" },
+		{ COLUMN_OFFSET, "blkno sector" },
+		{ COLUMN_SIZE, "bcount sectors" },
+		{ COLUMN_OP, "flags type" },
+	},
 	.matches = disksim_matches,
 	.parse = disksim_parse,
 };
-
-static const char *const column_names[] = {
-	[COLUMN_TIME] = "time timestamp arrival arrivaltime",
-	[COLUMN_DEVICE] = "device asu disk disknumber devno dev",
-	[COLUMN_OP] = "operation op opcode type flags rw",
-	[COLUMN_OFFSET] = "address offset lba sector blkno startsector",
-	[COLUMN_SIZE] = "size bytes length sectors bcount",
-};
-
-static enum column column_named(const char *heading)
-{
-	char word[32];
-	size_t n = 0;
-
-	for (; *heading && *heading != '(' && n < sizeof(word) - 1; heading++)
-		if (isalpha((u8)*heading))
-			word[n++] = *heading;
-	word[n] = '\0';
-	for (enum column c = COLUMN_TIME; c < COLUMN_OTHER; c++)
-		if (word_in(word, column_names[c]))
-			return c;
-	return COLUMN_OTHER;
-}
-
-int table_check_heading(const struct trace_format *format,
-			const struct fields *heading, struct error *err)
-{
-	u32 named = 0;
-	int misplaced = -1;
-
-	for (u32 i = 0; format->columns[i]; i++) {
-		enum column column = column_named(field(heading, i));
-
-		if (column == COLUMN_OTHER)
-			continue;
-		named++;
-		if (column != format->columns[i] && misplaced < 0)
-			misplaced = i;
-	}
-	/* A title can use a word or two of these by chance. */
-	if (named < 3 || misplaced < 0)
-		return 0;
-	return fail(err, -EINVAL, "column %d is headed '%.40s', out of order",
-		    misplaced + 1, field(heading, misplaced));
-}
