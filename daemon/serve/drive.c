@@ -30,7 +30,8 @@ int drive_open_media(const struct target *target, bool read_only,
 	return ret;
 }
 
-void drive_notice_ageing(struct drive *drive)
+/* That every sampled block has had, beyond those that the FTL has counted. */
+static u32 unseen_cycles(const struct drive *drive)
 {
 	struct chip_media *chip = chip_media_of(drive->media);
 	u32 unseen = UINT32_MAX;
@@ -44,11 +45,18 @@ void drive_notice_ageing(struct drive *drive)
 		if (known.bad || chip_media_wear(chip, block, 1, &wear))
 			continue;
 		if (wear.erases <= known.erases)
-			return;
+			return 0;
 		unseen = min_t(u32, unseen, wear.erases - known.erases);
 	}
+	return unseen == UINT32_MAX ? 0 : unseen;
+}
+
+void drive_notice_ageing(struct drive *drive)
+{
+	u32 unseen = unseen_cycles(drive);
+
 	/* A drive that is read-only, or has failed, has no use for them. */
-	if (unseen != UINT32_MAX)
+	if (unseen)
 		ftl_add_cycles(drive->ftl, unseen);
 }
 
@@ -85,6 +93,14 @@ int drive_open(const struct target *target, const struct ftl_options *options,
 {
 	return drive_open_media(target, options->read_only, drive, err)
 		       ?: drive_open_ftl(target, options, drive, err);
+}
+
+int drive_open_read_only(const struct target *target, struct drive *drive,
+			 struct error *err)
+{
+	static const struct ftl_options options = { .read_only = true };
+
+	return drive_open(target, &options, drive, err);
 }
 
 static int explain_failure(int code, struct error *err)
@@ -126,14 +142,30 @@ u64 drive_share_bytes(u64 raw_bytes, u32 ppm)
 int drive_stats(const struct target *target, struct ftl_stats *stats,
 		struct error *err)
 {
-	const struct ftl_options options = { .read_only = true };
 	struct drive drive;
-	int ret = drive_open(target, &options, &drive, err);
+	int ret = drive_open_read_only(target, &drive, err);
 
 	if (ret)
 		return ret;
 	ftl_stats(drive.ftl, stats);
 	return drive_close(&drive, err);
+}
+
+/* Only an opening for writing can record the wear that a chip came with. */
+static int record_ageing(const struct target *target, struct error *err)
+{
+	struct drive drive;
+	int ret = drive_open_read_only(target, &drive, err);
+	u32 unseen;
+
+	if (ret)
+		return ret;
+	unseen = unseen_cycles(&drive);
+	ret = drive_close(&drive, err);
+	if (ret || !unseen)
+		return ret;
+	ret = drive_open(target, &(struct ftl_options){ 0 }, &drive, err);
+	return ret ?: drive_close(&drive, err);
 }
 
 int drive_format(const struct target *target, const struct ftl_config *config,
@@ -159,5 +191,5 @@ int drive_format(const struct target *target, const struct ftl_config *config,
 	chosen.drive = identity_nonce();
 	ret = ftl_format(drive.media, &chosen, force, err);
 	media_close(drive.media);
-	return ret;
+	return ret ?: record_ageing(target, err);
 }

@@ -18,6 +18,8 @@ struct drive {
  */
 int drive_open(const struct target *target, const struct ftl_options *options,
 	       struct drive *drive, struct error *err);
+int drive_open_read_only(const struct target *target, struct drive *drive,
+			 struct error *err);
 
 /* The same in two steps, for a caller with work to do once it has the lock. */
 int drive_open_media(const struct target *target, bool read_only,
@@ -41,8 +43,9 @@ int drive_stats(const struct target *target, struct ftl_stats *stats,
 		struct error *err);
 
 /*
- * ftl_format() with a random config->drive. Without @force it also refuses to
- * overwrite a drive that was formatted with the other ECC.
+ * ftl_format() with a random config->drive, counting any wear that an emulated
+ * chip already has. Without @force it also refuses to overwrite a drive that
+ * was formatted with the other ECC.
  * Unless @capacity_ppm is 0, the capacity is that share of the raw bytes.
  */
 int drive_format(const struct target *target, const struct ftl_config *config,

@@ -89,9 +89,8 @@ static int locate_offline(const struct target *target, u64 offset,
 			  struct unit_place *place, int *found,
 			  struct error *err)
 {
-	const struct ftl_options options = { .read_only = true };
 	struct drive drive;
-	int ret = drive_open(target, &options, &drive, err);
+	int ret = drive_open_read_only(target, &drive, err);
 
 	if (ret)
 		return ret;

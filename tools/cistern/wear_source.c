@@ -97,9 +97,8 @@ static int from_image(const struct target *target, bool want_stats,
 static int from_nand(const struct target *target, struct wear_source *source,
 		     struct error *err)
 {
-	const struct ftl_options options = { .read_only = true };
 	struct drive drive;
-	int ret = drive_open(target, &options, &drive, err);
+	int ret = drive_open_read_only(target, &drive, err);
 
 	if (ret)
 		return ret;
