@@ -40,9 +40,10 @@ takes_sizes_and_geometry() {
 		same "$(cistern create "$spelling.img" --part mlc \
 			--size "$spelling" --json | jq .raw_bytes)" 67108864
 	done
-	cistern create wide.img --part mlc --size 1G --channels 24 --dies 4 \
-		--planes 1 --set wordlines=16 --json |
-		jq -e '.dies == 96 and .blocks == 8192 - 8192 % 96'
+	cistern create wide.img --part mlc --size 1G --channels 24 \
+		--dies-per-channel 4 --planes 1 --set wordlines=16 --json |
+		jq -e '[.channels, .dies_per_channel, .planes] == [24, 4, 1]
+			and .blocks == 8192 - 8192 % 96'
 }
 
 is_sparse() {

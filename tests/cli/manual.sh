@@ -56,8 +56,24 @@ completes_values() {
 	same "$(offers cistern we)" wear
 	same "$(offers cistern create d.img --part ql)" qlc
 	same "$(offers cistern parts tl)" tlc
+	same "$(offers cistern format d.img --rewrite 1)" '1 1.5'
+	same "$(offers cistern format d.img --victim gr)" greedy
+	same "$(offers cistern sim --workload s)" sequential
 	same "$(offers cistern stat '')" ''
 	same "$(offers cistern nonsense --)" ''
+}
+
+# A refusal lists what the parser takes, which the help must have offered.
+offers_every_choice() {
+	local option words taken
+
+	for option in 'format --'{rewrite,victim,levelling,placement,step,retire,ecc} \
+		'sim --'{scheduler,time-unit} 'fault --tear' 'project --cell'; do
+		read -ra words <<<"$option"
+		taken=$(fails cistern "${words[@]}" '?' 2>&1 | sed -n 's/.*choose one of //p')
+		[[ $taken ]]
+		same "$(offers cistern "${words[@]}" '')" "${taken//,/}"
+	done
 }
 
 library_is_documented() {
@@ -75,6 +91,7 @@ while read -r command; do
 done < <(sed -n 's/^COMMAND(\(.*\))/\1/p' "$TOP/tools/cistern/commands.h")
 check "cisternd: help, man page and completion agree" daemon_in_step
 check "completion offers commands and values, or leaves it to bash" completes_values
+check "completion offers every choice of an option" offers_every_choice
 check "the library's page has every function" library_is_documented
 check "the module's page has every parameter" module_is_documented
 finish

@@ -12,8 +12,8 @@ figure() {
 
 # at_the_limit CELL GB READ_US WRITE_US
 at_the_limit() {
-	same "$(figure '[(.capacity_gb | round), (.read_latency_us.avg * 10 | round) / 10,
-		(.write_latency_us.avg | round)]' --cell "$1" --feature 6.5)" "[$2,$3,$4]"
+	same "$(figure '[(.capacity_gb | round), (.read_latency_us.mean * 10 | round) / 10,
+		(.write_latency_us.mean | round)]' --cell "$1" --feature 6.5)" "[$2,$3,$4]"
 	matches "$(cistern project --cell "$1" --feature 6.5)" " $2 read .* ${3}[ .]"
 }
 
@@ -21,7 +21,7 @@ ranges_are_ordered() {
 	cistern project --json >all.json
 	same "$(jq -c '[.projections[].feature_nm] | [min, max]' all.json)" '[6.5,72]'
 	same "$(jq '[.projections[].cell] | unique | length' all.json)" 4
-	jq -e '[.projections[][] | objects | .min <= .avg and .avg <= .max] | all' all.json
+	jq -e '[.projections[][] | objects | .min <= .mean and .mean <= .max] | all' all.json
 }
 
 # An MLC-2 die at 34 nm takes 809.5 us to write and 36.3 us to read; a page is
@@ -29,17 +29,17 @@ ranges_are_ordered() {
 the_slower_side_sets_the_pace() {
 	local mlc=(--cell mlc-2 --feature 34)
 
-	same "$(figure '.write_mb_s.avg | round' "${mlc[@]}")" 364
-	same "$(figure '.write_iops.avg / 1e3 | round' "${mlc[@]}")" 89
-	same "$(figure '.read_mb_s.avg | round' "${mlc[@]}" --dies-per-channel 5)" 9600
-	same "$(figure '.read_iops.avg | round' "${mlc[@]}" --bus 1 --access 512)" 46875
+	same "$(figure '.write_mb_s.mean | round' "${mlc[@]}")" 364
+	same "$(figure '.write_iops.mean / 1e3 | round' "${mlc[@]}")" 89
+	same "$(figure '.read_mb_s.mean | round' "${mlc[@]}" --dies-per-channel 5)" 9600
+	same "$(figure '.read_iops.mean | round' "${mlc[@]}" --bus-mb-s 1 --request-size 512)" 46875
 }
 
 the_baseline_moves() {
 	same "$(figure '.capacity_gb | round' --cell slc-1 --feature 10 \
-		--base-capacity 100 --base-feature 20 --base-bits 4)" 100
-	same "$(figure '.read_latency_us.avg | round' --cell slc-1 --feature 6.5 \
-		--overhead 0)" 23
+		--base-capacity-gb 100 --base-feature 20 --base-bits 4)" 100
+	same "$(figure '.read_latency_us.mean | round' --cell slc-1 --feature 6.5 \
+		--overhead-us 0)" 23
 }
 
 # projected_part_works CELL PAGES MEAN_PROGRAM_US
@@ -57,7 +57,7 @@ bad_input_is_refused() {
 	refuses 2 'feature' cistern project --feature nan
 	refuses 2 'choose.*tlc-3' cistern project --cell qlc
 	refuses 2 'whole' cistern project --channels 2.5
-	refuses 2 'access' cistern project --access 1M
+	refuses 2 'request-size' cistern project --request-size 1M
 	refuses 2 'needs one --cell' cistern project --write-part x.ini
 	echo precious >mine.ini
 	refuses 1 'mine.ini.*exists' \

@@ -37,6 +37,15 @@ one_seed_gives_the_same_bytes() {
 	fails cmp <(jq 'del(.seed)' a.json) <(jq 'del(.seed)' c.json)
 }
 
+names_its_chip() {
+	local args=(--workload uniform --warm-up 0 --requests 1000)
+
+	sim "${args[@]}" --channels 1 --set errors=0 >a.json
+	expect a.json '.part == "mlc" and .seed == 1'
+	sim "${args[@]}" --part "$(jq -r .part_spec a.json)" >b.json
+	cmp a.json b.json
+}
+
 # Arguments: the part, then options.
 payloads_agree() {
 	local args=(--part "$1" --size 16M --workload hotcold:80/20
@@ -91,7 +100,7 @@ projects_the_life_that_it_lives() {
 
 more_dies_are_faster() {
 	local args=(--workload uniform --read-percent 100 --requests 20000
-		--warm-up 0 --queue-depth 64 --dies 1)
+		--warm-up 0 --queue-depth 64 --dies-per-channel 1)
 
 	sim "${args[@]}" --channels 1 >one.json
 	sim "${args[@]}" --channels 4 >four.json
@@ -168,6 +177,7 @@ refuses_nonsense() {
 check "counts what was asked for, after the warm-up" counts_what_was_asked
 check "write amplification is what the chip saw" amplification_is_the_chips
 check "one seed gives byte-identical JSON" one_seed_gives_the_same_bytes
+check "the JSON names the chip so that it can be made again" names_its_chip
 check "payloads and drawn errors agree: plain" \
 	payloads_agree "mlc,$SMALL" --rewrite off --capacity 70% --cycles 3000
 check "payloads and drawn errors agree: water-filled" \

@@ -28,16 +28,6 @@ u64 cli_amount_bytes(const struct cli_amount *amount, u64 raw_bytes)
 			   : amount->bytes;
 }
 
-struct ftl_config cli_config_for(const struct cli_config *config,
-				 const struct media_info *info)
-{
-	struct ftl_config ftl = config->ftl;
-
-	ftl.capacity_bytes = cli_amount_bytes(&config->capacity,
-					      drive_raw_bytes(info));
-	return ftl;
-}
-
 int cli_rewrite(const char *text, void *dest, struct error *err)
 {
 	const char *names[1 + NR_CODINGS + 1] = { ftl_rewrite_name(
@@ -99,21 +89,14 @@ int cli_retire(const char *text, void *dest, struct error *err)
 	return choice;
 }
 
-const char *cli_policy_help(enum ftl_policy_kind kind)
+const char *cli_policy_names(enum ftl_policy_kind kind)
 {
-	static const char *const purposes[] = {
-		[FTL_POLICY_VICTIM] = "which block to collect",
-		[FTL_POLICY_LEVELLING] = "how to spread wear",
-		[FTL_POLICY_PLACEMENT] = "which data share a block",
-	};
-	static char helps[ARRAY_SIZE(purposes)]
-			 [64 + MAX_POLICIES * (FTL_NAME_BYTES + 2)];
-	char *end = helps[kind];
+	static char lists[FTL_POLICY_PLACEMENT + 1]
+			 [MAX_POLICIES * (FTL_NAME_BYTES + 1)];
+	char *end = lists[kind];
 
-	end += sprintf(end, "%s: %.*s (default)", purposes[kind],
-		       FTL_NAME_BYTES, ftl_policy_name(kind, 0));
-	for (int i = 1; i < MAX_POLICIES && ftl_policy_name(kind, i); i++)
-		end += sprintf(end, ", %.*s", FTL_NAME_BYTES,
+	for (int i = 0; i < MAX_POLICIES && ftl_policy_name(kind, i); i++)
+		end += sprintf(end, "%s%.*s", i ? "|" : "", FTL_NAME_BYTES,
 			       ftl_policy_name(kind, i));
-	return helps[kind];
+	return lists[kind];
 }

@@ -26,10 +26,6 @@ struct cli_config {
 		.ftl.rewrite = FTL_REWRITE_AUTO \
 	}
 
-/* The configuration for a medium. Setting its @drive is left to the caller. */
-struct ftl_config cli_config_for(const struct cli_config *config,
-				 const struct media_info *info);
-
 int cli_rewrite(const char *text, void *dest, struct error *err);
 int cli_victim(const char *text, void *dest, struct error *err);
 int cli_levelling(const char *text, void *dest, struct error *err);
@@ -37,21 +33,21 @@ int cli_placement(const char *text, void *dest, struct error *err);
 int cli_step(const char *text, void *dest, struct error *err);
 int cli_retire(const char *text, void *dest, struct error *err);
 
-/* The help for a policy option, which lists the policies that are built in. */
-const char *cli_policy_help(enum ftl_policy_kind kind);
+/* The policies that are built in, as "a|b|c", for the help. */
+const char *cli_policy_names(enum ftl_policy_kind kind);
 
 /* clang-format off */
 #define CLI_CONFIG_OPTIONS(c)						       \
 	{ "capacity", "SIZE|N%", cli_amount, &(c)->capacity,		       \
 	  "what the host sees: a size, or a share of the raw bytes" },	       \
-	{ "rewrite", "MODE", cli_rewrite, &(c)->ftl.rewrite,		       \
-	  "auto (default), off, pslc, or water-filling at 1, 1.5, 2 or 3 bits per cell" }, \
-	{ "victim", "POLICY", cli_victim, (c)->ftl.victim,		       \
-	  cli_policy_help(FTL_POLICY_VICTIM) },				       \
-	{ "levelling", "POLICY", cli_levelling, (c)->ftl.levelling,	       \
-	  cli_policy_help(FTL_POLICY_LEVELLING) },			       \
-	{ "placement", "POLICY", cli_placement, (c)->ftl.placement,	       \
-	  cli_policy_help(FTL_POLICY_PLACEMENT) },			       \
+	{ "rewrite", "auto|off|pslc|1|1.5|2|3", cli_rewrite, &(c)->ftl.rewrite, \
+	  "by the free space (default), plain, pseudo-SLC, or water-filling at so many bits per cell" }, \
+	{ "victim", cli_policy_names(FTL_POLICY_VICTIM), cli_victim,	       \
+	  (c)->ftl.victim, "which block to collect (default: the first)" },    \
+	{ "levelling", cli_policy_names(FTL_POLICY_LEVELLING), cli_levelling,  \
+	  (c)->ftl.levelling, "how to spread wear (default: the first)" },     \
+	{ "placement", cli_policy_names(FTL_POLICY_PLACEMENT), cli_placement,  \
+	  (c)->ftl.placement, "which data share a block (default: the first)" }, \
 	{ "step", "adaptive|fixed", cli_step, &(c)->ftl.fixed_step,	       \
 	  "program young blocks in larger, faster steps (default), or always in the finest" }, \
 	{ "retire", "failure|limit", cli_retire, &(c)->ftl.retire_at_limit,    \

@@ -2,7 +2,6 @@
 /* Every override becomes an item of the list that part_load() takes. */
 #include "cistern/cli_part.h"
 
-#include <limits.h>
 #include <stdio.h>
 
 #include "media/part_file.h"
@@ -50,9 +49,17 @@ int cli_planes(const char *text, void *dest, struct error *err)
 	return append_number(dest, "planes=", text, err);
 }
 
+struct cli_part_spec cli_part_spec(const struct cli_part *choice)
+{
+	struct cli_part_spec spec;
+
+	snprintf(spec.text, sizeof(spec.text), "%s%s", choice->name,
+		 choice->overrides);
+	return spec;
+}
+
 int cli_part_load(const struct cli_part *choice, struct part *part, u32 *blocks)
 {
-	char spec[PATH_MAX + CLI_OVERRIDES_BYTES];
 	struct error err;
 
 	if (!choice->name)
@@ -63,8 +70,7 @@ int cli_part_load(const struct cli_part *choice, struct part *part, u32 *blocks)
 			"--size is missing or zero; give one such as 256M");
 	if (strlen(choice->name) >= PATH_MAX)
 		return cli_usage("--part: the name is too long");
-	snprintf(spec, sizeof(spec), "%s%s", choice->name, choice->overrides);
-	if (part_load(spec, part, &err))
+	if (part_load(cli_part_spec(choice).text, part, &err))
 		return cli_fail("--part", &err);
 	if (part_fit(part, choice->raw_bytes, blocks, &err))
 		return cli_fail("--size", &err);

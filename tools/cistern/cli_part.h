@@ -1,19 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The options that choose a chip, for "create" and "sim". */
+/* The options that choose a chip, for "create", "load" and "sim". */
 #ifndef CISTERN_CLI_PART_H
 #define CISTERN_CLI_PART_H
+
+#include <limits.h>
 
 #include "chip/part.h"
 #include "cistern/cli.h"
 
 #define CLI_OVERRIDES_BYTES 2048
+#define CLI_DEFAULT_SEED 1 /* as the module's */
 
-/* Start it as { 0 }, or with the subcommand's own defaults. */
 struct cli_part {
 	const char *name;
 	u64 raw_bytes, seed;
 	char overrides[CLI_OVERRIDES_BYTES]; /* ",key=value,key=value" */
 };
+
+/* The name and all changes in one, as part_load() and --part take them. */
+struct cli_part_spec {
+	char text[PATH_MAX + CLI_OVERRIDES_BYTES];
+};
+
+struct cli_part_spec cli_part_spec(const struct cli_part *choice);
 
 /*
  * Loads the part and fits it to the size. Prints any complaint, and returns an
@@ -30,13 +39,14 @@ int cli_planes(const char *text, void *dest, struct error *err);
 /* clang-format off */
 #define CLI_PART_OPTIONS(p)						       \
 	{ "part", "NAME|FILE", cli_string, &(p)->name,			       \
-	  "a preset from 'cistern parts', or an INI file" },		       \
+	  "a preset from 'cistern parts', or an INI file; ,KEY=VALUE after it is a --set" }, \
 	{ "size", "RAW", cli_size, &(p)->raw_bytes,			       \
 	  "raw data bytes, such as 256M or 1G" },			       \
 	{ "seed", "N", cli_u64, &(p)->seed,				       \
-	  "the same seed gives the same defects and errors" },		       \
+	  "the same seed gives the same defects and errors (default 1)" },     \
 	{ "channels", "N", cli_channels, (p)->overrides, "channels" },	       \
-	{ "dies", "N", cli_dies, (p)->overrides, "dies on each channel" },     \
+	{ "dies-per-channel", "N", cli_dies, (p)->overrides,		       \
+	  "dies on each channel" },					       \
 	{ "planes", "N", cli_planes, (p)->overrides, "planes in each die" },   \
 	{ "set", "KEY=VALUE", cli_set, (p)->overrides,			       \
 	  "change any key that 'cistern parts NAME' prints; may be repeated" }

@@ -6,9 +6,24 @@
 #include "media/image.h"
 #include "media/units.h"
 
+static int print_json(const char *path, const struct part *part, u32 blocks,
+		      u64 raw_bytes)
+{
+	json_t *root = json_object();
+
+	put_string(root, "target", path);
+	put_string(root, "part", part->name);
+	put_count(root, "raw_bytes", raw_bytes);
+	put_count(root, "blocks", blocks);
+	put_count(root, "channels", part->channels);
+	put_count(root, "dies_per_channel", part->dies_per_channel);
+	put_count(root, "planes", part->planes);
+	return cli_print_json(root);
+}
+
 static int run(int argc, char **argv)
 {
-	struct cli_part choice = { .seed = 1 };
+	struct cli_part choice = { .seed = CLI_DEFAULT_SEED };
 	bool json = false;
 	const struct cli_option options[] = {
 		CLI_PART_OPTIONS(&choice),
@@ -29,11 +44,7 @@ static int run(int argc, char **argv)
 
 	raw_bytes = (u64)blocks * part_block_bytes(&part);
 	if (json)
-		return cli_print_json(json_pack(
-			"{so so sI sI sI}", "target", text_json(path), "part",
-			text_json(part.name), "raw_bytes",
-			(json_int_t)raw_bytes, "blocks", (json_int_t)blocks,
-			"dies", (json_int_t)part_dies(&part)));
+		return print_json(path, &part, blocks, raw_bytes);
 	printf("%s: %s of %s, in %u blocks on %u die%s\n", path,
 	       format_size(raw_bytes).text, part.name, blocks, part_dies(&part),
 	       part_dies(&part) == 1 ? "" : "s");
@@ -46,11 +57,11 @@ const struct command create_command = {
 	.operand = "IMAGE",
 	.details =
 		"IMAGE must not exist. It is sparse, and grows as the chip is written. The size\n"
-		"is rounded down to equally many blocks in each plane. The default seed is 1.\n"
+		"is rounded down to equally many blocks in each plane.\n"
 		"'cistern format' then makes a drive on it.\n",
 	.examples =
 		"cistern create drive.img --part mlc --size 1G\n"
-		"cistern create wide.img --part tlc --size 4G --channels 4 --dies 2 --seed 7\n"
+		"cistern create wide.img --part tlc --size 4G --channels 4 --dies-per-channel 2\n"
 		"cistern create quiet.img --part slc --size 256M --set errors=0\n",
 	.run = run,
 };

@@ -187,9 +187,11 @@ static int print_json(const char *path, const struct cistern_fault *f, u32 page)
 		put_count(root, "block", f->block);
 	if (f->kind == CISTERN_FAULT_FLIP) {
 		put_count(root, "page", page);
-		put_count(root, "bits", f->count);
+		put_count(root, "flipped_bits", f->count);
 	} else if (f->kind == CISTERN_FAULT_CUT) {
 		put_count(root, "operations", f->count);
+		json_object_set_new(root, "writes_only",
+				    json_boolean(f->flags));
 		put_string(root, "tear", tear_names[f->tear]);
 	}
 	return cli_print_json(root);
@@ -234,8 +236,9 @@ static int run(int argc, char **argv)
 		KIND_COUNT(
 			&o, CISTERN_FAULT_CUT, "N",
 			"cut the power during the Nth flash operation from now; 0 disarms"),
-		{ "tear", "KIND", parse_tear, &o.tear,
-		  "what the cut leaves: random (default), before, after, torn, paired, unstable, hidden or weak" },
+		{ "tear",
+		  "random|before|after|torn|paired|unstable|hidden|weak",
+		  parse_tear, &o.tear, "what the cut leaves (default random)" },
 		{ "writes-only", NULL, cli_flag, &o.writes_only,
 		  "count only programs and erases" },
 		KIND_FLAG(&o, CISTERN_FAULT_POWER_ON,

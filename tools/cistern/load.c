@@ -205,7 +205,7 @@ static int carry_out(const struct request *request)
 
 static int run(int argc, char **argv)
 {
-	struct request request = { .choice.seed = 1 };
+	struct request request = { .choice.seed = CLI_DEFAULT_SEED };
 	const struct cli_option options[] = {
 		CLI_PART_OPTIONS(&request.choice),
 		{ "backing", "MTD", parse_backing, &request.backing,
@@ -224,8 +224,8 @@ static int run(int argc, char **argv)
 	if (!path)
 		return carry_out(&request);
 	if (request.choice.name || request.choice.raw_bytes ||
-	    request.choice.seed != 1 || *request.choice.overrides ||
-	    request.backing)
+	    request.choice.seed != CLI_DEFAULT_SEED ||
+	    *request.choice.overrides || request.backing)
 		return cli_usage(
 			"an image is a whole chip; give either IMAGE or the options that describe one");
 	if (image_open(path, true, &image, &err))

@@ -58,9 +58,9 @@ static int parse_cell(const char *text, void *dest, struct error *err)
 static void print_speed(const char *name, const struct speed *s)
 {
 	printf(" %-5s%7.1f%7.1f%7.1f %6.0f%6.0f%6.0f %6.0f%6.0f%6.0f\n", name,
-	       s->latency_us.min, s->latency_us.avg, s->latency_us.max,
-	       s->mb_s.min, s->mb_s.avg, s->mb_s.max, s->iops.min / 1e3,
-	       s->iops.avg / 1e3, s->iops.max / 1e3);
+	       s->latency_us.min, s->latency_us.mean, s->latency_us.max,
+	       s->mb_s.min, s->mb_s.mean, s->mb_s.max, s->iops.min / 1e3,
+	       s->iops.mean / 1e3, s->iops.max / 1e3);
 }
 
 static int print_table(const struct projection *p, u32 count)
@@ -70,8 +70,8 @@ static int print_table(const struct projection *p, u32 count)
 			printf("%s%-19s%21s%19s%19s\n%5s%8s%6s%21s%19s%19s\n",
 			       i ? "\n" : "", cell_type_names[p[i].cell],
 			       "latency, us", "MB/s", "thousand IOPS", "nm",
-			       "GB", "", "min    avg    max", "min   avg   max",
-			       "min   avg   max");
+			       "GB", "", "min   mean    max", "min  mean   max",
+			       "min  mean   max");
 		printf("%5.3g%8.0f", p[i].feature_nm, p[i].capacity_gb);
 		print_speed("read", &p[i].read);
 		printf("%13s", "");
@@ -82,7 +82,7 @@ static int print_table(const struct projection *p, u32 count)
 
 static json_t *range_json(const struct range *range)
 {
-	return json_pack("{sf sf sf}", "min", range->min, "avg", range->avg,
+	return json_pack("{sf sf sf}", "min", range->min, "mean", range->mean,
 			 "max", range->max);
 }
 
@@ -154,13 +154,13 @@ static int run(int argc, char **argv)
 	struct request req = { .base = paper_baseline, .cell = -1 };
 	struct baseline *base = &req.base;
 	const struct cli_option options[] = {
-		{ "cell", "TYPE", parse_cell, &req.cell,
-		  "only slc-1, mlc-1, mlc-2 or tlc-3" },
+		{ "cell", "slc-1|mlc-1|mlc-2|tlc-3", parse_cell, &req.cell,
+		  "only this kind of cell" },
 		{ "feature", "NM", parse_number, FEATURE(&req.feature_nm),
 		  "only this feature size, from 6.5 to 72" },
-		{ "access", "SIZE", cli_size, &base->access_bytes,
+		{ "request-size", "SIZE", cli_size, &base->request_bytes,
 		  "of the requests that IOPS counts, up to 4K (default)" },
-		{ "base-capacity", "GB", parse_number,
+		{ "base-capacity-gb", "N", parse_number,
 		  REAL(&base->capacity_gb, 0.001, 1e6),
 		  "of the baseline drive (default 320)" },
 		{ "base-feature", "NM", parse_number,
@@ -175,11 +175,11 @@ static int run(int argc, char **argv)
 		{ "dies-per-channel", "N", parse_number,
 		  WHOLE(&base->dies_per_channel, 2, 1024),
 		  "at least 2 (default 4)" },
-		{ "bus", "MB/S", parse_number, WHOLE(&base->bus_mb_s, 1, 1e5),
+		{ "bus-mb-s", "N", parse_number, WHOLE(&base->bus_mb_s, 1, 1e5),
 		  "speed of a channel (default 400)" },
-		{ "overhead", "US", parse_number,
+		{ "overhead-us", "N", parse_number,
 		  REAL(&base->overhead_us, 0, 1e6),
-		  "microseconds that the FTL adds to a request (default 30)" },
+		  "that the FTL adds to a request (default 30)" },
 		{ "write-part", "FILE", cli_string, &req.part_path,
 		  "write the projected flash as a file for --part" },
 		CLI_JSON_OPTION(&req.json),
@@ -188,10 +188,10 @@ static int run(int argc, char **argv)
 	int status;
 
 	cli_parse(argc, argv, options);
-	if (!base->access_bytes ||
-	    base->access_bytes > paper_baseline.access_bytes)
+	if (!base->request_bytes ||
+	    base->request_bytes > paper_baseline.request_bytes)
 		return cli_usage(
-			"--access: the model takes requests within one page; give 1 to 4K");
+			"--request-size: the model takes requests within one page; give 1 to 4K");
 	status = req.part_path ? write_part(&req) : EXIT_DONE;
 	return status ? status : print_projections(&req);
 }

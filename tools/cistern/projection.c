@@ -11,7 +11,7 @@ struct fit {
 };
 
 struct fits {
-	struct fit min, avg, max;
+	struct fit min, mean, max;
 };
 
 /* Table 2, with the page sizes of section 4.3. */
@@ -47,7 +47,7 @@ const struct baseline paper_baseline = {
 	.dies_per_channel = 4,
 	.bus_mb_s = 400,
 	.overhead_us = 30,
-	.access_bytes = 4096,
+	.request_bytes = 4096,
 };
 
 static double die_us(const struct fit *fit, double feature_nm)
@@ -59,11 +59,11 @@ static double die_us(const struct fit *fit, double feature_nm)
 static struct range die_range(const struct fits *fits, double feature_nm)
 {
 	double low = die_us(&fits->min, feature_nm);
-	double avg = die_us(&fits->avg, feature_nm);
+	double mean = die_us(&fits->mean, feature_nm);
 	double high = die_us(&fits->max, feature_nm);
 
-	return (struct range){ fmin(avg, fmin(low, high)), avg,
-			       fmax(avg, fmax(low, high)) };
+	return (struct range){ fmin(mean, fmin(low, high)), mean,
+			       fmax(mean, fmax(low, high)) };
 }
 
 /*
@@ -85,7 +85,7 @@ static struct range rate(const struct baseline *base, const struct range *die,
 {
 	return (struct range){
 		.min = transfers(base, die->max, bytes) * scale,
-		.avg = transfers(base, die->avg, bytes) * scale,
+		.mean = transfers(base, die->mean, bytes) * scale,
 		.max = transfers(base, die->min, bytes) * scale,
 	};
 }
@@ -97,10 +97,10 @@ static struct speed speed(const struct baseline *base, const struct fits *fits,
 
 	return (struct speed){
 		.latency_us.min = die.min + base->overhead_us,
-		.latency_us.avg = die.avg + base->overhead_us,
+		.latency_us.mean = die.mean + base->overhead_us,
 		.latency_us.max = die.max + base->overhead_us,
 		.mb_s = rate(base, &die, page_bytes, page_bytes / 1e6),
-		.iops = rate(base, &die, base->access_bytes, 1),
+		.iops = rate(base, &die, base->request_bytes, 1),
 	};
 }
 
@@ -152,9 +152,9 @@ int project_part(const struct baseline *base, enum cell_type cell,
 	part->planes = 1;
 	part->bus_mb_s = base->bus_mb_s;
 	set_mean(part->read_ns, part->bits,
-		 die_us(&tech->read.avg, feature_nm));
+		 die_us(&tech->read.mean, feature_nm));
 	set_mean(part->program_ns, part->bits,
-		 die_us(&tech->write.avg, feature_nm));
+		 die_us(&tech->write.mean, feature_nm));
 	ret = part_check(part, &why);
 	return ret ? fail(err, ret, "%s", why.text) : 0;
 }

@@ -29,14 +29,14 @@ struct baseline {
 	u32 bits;
 	u32 channels, dies_per_channel, bus_mb_s;
 	double overhead_us; /* of the FTL, on each request */
-	u64 access_bytes;   /* of the requests that IOPS counts */
+	u64 request_bytes;  /* of the requests that IOPS counts */
 };
 
 /* The paper's table 1. */
 extern const struct baseline paper_baseline;
 
 struct range {
-	double min, avg, max;
+	double min, mean, max;
 };
 
 struct speed {

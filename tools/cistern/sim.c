@@ -97,8 +97,9 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		  "how much of them is written only once" },
 		{ "warm-up", "Nx|SIZE", parse_volume, &plan->warm_up,
 		  "overwrite this much before counting (default: until steady)" },
-		{ "workload", "NAME", cli_string, &o->workload,
-		  "uniform, sequential, hotcold:90/10 or zipf:0.99" },
+		{ "workload", "uniform|sequential|hotcold:90/10|zipf:0.99",
+		  cli_string, &o->workload,
+		  "where requests go; the numbers are yours to choose" },
 		{ "writes", "Nx|SIZE", parse_volume, &plan->writes,
 		  "how much to write (default 10x: ten times the live data)" },
 		{ "requests", "N", parse_positive, &plan->requests,
@@ -121,8 +122,9 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		  "replay it this many times" },
 		{ "time-unit", "ns|us|ms|s", parse_time_unit, &o->time_unit_ns,
 		  "of the trace's times, if not its format's own" },
-		{ "scheduler", "NAME", parse_scheduler, &plan->scheduler,
-		  "for requests that wait: fcfs (default), elevator or sstf" },
+		{ "scheduler", "fcfs|elevator|sstf", parse_scheduler,
+		  &plan->scheduler,
+		  "the order of requests that wait (default fcfs)" },
 		{ "queue-depth", "N", cli_u32, &plan->depth,
 		  "requests that the drive takes at once (default 32)" },
 		{ "payloads", NULL, cli_flag, &o->payloads,
@@ -133,7 +135,8 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		{ 0 }
 	};
 
-	*o = (struct options){ .config = CLI_CONFIG_DEFAULTS };
+	*o = (struct options){ .part.seed = CLI_DEFAULT_SEED,
+			       .config = CLI_CONFIG_DEFAULTS };
 	o->config.ftl.retire_at_limit = retire_at_limit;
 	plan->depth = DEFAULT_DEPTH;
 	w->request_bytes = UNIT_BYTES;
@@ -222,9 +225,9 @@ static const char *trace_name(const struct options *o)
 
 static int report(const struct options *o, const struct experiment *e)
 {
+	const struct cli_part_spec spec = cli_part_spec(&o->part);
 	const struct results_names names = {
-		.part = o->part.name,
-		.overrides = o->part.overrides,
+		.part_spec = spec.text,
 		.input = o->trace ?: o->workload,
 	};
 	struct error err;
@@ -250,7 +253,9 @@ static int simulate(struct options *o, struct media *media)
 	struct error err;
 	int status;
 
-	plan->ftl = cli_config_for(&o->config, &media->info);
+	plan->ftl = o->config.ftl;
+	plan->ftl.capacity_bytes = cli_amount_bytes(&o->config.capacity,
+						    raw_bytes);
 	plan->ftl.drive = 1;
 	plan->fill_bytes = cli_amount_bytes(&o->fill, raw_bytes);
 	plan->static_bytes = cli_amount_bytes(&o->frozen, raw_bytes);

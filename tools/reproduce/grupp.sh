@@ -10,8 +10,8 @@ GRUPP_BUS_MB_S=9600
 # grupp_row CELL CAPACITY READ WRITE: as the paper's text has them.
 grupp_row() {
 	row "${1^^}" "$2" "$(calc %.0f .capacity_gb "$1")" \
-		"$3" "$(calc %.1f .read_latency_us.avg "$1")" \
-		"$4" "$(calc %.0f .write_latency_us.avg "$1")"
+		"$3" "$(calc %.1f .read_latency_us.mean "$1")" \
+		"$4" "$(calc %.0f .write_latency_us.mean "$1")"
 }
 
 grupp_projection() {
@@ -46,9 +46,9 @@ grupp_emulation() {
 	{
 		row Cell Load Equations Emulated Ratio 'Arrays busy' 'Buses busy'
 		for cell in "${GRUPP_CELLS[@]}"; do
-			grupp_saturated "$cell" 'write, MB/s' .write_mb_s .write_mb_s.avg
+			grupp_saturated "$cell" 'write, MB/s' .write_mb_s .write_mb_s.mean
 			grupp_saturated "$cell" 'read, kIOPS' '.iops / 1000' \
-				'.read_iops.avg / 1000'
+				'.read_iops.mean / 1000'
 		done
 	} | table
 	say "Sequential writes and random 4 KiB reads through the whole FTL, 4,096" \

@@ -38,7 +38,7 @@ reap() {
 # start NAME OPTION...: a simulation, one to a core, whose results go to NAME.
 start() {
 	((${#runs[@]} < $(nproc))) || reap
-	cistern sim --json "${@:2}" >"$1" 2>>complaints &
+	cistern sim --json --seed 0 "${@:2}" >"$1" 2>>complaints &
 	runs+=($!)
 }
 

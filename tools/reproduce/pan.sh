@@ -27,9 +27,9 @@ pan_timed() {
 
 	read -ra options <<<"${PAN_WORKLOADS[$1]}"
 	for step in 3 2 1 0; do
-		start "$1-$2-$3-$step" --part "$part" --channels "$2" --dies 2 \
-			--planes 4 --size 1G --capacity 50% --rewrite off \
-			--warm-up 2x --requests 50000 --queue-depth 8 \
+		start "$1-$2-$3-$step" --part "$part" --channels "$2" \
+			--dies-per-channel 2 --planes 4 --size 1G --capacity 50% \
+			--rewrite off --warm-up 2x --requests 50000 --queue-depth 8 \
 			--scheduler "$3" "${options[@]}"
 		part+=,step${step}_cycles=0
 	done

@@ -9,8 +9,8 @@
 
 /* The user's own words for what was run. */
 struct results_names {
-	const char *part, *overrides;
-	const char *input; /* the workload, or the trace's path */
+	const char *part_spec; /* with all changes, as --part takes it */
+	const char *input;     /* the workload, or the trace's path */
 };
 
 void results_print(const struct experiment *experiment,

@@ -91,9 +91,8 @@ static json_t *trace_json(const struct replay *replay, const char *path)
 static void put_run(json_t *root, const struct experiment *e,
 		    const struct results_names *names)
 {
-	put_string(root, "part", names->part);
-	put_string(root, "part_overrides",
-		   names->overrides + !!*names->overrides);
+	put_string(root, "part", chip_media_of(e->bed.media)->part.name);
+	put_string(root, "part_spec", names->part_spec);
 	if (e->plan.trace)
 		json_object_set_new(root, "trace",
 				    trace_json(&e->replay, names->input));

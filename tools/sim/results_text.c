@@ -67,8 +67,8 @@ static bool erases_are_lumpy(const struct ftl_stats *stats)
 static void print_run(const struct experiment *e,
 		      const struct results_names *names)
 {
-	printf(STATS_LABEL "%s%s, seed %" PRIu64 "\n", "Part", names->part,
-	       names->overrides, e->plan.workload.seed);
+	printf(STATS_LABEL "%s, seed %" PRIu64 "\n", "Part", names->part_spec,
+	       e->plan.workload.seed);
 	if (!e->plan.trace)
 		printf(STATS_LABEL "%s\n", "Workload", names->input);
 	else if (e->phase == PHASE_MEASURE)
@@ -172,7 +172,7 @@ int results_html(const struct experiment *e, const struct results_names *names,
 	struct wear_map wear;
 	const struct report report = {
 		.title = names->input,
-		.subtitle = names->part,
+		.subtitle = names->part_spec,
 		.wear = &wear,
 		.part = &chip->part,
 		.stats = &meter->stats,
