@@ -75,6 +75,9 @@ refusals_leave_no_file() {
 	refuses 1 'plc' cistern parts plc
 	refuses 1 'bits' "${create[@]}" --part slc --size 8M --set bits=9
 	refuses 1 'colour' "${create[@]}" --part slc --size 8M --set colour=1
+	printf 'base = slc\nplanes = two\n' >my.ini
+	refuses 1 '^cistern: my.ini: line 2: ' "${create[@]}" --part my.ini --size 8M
+	refuses 1 '^cistern: my.ini: line 2: ' cistern parts my.ini
 	[[ ! -e new.img ]]
 	refuses 1 '^cistern: no/such.img: ' cistern create no/such.img --part slc --size 8M
 }

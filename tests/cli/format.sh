@@ -31,7 +31,8 @@ refusals_change_nothing() {
 	refuses 1 '^cistern: drive.img: .*--force' cistern format drive.img
 	refuses 1 'capacity' cistern format drive.img --force --capacity 100%
 	refuses 1 'capacity' cistern format drive.img --force --capacity 1T
-	refuses 1 'capacity' cistern format drive.img --force --capacity 1
+	refuses 1 'capacity' cistern format drive.img --force --capacity 1K
+	refuses 2 'write 80%' cistern format drive.img --force --capacity 80
 	refuses 1 'capacity' cistern format drive.img --force --capacity 60% \
 		--rewrite 1
 	refuses 1 'rewrite|rate' cistern format drive.img --force --rewrite 3
@@ -149,7 +150,9 @@ explains_wrong_usage() {
 	refuses 2 'b: unexpected' cistern stat a b
 	refuses 2 'takes no value' cistern stat a --json=1
 	refuses 2 'needs a value' cistern format a --capacity
+	refuses 2 'html: needs a value' cistern wear a --html --json
 	refuses 2 'no such option' cistern format a --forc
+	refuses 2 'with an IMAGE' cistern load --part mlc --size 64M --print --force
 }
 
 notices_lost_output() {

@@ -167,6 +167,8 @@ refuses_nonsense() {
 	refuses 2 'never end' sim --workload uniform --read-percent 100
 	refuses 2 'multiple of 512' sim --workload uniform --request-size 1000
 	refuses 2 '1 to 4096' sim --workload uniform --queue-depth 0
+	refuses 2 'write 40%' sim --workload uniform --static 40
+	refuses 2 'iops: 0 is too few' sim --workload uniform --iops 0
 	refuses 2 'own length' sim --trace x --writes 1x
 	refuses 1 'leave out --payloads' sim --workload uniform --part mlc \
 		--size 4T --payloads

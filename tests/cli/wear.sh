@@ -98,6 +98,8 @@ bad_input_is_refused() {
 	refuses 1 'd.img.*exists' cistern wear d.img --html d.img
 	refuses 1 'no/page.html.*cannot write' cistern wear d.img --html no/page.html
 	refuses 2 'interval' cistern wear d.img --watch --interval 0
+	refuses 2 'with --watch' cistern wear d.img --interval 5
+	refuses 1 '/dev/stdout' cistern wear d.img --html -
 	cistern stat d.img
 }
 

@@ -82,6 +82,15 @@ int cli_u32(const char *text, void *dest, struct error *err)
 	return 0;
 }
 
+int cli_positive(const char *text, void *dest, struct error *err)
+{
+	int ret = cli_u32(text, dest, err);
+
+	if (!ret && !*(u32 *)dest)
+		return fail(err, -EINVAL, "0 is too few; give 1 or more");
+	return ret;
+}
+
 int cli_u64(const char *text, void *dest, struct error *err)
 {
 	return parse_count(text, dest, err);
@@ -179,7 +188,8 @@ static int apply_option(const struct cli_option *options, char **argv)
 		exit(cli_usage("--%s: takes no value", option->name));
 	if (option->value && !equals) {
 		text = argv[1];
-		if (!text)
+		/* Or "--html --json" would write a file of that name. */
+		if (!text || !strncmp(text, "--", 2))
 			exit(cli_usage("--%s: needs a value: %s", option->name,
 				       option->value));
 	}

@@ -47,6 +47,7 @@ struct cli_option {
 int cli_flag(const char *text, void *dest, struct error *err);	 /* bool */
 int cli_string(const char *text, void *dest, struct error *err); /* char * */
 int cli_u32(const char *text, void *dest, struct error *err);
+int cli_positive(const char *text, void *dest, struct error *err); /* u32 */
 int cli_u64(const char *text, void *dest, struct error *err);
 int cli_size(const char *text, void *dest, struct error *err); /* u64 */
 

@@ -19,6 +19,11 @@ int cli_amount(const char *text, void *dest, struct error *err)
 	if (!ret && !amount->ppm && !amount->bytes)
 		return fail(err, -EINVAL,
 			    "'%s' is nothing; give more than zero", text);
+	if (!ret && amount->bytes <= 100 && !text[strspn(text, "0123456789")])
+		return fail(
+			err, -EINVAL,
+			"'%s' would be bytes; write %s%%, or a size such as %sM",
+			text, text, text);
 	return ret;
 }
 

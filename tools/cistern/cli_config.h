@@ -12,7 +12,10 @@ struct cli_amount {
 	u32 ppm;
 };
 
-/* Parses "SIZE" or "N%" into a struct cli_amount, and refuses zero. */
+/*
+ * Parses "SIZE" or "N%" into a struct cli_amount, and refuses zero.
+ * A bare number up to 100 has lost its sign, and is refused too.
+ */
 int cli_amount(const char *text, void *dest, struct error *err);
 u64 cli_amount_bytes(const struct cli_amount *amount, u64 raw_bytes);
 

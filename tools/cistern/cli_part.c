@@ -71,7 +71,7 @@ int cli_part_load(const struct cli_part *choice, struct part *part, u32 *blocks)
 	if (strlen(choice->name) >= PATH_MAX)
 		return cli_usage("--part: the name is too long");
 	if (part_load(cli_part_spec(choice).text, part, &err))
-		return cli_fail("--part", &err);
+		return cli_fail(choice->name, &err);
 	if (part_fit(part, choice->raw_bytes, blocks, &err))
 		return cli_fail("--size", &err);
 	return EXIT_DONE;

@@ -221,6 +221,8 @@ static int run(int argc, char **argv)
 	struct error err;
 	int status;
 
+	if (!path && request.force)
+		return cli_usage("--force: goes with an IMAGE only");
 	if (!path)
 		return carry_out(&request);
 	if (request.choice.name || request.choice.raw_bytes ||

@@ -56,7 +56,7 @@ static int run(int argc, char **argv)
 	if (!name)
 		return json ? list_json() : list_text();
 	if (part_load(name, &part, &err))
-		return cli_fail("parts", &err);
+		return cli_fail(name, &err);
 	if (json)
 		return cli_print_json(part_json(&part));
 	part_write(&part, stdout);

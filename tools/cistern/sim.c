@@ -52,15 +52,6 @@ static int parse_volume(const char *text, void *dest, struct error *err)
 	return 0;
 }
 
-static int parse_positive(const char *text, void *dest, struct error *err)
-{
-	int ret = cli_u64(text, dest, err);
-
-	if (ret >= 0 && !*(u64 *)dest)
-		return fail(err, -EINVAL, "0 is too few; give 1 or more");
-	return ret;
-}
-
 static int parse_scheduler(const char *text, void *dest, struct error *err)
 {
 	int choice = cli_choice(text, scheduler_names, err);
@@ -102,7 +93,7 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		  "where requests go; the numbers are yours to choose" },
 		{ "writes", "Nx|SIZE", parse_volume, &plan->writes,
 		  "how much to write (default 10x: ten times the live data)" },
-		{ "requests", "N", parse_positive, &plan->requests,
+		{ "requests", "N", cli_positive, &plan->requests,
 		  "stop after this many requests instead" },
 		{ "until-death", NULL, cli_flag, &plan->until_death,
 		  "go on until the drive turns read-only, counting from new; implies --retire limit" },
@@ -112,13 +103,13 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		  "of the workload's requests (default 4K)" },
 		{ "read-percent", "N", cli_u32, &w->read_percent,
 		  "the share of them that are reads (default 0)" },
-		{ "flush-every", "N", cli_u32, &w->flush_every,
+		{ "flush-every", "N", cli_positive, &w->flush_every,
 		  "flush after every N writes" },
-		{ "iops", "N", cli_u32, &w->iops,
+		{ "iops", "N", cli_positive, &w->iops,
 		  "requests arrive at random, N a second (default: keep the queue full)" },
 		{ "trace", "FILE", cli_string, &o->trace,
 		  "replay SPC, MSR Cambridge, DiskSim, blkparse or a fio iolog, gzipped or not; - is standard input" },
-		{ "loops", "N", parse_positive, &plan->loops,
+		{ "loops", "N", cli_positive, &plan->loops,
 		  "replay it this many times" },
 		{ "time-unit", "ns|us|ms|s", parse_time_unit, &o->time_unit_ns,
 		  "of the trace's times, if not its format's own" },
@@ -317,6 +308,7 @@ static int run_sim(int argc, char **argv)
 	int status;
 
 	parse(argc, argv, false, &o);
+	/* It changes a default, which options on either side of it override. */
 	if (o.plan.until_death)
 		parse(argc, argv, true, &o);
 	status = check_options(&o) ?: cli_part_load(&o.part, &part, &blocks);

@@ -13,7 +13,7 @@
 struct request {
 	const char *target, *html;
 	bool json, watch;
-	u32 interval_s;
+	u32 interval_s; /* 0 if not given */
 };
 
 static bool on_terminal(void)
@@ -140,11 +140,11 @@ static int show(const struct request *req, bool patient)
 
 static int run(int argc, char **argv)
 {
-	struct request req = { .interval_s = 1 };
+	struct request req = { 0 };
 	const struct cli_option options[] = {
 		{ "watch", NULL, cli_flag, &req.watch,
 		  "draw it again and again, until interrupted" },
-		{ "interval", "SECONDS", cli_u32, &req.interval_s,
+		{ "interval", "SECONDS", cli_positive, &req.interval_s,
 		  "between the frames of --watch (default 1)" },
 		{ "html", "FILE", cli_string, &req.html,
 		  "write a self-contained page in place of the text" },
@@ -154,13 +154,13 @@ static int run(int argc, char **argv)
 	int status;
 
 	req.target = cli_parse(argc, argv, options);
-	if (!req.interval_s)
-		return cli_usage("--interval: give 1 second or more");
+	if (req.interval_s && !req.watch)
+		return cli_usage("--interval: goes with --watch only");
 	/* A frame leaves in one piece, and does not flicker. */
 	setvbuf(stdout, NULL, _IOFBF, 0);
 	status = show(&req, false);
 	while (req.watch && status == EXIT_DONE && !fflush(stdout)) {
-		sleep(req.interval_s);
+		sleep(req.interval_s ?: 1);
 		status = show(&req, true);
 	}
 	return status;

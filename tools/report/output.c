@@ -45,6 +45,10 @@ int output_check(const char *path, const char *signature, struct error *err)
 	char copy[PATH_MAX];
 	struct stat st;
 
+	if (!strcmp(path, "-"))
+		return fail(
+			err, -EINVAL,
+			"would be a file of that name; give another, or /dev/stdout");
 	if (is_stream(path))
 		return 0;
 	if (stat(path, &st)) {

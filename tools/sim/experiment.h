@@ -20,11 +20,11 @@ struct plan {
 	u64 fill_bytes; /* 0 for the capacity */
 	u64 static_bytes;
 	struct volume warm_up, writes, move_every;
-	u64 requests; /* in place of @writes, unless 0 */
+	u32 requests; /* in place of @writes, unless 0 */
 	bool until_death;
 	struct workload_config workload; /* less its span and its moves */
 	struct trace *trace;		 /* in place of it, unless NULL */
-	u64 loops;
+	u32 loops;
 	enum scheduler scheduler;
 	u32 depth;
 	const volatile sig_atomic_t *stop;
