@@ -53,6 +53,7 @@ forgets_data_and_keeps_wear() {
 	stop_daemon
 	worn=$(stat_of drive.img .erase_count_mean)
 	holds "$worn > 1"
+	same "$(stat_of drive.img .erases_saved)" 0
 	cistern format drive.img --force
 	holds "$(stat_of drive.img .erase_count_mean) >= $worn"
 	same "$(stat_of drive.img .host_bytes_written)" 0

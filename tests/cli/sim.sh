@@ -7,7 +7,8 @@
 . "$(dirname "$0")/sim.bash"
 
 counts_what_was_asked() {
-	sim --fill 50% --workload uniform --writes 3x >run.json
+	sim --fill 50% --workload uniform --writes 3x --flush-every 64 >run.json
+	expect run.json '.flushes == .requests / 64'
 	expect run.json '.fill_bytes == .raw_bytes / 2'
 	expect run.json '.host_bytes_written == 3 * .fill_bytes'
 	expect run.json '.requests * 4096 == .host_bytes_written'

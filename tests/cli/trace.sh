@@ -43,7 +43,7 @@ formats_agree() {
 
 blkparse_counts_each_request_once() {
 	replay "$SAMPLES/blkparse.txt" --payloads >run.json
-	expect run.json '.trace.event == "Q" and .requests == 5 and .flushes == 1'
+	expect run.json '.trace.event == "Q" and .requests == 5 and .flushes == 3'
 	expect run.json '.host_bytes_written == 8704'
 	expect run.json '.host_bytes_discarded == 65536'
 	expect run.json '.trace.other_lines == 36'
@@ -124,6 +124,13 @@ loops_until_death() {
 	expect run.json '.cause_of_death == "worn_out" and .trace.loops > 1'
 }
 
+# Thirty years, in each of which the data must be refreshed.
+patrols_through_a_pause() {
+	printf '0,0,4096,r,0.0\n0,0,1048576,r,946080000.0\n' >pause.spc
+	replay pause.spc --rewrite off --fill 1M --cycles 9500 >run.json
+	expect run.json '.failed_reads == 0 and .programmed_bytes.refresh >= 30 * .fill_bytes'
+}
+
 names_file_line_and_cause() {
 	{
 		spc 3000 1000
@@ -149,5 +156,6 @@ check "totals count the trace alone, as it states them" counts_the_trace_alone
 check "memory does not grow with the trace" memory_does_not_grow
 check "schedulers reorder the same work" schedulers_reorder_the_same_work
 check "a trace can loop until the drive dies" loops_until_death
+check "the drive patrols through a long pause" patrols_through_a_pause
 check "an error names file, line and cause" names_file_line_and_cause
 finish

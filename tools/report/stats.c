@@ -77,10 +77,25 @@ static double erase_count_mean(const struct ftl_stats *stats)
 	return good ? (double)stats->erase_count_total / good : 0;
 }
 
-/* Negative where the coding cost more erases than it saved. */
-static s64 erases_saved(const struct ftl_counters *c)
+u64 stats_water_filled_bytes(const struct ftl_counters *counters)
 {
-	if (c->coded_bytes[CODING_PLAIN] == stats_programmed_bytes(c))
+	u64 total = 0;
+
+	for (int coding = CODING_RATE_1; coding < NR_CODINGS; coding++)
+		total += counters->coded_bytes[coding];
+	return total;
+}
+
+/*
+ * Negative where the coding cost more erases than it saved. A plain drive has
+ * its anchors in pseudo-SLC, and blocks part full, which are no such cost.
+ */
+static s64 erases_saved(const struct ftl_stats *stats)
+{
+	const struct ftl_counters *c = &stats->counters;
+
+	if (!stats_water_filled_bytes(c) &&
+	    stats->config.rewrite != CODING_PSLC)
 		return 0;
 	return c->plain_erases - c->erases;
 }
@@ -123,7 +138,7 @@ static void put_wear(json_t *root, const struct ftl_stats *stats)
 
 	put_count(root, "erases", stats->counters.erases);
 	json_object_set_new(root, "erases_saved",
-			    json_integer(erases_saved(&stats->counters)));
+			    json_integer(erases_saved(stats)));
 	put_count(root, "erase_count_min", stats->erase_count_min);
 	put_real(root, "erase_count_mean", erase_count_mean(stats));
 	put_count(root, "erase_count_max", stats->erase_count_max);
@@ -196,11 +211,11 @@ static void print_wear(const struct ftl_stats *stats)
 	printf(STATS_LABEL "%" PRIu64 "; per block min %u, mean %.1f, max %u\n",
 	       "Erases", c->erases, stats->erase_count_min,
 	       erase_count_mean(stats), stats->erase_count_max);
-	if (erases_saved(c) > 0)
+	if (erases_saved(stats) > 0)
 		printf(STATS_LABEL
 		       "%" PRId64 " of the %" PRIu64
 		       " that the same bytes take in plain coding\n",
-		       "Erases saved", erases_saved(c), c->plain_erases);
+		       "Erases saved", erases_saved(stats), c->plain_erases);
 	printf(STATS_LABEL "%.2f%% used", "Life",
 	       stats->life_used_ppm * 100.0 / PPM);
 	if (left > 0)

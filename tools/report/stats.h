@@ -18,6 +18,7 @@ json_t *stats_json(const struct ftl_stats *stats);
 void stats_print(const struct ftl_stats *stats);
 
 u64 stats_programmed_bytes(const struct ftl_counters *counters);
+u64 stats_water_filled_bytes(const struct ftl_counters *counters);
 
 /* All bytes programmed over host bytes; 0 before the first write. */
 double stats_write_amplification(const struct ftl_counters *counters);

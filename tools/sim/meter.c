@@ -105,6 +105,8 @@ void meter_count(struct meter *meter, const struct request *request,
 
 	meter->count[request->op]++;
 	meter->bytes[request->op] += request->bytes;
+	meter->flushes += request->op == REQUEST_FLUSH || request->flush_before;
+	meter->flushes += request->flush_after;
 	if (request->op != REQUEST_READ && request->op != REQUEST_WRITE)
 		return;
 	latency_add(request->op == REQUEST_READ ? &meter->read : &meter->write,

@@ -13,6 +13,7 @@ struct meter {
 	struct testbed *bed;
 	/* As the requests state them. */
 	u64 count[NR_REQUEST_OPS], bytes[NR_REQUEST_OPS];
+	u64 flushes; /* alone, or before or after another request */
 	struct latency read, write;
 	/* How things stood at the start. */
 	u64 start_ns, start_wear_cycles;

@@ -22,7 +22,7 @@ static void put_traffic(json_t *root, const struct meter *meter)
 	put_count(root, "read_requests", meter->count[REQUEST_READ]);
 	put_count(root, "write_requests", meter->count[REQUEST_WRITE]);
 	put_count(root, "discard_requests", meter->count[REQUEST_DISCARD]);
-	put_count(root, "flushes", meter->count[REQUEST_FLUSH]);
+	put_count(root, "flushes", meter->flushes);
 	put_count(root, "elapsed_ns", meter->elapsed_ns);
 	put_real(root, "iops", meter_rate(meter, meter_requests(meter)));
 	put_real(root, "read_mb_s",

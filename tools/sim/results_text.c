@@ -57,11 +57,8 @@ static void print_trace(const struct replay *replay, const char *path)
 
 static bool erases_are_lumpy(const struct ftl_stats *stats)
 {
-	u64 rewritten = 0;
-
-	for (int coding = CODING_RATE_1; coding < NR_CODINGS; coding++)
-		rewritten += stats->counters.coded_bytes[coding];
-	return rewritten && stats->counters.erases < stats->blocks;
+	return stats_water_filled_bytes(&stats->counters) &&
+	       stats->counters.erases < stats->blocks;
 }
 
 static void print_run(const struct experiment *e,

@@ -75,13 +75,17 @@ static bool do_chore(struct testbed *bed, u64 start_ns)
 	return more > 0;
 }
 
+/* A drive with nothing to do wakes as the calendar turns, so that it patrols.
+ */
 void testbed_idle(struct testbed *bed, u64 from_ns, u64 until_ns)
 {
-	u64 now_ns;
+	u64 now_ns = max_t(u64, from_ns, bed->busy_ns);
 
-	do
-		now_ns = max_t(u64, from_ns, bed->busy_ns);
-	while (now_ns < until_ns && do_chore(bed, now_ns));
+	while (now_ns < until_ns) {
+		if (!do_chore(bed, now_ns))
+			now_ns = (bed->calendar_s + CALENDAR_STEP_S) * NS_PER_S;
+		now_ns = max_t(u64, now_ns, bed->busy_ns);
+	}
 }
 
 static int read_piece(struct testbed *bed, u64 offset, u64 bytes)
