@@ -62,6 +62,8 @@ ages_a_blank_chip_and_one_block() {
 	cistern age blank.img --cycles 7 --block 3
 	cistern wear blank.img --json |
 		jq -e '.erase_count_min == 100 and .erase_count_max == 107'
+	cistern format blank.img
+	same "$(stat_of blank.img .erase_count_min)" 100
 }
 
 # loses_one_unit PART REWRITE: each of three neighbours, in a drive of its own.
@@ -129,12 +131,28 @@ cuts_the_power() {
 	drive_holds model
 }
 
+# Every checkpoint is reached through an anchor, in the first three blocks.
+destroy_checkpoints() {
+	local block page
+
+	for block in 0 1 2; do
+		for page in {0..14..2}; do
+			cistern fault drive.img --flip 4000 --block "$block" --page "$page"
+		done
+	done
+	cp drive.img before.img
+	cistern check drive.img --json | jq -e '.rebuilt and .damaged_units == 0'
+	cmp drive.img before.img
+}
+
+# rebuilds_the_map COMMAND: which is run first.
 rebuilds_the_map() {
-	written_drive mlc
+	written_drive mlc,wordlines=8,bad_blocks_ppm=0
 	serve drive.img --nbd sock
 	nbd_io 'discard 1M 64k' 'write -P 0x61 0 4k'
 	nbdcopy "$URI" model
 	stop_daemon
+	"$1"
 	cistern check drive.img --rebuild --json | jq -e '.rebuilt and .damaged_units == 0'
 	cistern check drive.img --json | jq -e '.rebuilt or .recovered | not'
 	serve drive.img --nbd sock
@@ -174,13 +192,14 @@ refusals_change_nothing() {
 
 check "cycles and time bring errors, and lose nothing" ageing_brings_errors
 check "a served drive can be aged" ages_a_served_drive
-check "so can a blank chip, and one block" ages_a_blank_chip_and_one_block
+check "so can a blank chip, whose format counts it, and one block" ages_a_blank_chip_and_one_block
 check "check names a wrecked unit and changes nothing" loses_one_unit mlc off
 check "the same where units straddle wordlines" loses_one_unit tlc,wordlines=16 1.5
 check "flips under a served drive are corrected, or an error" flips_under_a_served_drive
 check "a block that fails programs is retired" fails_a_block --fail-program
 check "a block that fails erases is retired" fails_a_block --fail-erase
 check "a power cut can be armed and disarmed" cuts_the_power
-check "--rebuild gives the same drive" rebuilds_the_map
+check "--rebuild gives the same drive" rebuilds_the_map true
+check "also with its checkpoints destroyed" rebuilds_the_map destroy_checkpoints
 check "refusals change nothing" refusals_change_nothing
 finish
