@@ -88,8 +88,9 @@ static void put_drive_facts(FILE *out, const struct ftl_stats *stats)
 
 	put_fact(out, "Host writes", "%s",
 		 format_size(counters->host_bytes_written).text);
-	put_fact(out, "Amplification", "%.2f",
-		 stats_write_amplification(counters));
+	if (counters->host_bytes_written)
+		put_fact(out, "Amplification", "%.2f",
+			 stats_write_amplification(counters));
 	put_fact(out, "Bits corrected", "%" PRIu64, counters->corrected_bits);
 }
 
@@ -101,7 +102,7 @@ static void put_facts(FILE *out, const struct report *report)
 	if (report->part)
 		put_fact(out, "Part", "%s", report->part->name);
 	if (map->rated_cycles)
-		put_fact(out, "Life used", "%.2f%%",
+		put_fact(out, "Rated life used", "%.2f%%",
 			 100 * wear_map_life_used(map));
 	put_fact(out, "Erase counts", "%u to %u", map->all.erases_min,
 		 map->all.erases_max);
