@@ -166,7 +166,7 @@ SUMMARY_ATTR(erase_count_total,
 SUMMARY_ATTR(erase_count_mean,
 	     emit_hundredths(buf, hundredths(sum.erases, sum.good_blocks)));
 SUMMARY_ATTR(erase_count_histogram, emit_histogram(dev, &sum, buf));
-SUMMARY_ATTR(life_used_percent,
+SUMMARY_ATTR(rated_life_used_percent,
 	     emit_hundredths(
 		     buf, hundredths(100 * sum.cycles,
 				     (u64)sum.good_blocks *
@@ -208,7 +208,7 @@ static struct attribute *attrs[] = {
 	&dev_attr_erase_count_total.attr,
 	&dev_attr_erase_count_mean.attr,
 	&dev_attr_erase_count_histogram.attr,
-	&dev_attr_life_used_percent.attr,
+	&dev_attr_rated_life_used_percent.attr,
 	INFO_ATTR(seed, seed),
 	INFO_ATTR(clock_seconds, clock_s),
 	COUNTER_ATTR(reads),

@@ -59,7 +59,7 @@ hammer_both() {
 	hammer "$CHIP" "$1"
 	wait "$other"
 	hammer "$CHIP" "$1" own
-	cat "$SYS"/{erase_count_*,life_used_percent,wear} >/dev/null
+	cat "$SYS"/{erase_count_*,rated_life_used_percent,wear} >/dev/null
 	unload_chip
 }
 
@@ -104,7 +104,7 @@ wear_in_sysfs() {
 	set_chip age_seconds 60
 	same "$(chip erase_count_min) $(chip erase_count_max)" "100 3300"
 	same "$(chip erase_count_total) $(chip erase_count_mean)" "4001 500.12"
-	same "$(chip life_used_percent) $(chip erases) $(chip clock_seconds)" "5.00 2 60"
+	same "$(chip rated_life_used_percent) $(chip erases) $(chip clock_seconds)" "5.00 2 60"
 	same "$(chip erase_count_histogram | sed -n '1p;$p' | xargs)" "100 300 7 3115 3315 1"
 	same "$(od -An -v -w16 -tu4 "$SYS/wear" | awk '{ print $1 }' | xargs)" \
 		"3300 101 100 100 100 100 100 100"
