@@ -109,6 +109,12 @@ refuses_a_truncated_image() {
 	refused_by_all 'truncated|cut short'
 }
 
+refuses_a_newer_image() {
+	new_drive bad.img mlc 32M
+	printf '\2' | dd of=bad.img bs=1 seek=12 conv=notrunc
+	refused_by_all 'format 2 .* knows 1'
+}
+
 refuses_what_is_no_file() {
 	mkfifo pipe
 	refuses 1 'neither an image' cistern check pipe
@@ -124,5 +130,6 @@ check "create never overwrites a file" never_overwrites
 check "a refused create leaves no file" refusals_leave_no_file
 check "a foreign file is refused" refuses_a_foreign_file
 check "a truncated image is refused" refuses_a_truncated_image
+check "a newer image is refused" refuses_a_newer_image
 check "what is not a file is refused" refuses_what_is_no_file
 finish
