@@ -13,8 +13,8 @@ figure() {
 # at_the_limit CELL GB READ_US WRITE_US
 at_the_limit() {
 	same "$(figure '[(.capacity_gb | round), (.read_latency_us.mean * 10 | round) / 10,
-		(.write_latency_us.mean | round)]' --cell "$1" --feature 6.5)" "[$2,$3,$4]"
-	matches "$(cistern project --cell "$1" --feature 6.5)" " $2 read .* ${3}[ .]"
+		(.write_latency_us.mean | round)]' --cell "$1" --feature-nm 6.5)" "[$2,$3,$4]"
+	matches "$(cistern project --cell "$1" --feature-nm 6.5)" " $2 read .* ${3}[ .]"
 }
 
 ranges_are_ordered() {
@@ -27,7 +27,7 @@ ranges_are_ordered() {
 # An MLC-2 die at 34 nm takes 809.5 us to write and 36.3 us to read; a page is
 # on the bus for 10.24 us.
 the_slower_side_sets_the_pace() {
-	local mlc=(--cell mlc-2 --feature 34)
+	local mlc=(--cell mlc-2 --feature-nm 34)
 
 	same "$(figure '.write_mb_s.mean | round' "${mlc[@]}")" 364
 	same "$(figure '.write_iops.mean / 1e3 | round' "${mlc[@]}")" 89
@@ -36,15 +36,15 @@ the_slower_side_sets_the_pace() {
 }
 
 the_baseline_moves() {
-	same "$(figure '.capacity_gb | round' --cell slc-1 --feature 10 \
-		--base-capacity-gb 100 --base-feature 20 --base-bits 4)" 100
-	same "$(figure '.read_latency_us.mean | round' --cell slc-1 --feature 6.5 \
+	same "$(figure '.capacity_gb | round' --cell slc-1 --feature-nm 10 \
+		--base-capacity-gb 100 --base-feature-nm 20 --base-bits 4)" 100
+	same "$(figure '.read_latency_us.mean | round' --cell slc-1 --feature-nm 6.5 \
 		--overhead-us 0)" 23
 }
 
 # projected_part_works CELL PAGES MEAN_PROGRAM_US
 projected_part_works() {
-	cistern project --cell "$1" --feature 6.5 --write-part future.ini
+	cistern project --cell "$1" --feature-nm 6.5 --write-part future.ini
 	same "$(awk -F ' *= *' -v pages="$2" '/_program_ns/ && n++ < pages { sum += $2 }
 		END { printf "%.0f", sum / pages / 1e3 }' future.ini)" "$3"
 	cistern create "$1.img" --part future.ini --size 8G
@@ -53,15 +53,15 @@ projected_part_works() {
 }
 
 bad_input_is_refused() {
-	refuses 2 'feature.*6.5 to 72' cistern project --feature 3
-	refuses 2 'feature' cistern project --feature nan
+	refuses 2 'feature.*6.5 to 72' cistern project --feature-nm 3
+	refuses 2 'feature' cistern project --feature-nm nan
 	refuses 2 'choose.*tlc-3' cistern project --cell qlc
 	refuses 2 'whole' cistern project --channels 2.5
 	refuses 2 'request-size' cistern project --request-size 1M
 	refuses 2 'needs one --cell' cistern project --write-part x.ini
 	echo precious >mine.ini
 	refuses 1 'mine.ini.*exists' \
-		cistern project --cell slc-1 --feature 9 --write-part mine.ini
+		cistern project --cell slc-1 --feature-nm 9 --write-part mine.ini
 	same "$(<mine.ini)" precious
 }
 

@@ -35,7 +35,7 @@ foreign_nand_uses_the_ftl() {
 }
 
 projected_drive_mounts() {
-	cistern project --cell tlc-3 --feature 6.5 --write-part future.ini
+	cistern project --cell tlc-3 --feature-nm 6.5 --write-part future.ini
 	cistern create future.img --part future.ini --size 2G
 	cistern format future.img --capacity 64M
 	serve future.img --timing real

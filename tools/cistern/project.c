@@ -142,7 +142,7 @@ static int write_part(const struct request *req)
 
 	if (req->cell < 0 || !req->feature_nm)
 		return cli_usage(
-			"--write-part needs one --cell and one --feature");
+			"--write-part needs one --cell and one --feature-nm");
 	if (project_part(&req->base, req->cell, req->feature_nm, &part, &err) ||
 	    output_write(req->part_path, SIGNATURE, put_part, &part, &err))
 		return cli_fail(req->part_path, &err);
@@ -156,14 +156,14 @@ static int run(int argc, char **argv)
 	const struct cli_option options[] = {
 		{ "cell", "slc-1|mlc-1|mlc-2|tlc-3", parse_cell, &req.cell,
 		  "only this kind of cell" },
-		{ "feature", "NM", parse_number, FEATURE(&req.feature_nm),
+		{ "feature-nm", "N", parse_number, FEATURE(&req.feature_nm),
 		  "only this feature size, from 6.5 to 72" },
 		{ "request-size", "SIZE", cli_size, &base->request_bytes,
 		  "of the requests that IOPS counts, up to 4K (default)" },
 		{ "base-capacity-gb", "N", parse_number,
 		  REAL(&base->capacity_gb, 0.001, 1e6),
 		  "of the baseline drive (default 320)" },
-		{ "base-feature", "NM", parse_number,
+		{ "base-feature-nm", "N", parse_number,
 		  FEATURE(&base->feature_nm),
 		  "of the baseline's flash (default 34)" },
 		{ "base-bits", "N", parse_number,
@@ -203,7 +203,7 @@ const struct command project_command = {
 		"The model is that of Grupp, Davis and Swanson: the number of dies stays the\n"
 		"same while the flash shrinks. GB and MB are decimal, as in their paper.\n",
 	.examples =
-		"cistern project --feature 6.5\n"
-		"cistern project --cell tlc-3 --feature 6.5 --write-part future.ini\n",
+		"cistern project --feature-nm 6.5\n"
+		"cistern project --cell tlc-3 --feature-nm 6.5 --write-part future.ini\n",
 	.run = run,
 };

@@ -68,7 +68,7 @@ grupp() {
 	local cell drive
 
 	for cell in "${GRUPP_CELLS[@]}"; do
-		cistern project --cell "$cell" --feature 6.5 --json \
+		cistern project --cell "$cell" --feature-nm 6.5 --json \
 			--write-part "$cell.ini" >projection
 		jq '.projections[0]' projection >"$cell"
 		drive=(--part "$cell.ini" --size 8G --fill 10% --rewrite off
