@@ -82,7 +82,10 @@ static int exec_nbdkit(const struct serve_options *options, char *path,
 		"nbdkit",
 		"--foreground",
 		"--log=stderr",
-		/* A thread waits out each request's modelled time. */
+		/*
+		 * A thread waits out each request's modelled time. Without
+		 * that, one is at the socket while the other is at the drive.
+		 */
 		options->real_timing ? "--threads=128" : "--threads=2",
 		"--unix",
 		path,

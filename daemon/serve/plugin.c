@@ -87,13 +87,6 @@ static int cistern_config_complete(void)
 	return -1;
 }
 
-/* With nothing to wait for, handing requests between threads only costs. */
-static int cistern_thread_model(void)
-{
-	return real_timing ? NBDKIT_THREAD_MODEL_PARALLEL
-			   : NBDKIT_THREAD_MODEL_SERIALIZE_REQUESTS;
-}
-
 static int cistern_get_ready(void)
 {
 	struct error err;
@@ -273,7 +266,6 @@ static struct nbdkit_plugin plugin = {
 	.config_help = "file=IMAGE       (required) A formatted image.\n"
 		       "timing=off|real  Take as long as the chip would.",
 	.magic_config_key = "file",
-	.thread_model = cistern_thread_model,
 	.get_ready = cistern_get_ready,
 	.after_fork = cistern_after_fork,
 	.cleanup = cistern_cleanup,
