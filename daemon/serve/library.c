@@ -86,6 +86,7 @@ static int open_drive(struct place place, unsigned int flags,
 	ret = ftl_open(d->drive.media, &options, &d->drive.ftl, err);
 	if (ret)
 		goto close_media;
+	drive_notice_ageing(&d->drive);
 	*result = d;
 	return 0;
 

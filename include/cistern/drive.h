@@ -81,6 +81,9 @@ int cistern_flash_format(const struct cistern_flash *flash,
 /*
  * Opens a drive, recovering from a power cut if need be. -ENOMEDIUM means that
  * none was formatted, and -EBUSY that the image is in use. @flash is copied.
+ *
+ * While an image is open the library handles SIGBUS, and passes on any that is
+ * not its own. Install your own handler first, and do not block the signal.
  */
 int cistern_image_open(const char *path, unsigned int flags,
 		       struct cistern_drive **drive,

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* <cistern/drive.h> on flash that the caller drives: here, an array. */
+/* <cistern/drive.h> on flash that the caller drives, and on an image. */
 #include <cistern/drive.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
-#include "chip/types.h"
 #include "lib/suite.h"
+#include "media/chip_media.h"
+#include "media/image.h"
+#include "serve/drive.h"
 
 #define BLOCKS 64
 #define PAGES 32
@@ -229,6 +233,30 @@ START_TEST(a_wrong_description_is_refused_with_its_cause)
 }
 END_TEST
 
+START_TEST(wear_from_before_the_format_is_noticed)
+{
+	struct target image = { .kind = TARGET_IMAGE };
+	const char *path = image.path;
+	struct cistern_drive *drive;
+	struct ftl_stats stats;
+	struct media *media;
+
+	snprintf(image.path, sizeof(image.path), "%s-%d.img",
+		 program_invocation_name, getpid());
+	ck_assert(!cistern_image_create(path, "mlc", 32 << 20, 1, NULL));
+	ck_assert(!image_open(path, false, &media, NULL));
+	ck_assert(!chip_media_age(chip_media_of(media), CISTERN_WHOLE_CHIP,
+				  9000, 0, NULL));
+	media_close(media);
+	ck_assert(!cistern_image_format(path, 0, NULL, 0, NULL));
+	ck_assert(!cistern_image_open(path, 0, &drive, NULL));
+	ck_assert(!cistern_drive_close(drive));
+	ck_assert(!drive_stats(&image, &stats, NULL));
+	unlink(path);
+	ck_assert_uint_ge(stats.erase_count_min, 9000);
+}
+END_TEST
+
 void add_tests(TCase *tc)
 {
 	tcase_add_checked_fixture(tc, new_chip, NULL);
@@ -237,4 +265,5 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, a_read_only_drive_changes_nothing);
 	tcase_add_test(tc, format_needs_force_over_a_drive);
 	tcase_add_test(tc, a_wrong_description_is_refused_with_its_cause);
+	tcase_add_test(tc, wear_from_before_the_format_is_noticed);
 }
