@@ -72,8 +72,7 @@ void bch_shift_remainder(const struct cistern_bch *bch, u64 *remainder,
 
 u32 bch_syndrome_term(const struct cistern_bch *bch, u32 i, u32 word, u32 bit)
 {
-	/* Powers repeat every n, and this keeps the pad's from going negative.
-	 */
+	/* Powers repeat every n; adding 64n keeps the pad's above zero. */
 	u32 position = 64 * bch->gf.n + bch->parity_bits + bit -
 		       64 * (word + 1);
 

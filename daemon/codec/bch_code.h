@@ -21,7 +21,7 @@
 #include "codec/bch_field.h"
 
 #define BCH_MAX_T CISTERN_BCH_MAX_T
-#define BCH_MAX_WORDS DIV_ROUND_UP(CISTERN_BCH_MAX_M *BCH_MAX_T, 64)
+#define BCH_MAX_WORDS DIV_ROUND_UP((CISTERN_BCH_MAX_M * BCH_MAX_T), 64)
 /* Polynomials up to this degree are solved by formula. */
 #define BCH_FORMULA_DEGREE 4
 

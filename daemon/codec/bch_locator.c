@@ -38,8 +38,7 @@ struct recurrence {
 	u32 old_length, old_k, old_miss;
 };
 
-/* Cancels @miss, the discrepancy at S(@k). Fails if that takes over @t terms.
- */
+/* Cancels @miss, the discrepancy at S(@k), unless that takes over @t terms. */
 static bool amend(const struct gf *gf, struct recurrence *r, u32 k, u32 miss,
 		  u32 t)
 {

@@ -233,8 +233,7 @@ int cells_erased(struct cells *c, const struct frame_addr *addr, u32 unit,
 	u32 planes = f->planes;
 	struct share share;
 
-	/* These sense no lower than level 1, so what they call low may not be.
-	 */
+	/* These sense no lower than level 1: their low need not be erased. */
 	bool too_high = io.base || io.mode == MEDIA_PSLC;
 
 	/* The planes still hold the last read, which is often all of it. */

@@ -63,8 +63,7 @@ static void size_area(struct area *area, u32 chunk_bytes, u32 columns)
 
 	s->chunk_bytes = chunk_bytes;
 	columns -= min_t(u32, columns, area->first_column);
-	/* With one plane there is nothing to deal out, and no column to lose.
-	 */
+	/* One plane needs no striping, which could leave columns unused. */
 	if (s->chunks == 1)
 		s->chunk_bytes = 1;
 	area->stream_bytes = columns / stripe_columns(s) * stripe_bytes(s);

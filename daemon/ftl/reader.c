@@ -343,8 +343,7 @@ int read_identify(struct flash *flash, u32 block, struct tag *tag)
 	s32 first = first_rung(flash, b, NULL);
 	u32 step;
 
-	/* One bad frame must not hide a block, so all get a try at each rung.
-	 */
+	/* One bad frame must not hide a block, so several get each rung. */
 	for (s32 n = 0; nth_rung(flash, first, n, &a.addr.retry); n++) {
 		u32 frames = n ? 2 : geo->shape[CODING_PLAIN].frames;
 
