@@ -8,7 +8,7 @@
 
 # measure LABEL REWRITE LIVE_MIB CYCLES [timed]
 measure() {
-	new_drive drive.img 1G --rewrite "$2"
+	new_drive drive.img mlc 1G --rewrite "$2"
 	(($4 == 0)) || cistern age drive.img --cycles "$4" >/dev/null
 	run_engine "$1" drive.img "$3" "${@:5}" fill churn churn \
 		randread randwrite read write

@@ -14,15 +14,10 @@ fresh_chip() {
 	modprobe nandsim id_bytes=0x20,0xa1,0x00,0x15
 }
 
-# Sets $device and $server.
 fresh_drive() {
 	fresh_chip
 	cistern format /dev/mtd0 >/dev/null
-	rm -f device
-	cisternd /dev/mtd0 >device &
-	server=$!
-	wait_for 60 test -s device
-	device=$(<device)
+	serve /dev/mtd0
 }
 
 # random_writes DEVICE: the final flush counts.
@@ -50,14 +45,14 @@ modprobe mtdblock
 mtdblock=$(random_writes /dev/mtdblock0)
 
 fresh_drive
-ublk=$(random_writes "$device")
-stop_server
+ublk=$(random_writes "$ENDPOINT")
+stop_daemon
 
 fresh_drive
-mkfs.ext4 -q -b 4096 -E lazy_itable_init=0,lazy_journal_init=0 "$device"
-mount "$device" mnt
+mkfs.ext4 -q -b 4096 -E lazy_itable_init=0,lazy_journal_init=0 "$ENDPOINT"
+mount "$ENDPOINT" mnt
 ext4=$(synced_writes)
-stop_server
+stop_daemon
 
 fresh_chip
 modprobe ubi mtd=0

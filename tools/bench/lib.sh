@@ -6,6 +6,8 @@
 
 # shellcheck source=tests/lib.sh
 TMPDIR=${BENCH_RAM:-/dev/shm} . "$(dirname "${BASH_SOURCE[0]}")/../../tests/lib.sh"
+# shellcheck source=tests/daemon.sh
+. "$TOP/tests/daemon.sh"
 set -e
 shopt -s inherit_errexit
 PATH=$BUILD/bench:$PATH
@@ -59,29 +61,6 @@ run_engine() {
 	while read -r name value; do
 		keep_highest "$1.$name" "$value"
 	done <engine.out
-}
-
-# new_drive IMAGE RAW_SIZE [FORMAT OPTION]...: an mlc chip, errors and all.
-new_drive() {
-	cistern create "$1" --part mlc --size "$2" --seed 1 >/dev/null
-	cistern format "$1" "${@:3}" >/dev/null
-}
-
-# start_server SOCKET COMMAND...: sets $server to its process id.
-start_server() {
-	"${@:2}" >/dev/null &
-	server=$!
-	wait_for 60 nbdinfo --can connect "nbd+unix:///?socket=$1" 2>/dev/null
-}
-
-# serve IMAGE SOCKET
-serve() {
-	start_server "$2" cisternd "$1" --nbd "$2"
-}
-
-stop_server() {
-	kill "$server"
-	wait "$server"
 }
 
 # run_fio FILTER OPTION...: prints what jq's FILTER makes of the job's results.

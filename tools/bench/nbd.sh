@@ -15,9 +15,9 @@ servers=()
 
 # add_drive NAME DIRECTORY [FORMAT OPTION]...
 add_drive() {
-	new_drive "$2/$1.img" 1G "${@:3}"
-	serve "$2/$1.img" "$1.sock"
-	servers+=("$server")
+	new_drive "$2/$1.img" mlc 1G "${@:3}"
+	serve "$2/$1.img" --nbd "$1.sock"
+	servers+=("$DAEMON")
 	nbd_fio "$1" empty --rw=write --bs=1M --io_size=1G
 	nbd_fio "$1" empty --rw=randwrite --bs=4k --iodepth=32 --io_size=640M
 	nbd_fio "$1" empty --rw=read --bs=1M
@@ -25,15 +25,15 @@ add_drive() {
 
 # add_ram_disk NAME [NBDKIT OPTION]...
 add_ram_disk() {
-	start_server "$1.sock" nbdkit --foreground --unix "$1.sock" "${@:2}" memory 1G
-	servers+=("$server")
+	nbdkit --foreground --unix "$1.sock" --pidfile "$1.pid" "${@:2}" memory 1G &
+	servers+=($!)
+	wait_for 60 test -s "$1.pid"
 	nbd_fio "$1" empty --rw=write --bs=1M
 }
 
 stop_servers() {
-	for server in "${servers[@]}"; do
-		stop_server
-	done
+	kill "${servers[@]}"
+	wait "${servers[@]}"
 	servers=()
 }
 
@@ -106,7 +106,7 @@ add_drive water . --rewrite 1
 add_drive disk "$disk" --rewrite off
 measure_all memory serial default plain water disk
 stop_servers
-rm -f ./*.img ./*.sock
+rm -f ./*.img ./*.sock ./*.pid
 
 heading "fio over NBD, half full: requests a second"
 row "" "4K randread" "4K randwrite" "1M read" "1M write"

@@ -24,7 +24,7 @@ private_mib() {
 measure() {
 	local live_mib=$(($1 * 816))
 
-	new_drive drive.img "$1G"
+	new_drive drive.img mlc "$1G"
 	run_engine "rate$1" drive.img "$live_mib" fill churn randread randwrite \
 		randread randwrite
 	run_engine "clean$1" drive.img "$live_mib" cut
@@ -33,11 +33,11 @@ measure() {
 	done
 	same "${results[cut$1.recovered]}" 1
 
-	serve drive.img drive.sock
-	run_fio empty --ioengine=nbd --uri='nbd+unix:///?socket=drive.sock' \
+	serve drive.img --nbd drive.sock
+	run_fio empty --ioengine=nbd --uri="$URI" \
 		--rw=randrw --bs=4k --iodepth=32 --time_based --runtime=2
-	results[memory$1]=$(private_mib "$server")
-	stop_server
+	results[memory$1]=$(private_mib "$DAEMON")
+	stop_daemon
 	rm drive.img
 }
 
@@ -51,7 +51,7 @@ timed() {
 
 # NBD cannot discard more than 4 GiB in one request.
 discard_all() {
-	run_fio empty --ioengine=nbd --uri='nbd+unix:///?socket=drive.sock' \
+	run_fio empty --ioengine=nbd --uri="$URI" \
 		--rw=trim --bs=1G
 }
 
@@ -78,8 +78,8 @@ done
 heading "A sparse 1 TiB image"
 timed create cistern create drive.img --part mlc --size 1T
 timed format cistern format drive.img
-timed open serve drive.img drive.sock
+timed open serve drive.img --nbd drive.sock
 timed "discard whole" discard_all
-figure "daemon's memory" "%.1f MiB" "$(private_mib "$server")"
-timed stop stop_server
+figure "daemon's memory" "%.1f MiB" "$(private_mib "$DAEMON")"
+timed stop stop_daemon
 figure "space that the image takes" "%.1f MiB" "$(du -k drive.img | cut -f 1) / 1024"
