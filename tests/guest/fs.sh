@@ -106,10 +106,25 @@ daemon_kills() {
 	finish_and_check "$1"
 }
 
+# All but the first line, whose products the guest is given.
+runs_the_readme() {
+	ln -s "$BUILD" build
+	ln -s /run/cistern_nand.ko .
+	ln -s "$(command -v env)" sudo
+	defer unload_chip
+	defer end_daemon
+	defer umount /mnt
+	PATH=$PATH:$PWD
+	eval "$(examples "$TOP/README.md" 'sh host' | tail -n +2)"
+	DAEMON=$!
+	same "$(findmnt -no SOURCE,FSTYPE /mnt | xargs)" '/dev/ublkb0 ext4'
+}
+
 for fs in ext4 f2fs; do
 	check "$fs keeps a tree through a restart" keeps_a_tree $fs
 	check "$fs keeps synced files through power cuts" power_cuts $fs
 	check "$fs stays mounted through daemon kills" daemon_kills $fs
 done
 check "the examples of worn-drive.md run" run_examples Documentation/worn-drive.md 'sh guest'
+check "the README's commands for a real host run" runs_the_readme
 finish
