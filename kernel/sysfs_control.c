@@ -117,8 +117,7 @@ static ssize_t power_show(struct device *device, struct device_attribute *attr,
 	return sysfs_emit(buf, "%s\n", on ? "on" : "off");
 }
 
-/* Power fails in an operation, so turning it off takes one that tears nothing.
- */
+/* Power fails in an operation, so this spends one that tears nothing. */
 static int power_off(struct cistern_device *dev)
 {
 	struct cistern_fault cut = { .kind = CISTERN_FAULT_CUT, .count = 1 };

@@ -74,8 +74,7 @@ static int records_read(struct chip_store *store, u64 offset, void *buf,
 				      bytes);
 }
 
-/* The chip's state has a checksum, and half of it would make the image useless.
- */
+/* The chip's state has a checksum, and half of it would ruin the image. */
 static int records_write(struct chip_store *store, u64 offset, const void *buf,
 			 u32 bytes)
 {

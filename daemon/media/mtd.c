@@ -99,8 +99,7 @@ static int nand_read(struct media *media, const struct media_io *io,
 		.worst_bits = req.ecc_stats.max_bitflips,
 		.uncorrectable = ret == -EBADMSG || ret == -EIO,
 	};
-	/* One page that will not come is damage, and no failure of the drive.
-	 */
+	/* A page that will not come is damage, not a failed drive. */
 	if (ret == -EIO || req.len != page_bytes || req.ooblen != m->oob_bytes)
 		memset(m->page, 0, media->info.page_bytes + m->oob_bytes);
 

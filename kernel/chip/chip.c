@@ -236,8 +236,7 @@ static int run_op(struct chip *chip, struct cistern_op *op)
 	}
 	if (!chip->off)
 		return ret;
-	/* The cut is spent, and must not come again when an image is reopened.
-	 */
+	/* The cut is spent, and must not return when an image is opened. */
 	chip_flush(chip);
 	return -ESHUTDOWN;
 }

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the files of the chip share. Nothing outside kernel/chip includes this.
- */
+/* What the files of the chip share. Only kernel/chip includes this. */
 #ifndef CHIP_CORE_H
 #define CHIP_CORE_H
 

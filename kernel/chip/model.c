@@ -99,8 +99,7 @@ static s32 gray_distance(u32 a, u32 b)
 	       (differ >> 3);
 }
 
-/* Wrong bits in a cell at the window's @n-th level: each crossing changes one.
- */
+/* Wrong bits in a cell at the window's @n-th level: one for each crossing. */
 static s64 wrong_bits(const struct voltages *v, struct window window, u32 n,
 		      const struct refs *refs)
 {

@@ -102,8 +102,7 @@ struct voltages {
 	const struct part *part;
 	struct mixture interference;
 	u32 step_uv, disturb_uv, telegraph_uv;
-	/* Retention's mean and variance, per microvolt above the erased mean.
-	 */
+	/* Retention's mean and variance, per uV above the erased mean. */
 	u32 loss_q16, loss_variance_uv_q8;
 };
 

@@ -20,8 +20,7 @@
 #define SEGMENT_BYTES 256
 #define SEGMENT_CELLS (8 * SEGMENT_BYTES)
 
-/* A tail beyond the mean holds about half. This keeps a reach within 32 bits.
- */
+/* A tail beyond the mean holds about half. This keeps a reach in 32 bits. */
 #define MAX_CHANCE (ONE_Q32 / 10 * 7)
 
 /*

@@ -101,8 +101,7 @@ static int check_rules(struct chip *chip, const struct site *site,
 			  given);
 }
 
-/* Pages that were skipped stay blank, and zeroes that are there already stay.
- */
+/* Pages that were skipped stay blank, and zeroes already there stay. */
 static int merge_pages(struct chip *chip, const struct site *site, u32 first,
 		       struct planes given)
 {

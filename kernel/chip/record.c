@@ -68,8 +68,7 @@ int state_unpack(const u8 *raw, struct chip_state *state)
 	return 0;
 }
 
-/* The erase count and the extents lie together: an erase changes them at once.
- */
+/* The erase count and the extents lie together: an erase changes both. */
 void block_pack(const struct block_record *block, u8 *raw)
 {
 	store_le64(raw, block->erases | (u64)block->recorded << 32 |

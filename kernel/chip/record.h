@@ -63,8 +63,7 @@ struct wordline_record {
 	u8 step;
 	u8 programs; /* of its last page */
 	u8 damage;
-	/* A mask of planes. If hidden, the level that stray charge may reach.
-	 */
+	/* A mask of planes. If hidden, the level stray charge may reach. */
 	u8 damaged;
 };
 

@@ -42,8 +42,7 @@ u64 chip_cells_bytes(const struct part *part, u32 blocks)
 	return (u64)blocks * part_block_pages(part) * part_columns(part);
 }
 
-/* Points *@raw at the bytes, which it reads into @buf unless they are mapped.
- */
+/* Points *@raw at the bytes, which are read into @buf unless mapped. */
 static int peek(struct chip_store *store, u64 offset, u8 *buf, u32 bytes,
 		const u8 **raw)
 {

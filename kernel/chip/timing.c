@@ -128,8 +128,7 @@ static struct die_clock *enter_die(struct timing *timing,
 	return die;
 }
 
-/* When the die can take @op. A multi-plane one has rewound the array's clock.
- */
+/* When the die can take @op. A multi-plane one has rewound the array clock. */
 static u64 accept_ns(const struct die_clock *die, const struct cistern_op *op)
 {
 	if (op->flags & CISTERN_OP_MULTIPLANE)

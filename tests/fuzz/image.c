@@ -92,8 +92,7 @@ static void forge_state(struct script *script, int fd)
 
 static void damage(struct script *script, int fd)
 {
-	/* The header's fields, its part, the chip's state, and the two tables.
-	 */
+	/* The header's fields and part, the chip's state, and the tables. */
 	static const u32 start[] = { 0, 2048, HEADER_BYTES, 2 * HEADER_BYTES };
 	static const u32 bytes[] = { 32, 2048, CHIP_STATE_BYTES,
 				     BLOCKS * (BLOCK_RECORD_BYTES +

@@ -244,8 +244,7 @@ START_TEST(exactly_the_bits_asked_for_are_flipped)
 	fault.count = 81;
 	ck_assert_int_eq(chip_media_fault(cm, &fault, NULL), -EINVAL);
 
-	/* An erased page with flipped bits can still be programmed, in order.
-	 */
+	/* An erased page with flipped bits can still be programmed. */
 	if (_i)
 		ck_assert_int_eq(media_erase(&cm->media, 0), 0);
 	fill(0);

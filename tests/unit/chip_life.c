@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The presets' datasheets hold on the model, and blocks wear and die by them.
- */
+/* The presets' datasheets hold on the model: blocks wear and die by them. */
 #include <math.h>
 #include <stdlib.h>
 

@@ -396,8 +396,7 @@ START_TEST(references_that_miss_a_level_read_it_as_the_next)
 	const struct refs high = { { 3504000, 4204000, 6000000 } };
 	struct chip_media *cm = lab_chip("mlc,bad_blocks_ppm=0", 8, 7);
 
-	/* Three levels in four read one too low, and so one bit in two wrong.
-	 */
+	/* Three levels in four read one too low: one bit in two is wrong. */
 	fill(cm, 1, mlc_pages);
 	lab_assert_near(read_rate(cm, 1, &high), 3.0 / 8, 0.01);
 	lab_close(cm);

@@ -325,8 +325,7 @@ START_TEST(the_largest_chip_takes_no_space_to_create_or_look_at)
 }
 END_TEST
 
-/* The file size limit stands in for a full disk, and truncation for a dead one.
- */
+/* The file size limit stands for a full disk, truncation for a dead one. */
 START_TEST(a_failing_disk_gives_errors_that_blame_no_block)
 {
 	struct rlimit limit, small;
@@ -445,8 +444,7 @@ START_TEST(a_handler_installed_later_stays_and_sees_none_of_our_faults)
 }
 END_TEST
 
-/* Fills and erases block 1 for ever, with data that name their place and time.
- */
+/* Fills and erases block 1 for ever. The data name their place and time. */
 static void churn(int ready)
 {
 	struct chip_media *cm = open_image(false);
@@ -528,8 +526,7 @@ START_TEST(a_host_crash_does_not_bring_erased_data_back)
 	ck_assert_int_eq(lab_program(cm, lab_op(0, 0, pages), &blank), 0);
 	lab_close(cm);
 
-	/* The records of that last program reached the disk; its cells did not.
-	 */
+	/* That last program's records reached the disk; its cells did not. */
 	access_file(true, cells_start, old_cells, sizeof(old_cells));
 	cm = open_image(true);
 	ck_assert_uint_ge(lab_errors(cm, lab_op(0, 0, pages), &cells),

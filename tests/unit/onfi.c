@@ -254,8 +254,7 @@ START_TEST(program_and_read_with_column_changes)
 	ck_assert_uint_eq(peek(9), 0x11);
 	expect("cmd 00 addr 1 0 9 0 cmd 30 wait read 2", "22 ff");
 	expect("cmd 05 addr 3e 8 cmd e0 read 2", "ff 33");
-	/* A host without R/B# polls the status, then asks for the data again.
-	 */
+	/* A host without R/B# polls the status, then asks for the data. */
 	expect("cmd 00 addr 0 0 9 0 cmd 30 cmd 70 read 1 wait read 1 cmd 00 read 2",
 	       "80 e0 11 22");
 }

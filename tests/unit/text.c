@@ -62,8 +62,7 @@ START_TEST(lines_are_the_same_in_every_encoding)
 	char *end = stpcpy(utf8, _i / 15 ? MARK : ""), *line;
 	struct text *text;
 
-	/* Longer than the reader's buffer, and with no ending on the last line.
-	 */
+	/* Longer than the reader's buffer, and the last line has no ending. */
 	for (u32 i = 0; i < 12000; i++)
 		end = stpcpy(stpcpy(end, i ? endings[_i % 3] : ""),
 			     lines[i % 3]);

@@ -75,8 +75,7 @@ static bool do_chore(struct testbed *bed, u64 start_ns)
 	return more > 0;
 }
 
-/* A drive with nothing to do wakes as the calendar turns, so that it patrols.
- */
+/* An idle drive wakes as the calendar turns, so that it patrols. */
 void testbed_idle(struct testbed *bed, u64 from_ns, u64 until_ns)
 {
 	u64 now_ns = max_t(u64, from_ns, bed->busy_ns);
