@@ -44,8 +44,7 @@ struct block {
 	u32 next_job;
 	u16 live;     /* units */
 	u16 reusable; /* frames that are dead and have a window left */
-	u16 spent; /* frames that have none, or that outlive their neighbours'
-		    */
+	u16 spent;    /* frames that have none, or whose neighbours have none */
 	u8 state, coding, step, stream;
 	u8 passes;     /* times opened since the erase, modulo 256 */
 	u8 forgone;    /* windows at the top that this cycle leaves unused */

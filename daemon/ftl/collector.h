@@ -12,7 +12,6 @@
 
 struct evacuation {
 	u32 block; /* or NO_BLOCK */
-
 	u32 slot;
 	u8 jobs;
 };

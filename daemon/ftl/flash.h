@@ -23,8 +23,7 @@ struct flash {
 	int error; /* what the medium returned when it failed */
 	u32 now_h;
 	u64 reads;
-	/* Best rung for fresh water-filled frames, by their neighbours' writes.
-	 */
+	/* Best rung for fresh water-filled frames, by neighbours' writes. */
 	s8 hit_rungs[MAX_HITS + 1];
 	u8 *scratch; /* a unit */
 };

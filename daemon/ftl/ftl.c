@@ -89,8 +89,7 @@ static int read_unit(struct ftl *ftl, lba_t lba, void *data)
 	return -EIO;
 }
 
-/* An image's memory is slow to reach, so one unit comes while one is decoded.
- */
+/* An image's memory is slow, so one unit is fetched while one is decoded. */
 static void expect_unit(struct ftl *ftl, u64 offset, u64 end)
 {
 	ppa_t ppa;

@@ -281,8 +281,7 @@ static int write_commit(struct log *log, const struct commit *commit,
 	return log->error;
 }
 
-/* Writes everything to a new chain. The old one stays until that is anchored.
- */
+/* Writes everything to a new chain. The old stays until that is anchored. */
 static int restart(struct log *log, const struct commit *commit)
 {
 	u32 old = log->nr_chain;

@@ -87,8 +87,7 @@ static double gain(const struct blocks *blocks, const struct block *b)
 	return 1 - (double)b->live / block_units(blocks->geo, b->coding);
 }
 
-/* Among equals the least worn goes first, or some blocks would never get a
- * turn. */
+/* Among equals the least worn goes first, or some would never get a turn. */
 static double score(const void *arg, u32 block)
 {
 	const struct passes *passes = arg;
@@ -131,6 +130,7 @@ static void mark_writable(struct blocks *blocks, u32 block)
 	struct block *b = block_at(blocks, block);
 	const struct frame_shape *shape = &blocks->geo->shape[b->coding];
 	struct frame_state *frames = block_frames(blocks, block);
+
 	for (u32 i = 0; i < shape->frames; i++) {
 		frames[i].writable = false;
 		if (frames[i].writes >= block_windows(blocks, b) ||

@@ -39,8 +39,7 @@ static double survivors(double full)
 {
 	double v = 0;
 
-	/* Newton's method on v - exp((v - 1) / full) rises to the lower root.
-	 */
+	/* Newton's method on v - exp((v - 1) / full) finds the lower root. */
 	for (u32 i = 0; i < 12 && full > 0.01; i++) {
 		double e = exp((v - 1) / full);
 

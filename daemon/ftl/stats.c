@@ -22,7 +22,7 @@ void ftl_block_stats(const struct ftl *ftl, u32 block,
 	};
 }
 
-/* Blocks retired at their limit count towards the life used; others do not. */
+/* A block that failed before its limit is left out of the life used. */
 static void add_blocks(const struct ftl *ftl, struct ftl_stats *stats)
 {
 	u64 wear = 0, limit = 0;

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a drive was formatted as, checked on its way from a user or from flash.
- */
+/* What a drive was formatted as, checked on its way from a user or flash. */
 #ifndef FTL_SUPER_H
 #define FTL_SUPER_H
 

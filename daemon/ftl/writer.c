@@ -215,8 +215,7 @@ static int drain(struct writer *writer, enum stream stream, bool pad)
 		ret = program(writer, stream, head);
 		if (ret == -ESHUTDOWN)
 			return ret;
-		/* A failed frame may have good tags: it must be outdone first.
-		 */
+		/* A failed frame may have good tags, and is outdone first. */
 		failed |= ret;
 		flash->settled = (!failed || !queue->count) &&
 				 !geo->info->cached && !guard_frames(geo) &&
@@ -270,8 +269,7 @@ int writer_write(struct writer *writer, enum stream stream, lba_t lba,
 	if (!discards || !bit_test(discards->data, lba.n % REGION_UNITS))
 		return old ? 0 : add(writer, stream, slot);
 
-	/* Queued behind the discard, the unit is right with the bit or without.
-	 */
+	/* Behind the discard, the unit is right with the bit or without. */
 	if (!old)
 		buffer_add(&writer->buffer, STREAM_WARM, slot);
 	bit_clear(discards->data, lba.n % REGION_UNITS);

@@ -56,8 +56,7 @@ int writer_move(struct writer *writer, enum stream stream, ppa_t ppa,
 int writer_copy(struct writer *writer, lba_t lba, enum unit_kind kind,
 		const void *data);
 
-/* On a read-only drive: serves @lba from a copy of @data, while there is room.
- */
+/* On a read-only drive: serves @lba from a copy of @data, if there is room. */
 void writer_hold(struct writer *writer, lba_t lba, const void *data);
 
 /* Queues what a dead process left in the buffer. */
