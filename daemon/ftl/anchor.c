@@ -152,8 +152,7 @@ static int append(struct anchors *anchors, const struct log_position *log)
 			     ++flash->seq, &unit, 1);
 }
 
-/* An older anchor would lead to a log that is about to be overwritten. */
-static int erase_others(struct anchors *anchors)
+int anchors_erase_older(struct anchors *anchors)
 {
 	int ret = flash_sync(anchors->flash);
 
@@ -185,5 +184,5 @@ int anchors_write(struct anchors *anchors, const struct log_position *log)
 		if (ret)
 			return ret;
 	}
-	return erase_others(anchors);
+	return anchors_erase_older(anchors);
 }

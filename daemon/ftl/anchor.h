@@ -45,6 +45,12 @@ u32 anchors_zone(const struct blocks *blocks);
 /* Sets the superblock's anchor blocks aside in the block table. */
 void anchors_claim(struct anchors *anchors);
 
+/*
+ * Syncs, and leaves only the newest anchor's block. Should that anchor fail, an
+ * older one would lead to a log that may since have been erased in part.
+ */
+int anchors_erase_older(struct anchors *anchors);
+
 /* Makes a new anchor the only one, durably. A NULL @log asks for a rebuild. */
 int anchors_write(struct anchors *anchors, const struct log_position *log);
 

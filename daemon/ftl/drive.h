@@ -47,8 +47,8 @@ void drive_free(struct ftl *ftl);
  * Reads a drive's map and block table. With -ENOMEDIUM, @blank tells whether
  * the flash holds nothing at all. Sets @ftl as drive_new() does.
  */
-int drive_inspect(struct media *media, struct ftl **ftl, bool *blank,
-		  struct error *err);
+int drive_inspect(struct media *media, bool rebuild, struct ftl **ftl,
+		  bool *blank, struct error *err);
 
 /* Makes the blocks that hold no state available; and the first commit. */
 void drive_release_blocks(struct ftl *ftl, enum block_state state);

@@ -26,6 +26,11 @@ static void inherit(struct ftl *ftl, const struct ftl *old)
 	ftl->anchors.block = old->anchors.block;
 }
 
+static bool inspection_failed(const struct ftl *old, int ret)
+{
+	return !old || ret == -ENOMEM || old->flash.error;
+}
+
 /* Looks at what is on the flash, and at whether it may go. */
 static int inspect(struct ftl *ftl, bool force, u32 *old_drive,
 		   struct error *err)
@@ -33,9 +38,14 @@ static int inspect(struct ftl *ftl, bool force, u32 *old_drive,
 	struct media *media = ftl->flash.media;
 	struct ftl *old;
 	bool blank;
-	int ret = drive_inspect(media, &old, &blank, err);
+	int ret = drive_inspect(media, false, &old, &blank, err);
 
-	if (!old || ret == -ENOMEM || old->flash.error)
+	/* The new drive's sequence must begin above that of every old unit. */
+	if (force && ret && !blank && !inspection_failed(old, ret)) {
+		drive_free(old);
+		ret = drive_inspect(media, true, &old, &blank, err);
+	}
+	if (inspection_failed(old, ret))
 		goto out;
 	if (!force && (ret != -ENOMEDIUM || !blank)) {
 		ret = fail(err, -EEXIST, "holds %s; give --force to destroy it",
@@ -106,8 +116,7 @@ static int write_drive(struct ftl *ftl)
 	blocks_configure(&ftl->blocks, &ftl->super.config,
 			 ftl->super.policies.levelling);
 	drive_release_blocks(ftl, BLOCK_HELD);
-	/* Any block of the zone may hold something that looks like an anchor.
-	 */
+	/* Any block of the zone may hold what looks like an anchor. */
 	ftl->anchors.used = ~0ULL;
 	ret = anchors_write(&ftl->anchors, NULL);
 	return ret ? ret : drive_start(ftl);

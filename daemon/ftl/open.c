@@ -67,7 +67,7 @@ static int load_units(struct opening *o)
 	struct ftl *ftl = o->ftl;
 	u64 anchor_seq = ftl->flash.seq;
 	struct rebuild rebuild;
-	int ret = rebuild_survey(&rebuild, &ftl->flash);
+	int ret = rebuild_survey(&rebuild, &ftl->flash, o->options->rebuild);
 
 	o->blank = rebuild.blank;
 	if (!ret && !o->anchor.found && !rebuild.super_seq)
@@ -149,27 +149,36 @@ static int recover(struct opening *o)
 	/* What a killed process wrote was read, and may not be durable yet. */
 	int ret = flash_sync(&ftl->flash);
 
-	/* The old log's blocks count as free now, so nothing may lead there. */
+	/* Blocks of older logs count as free now, so nothing may lead there. */
 	if (!ret && ftl->rebuilt) {
 		tail_free_blocks(&o->tail, ftl->prov.reserve_blocks);
 		ret = anchors_write(&ftl->anchors, NULL);
+	} else if (!ret) {
+		ret = anchors_erase_older(&ftl->anchors);
 	}
 	if (!ret)
 		ret = tail_copy_suspects(&o->tail, &ftl->writer);
+	/* After the commit, a cut would leave the rest undone for good. */
+	while (!ret && !tail_is_mended(&o->tail) &&
+	       ftl->blocks.nr_free > ftl->prov.reserve_blocks)
+		ret = tail_mend_next(&o->tail, &ftl->writer);
 	return ret ? ret : drive_start(ftl);
 }
 
+/* Mends what there was no room for before collection could run. */
 static int catch_up(struct opening *o)
 {
 	struct ftl *ftl = o->ftl;
-	int ret;
+	int ret = 0;
 
-	do {
-		ret = tail_outdo_next(&o->tail, &ftl->writer);
-		if (ret > 0 && collector_pay(&ftl->collector) == -EROFS)
-			return -EROFS;
-	} while (ret > 0);
-	return ret ? ret : writer_drain_moved(&ftl->writer);
+	while (!ret && !tail_is_mended(&o->tail)) {
+		ret = collector_pay(&ftl->collector);
+		if (!ret)
+			ret = tail_mend_next(&o->tail, &ftl->writer);
+	}
+	if (!ret)
+		ret = writer_drain_moved(&ftl->writer);
+	return ret ? ret : pool_barrier(&ftl->pool);
 }
 
 static int start(struct opening *o)
@@ -223,10 +232,10 @@ int ftl_open(struct media *media, const struct ftl_options *options,
 	return ret;
 }
 
-int drive_inspect(struct media *media, struct ftl **ftl, bool *blank,
-		  struct error *err)
+int drive_inspect(struct media *media, bool rebuild, struct ftl **ftl,
+		  bool *blank, struct error *err)
 {
-	static const struct ftl_options options = { .read_only = true };
+	struct ftl_options options = { .read_only = true, .rebuild = rebuild };
 	struct opening o = { media, &options, .err = err };
 	int ret = run(&o);
 

@@ -43,8 +43,7 @@ static int survey_block(struct rebuild *r, u32 block)
 
 	if (ret)
 		return ret < 0 ? ret : -ENODATA;
-	/* Write counts are read again, but how often a frame was kept is lost.
-	 */
+	/* Write counts can be read, but not how often a frame was kept. */
 	b->sealed = true;
 	ret = read_identify(flash, block, &tag);
 	if (ret)
@@ -56,7 +55,7 @@ static int survey_block(struct rebuild *r, u32 block)
 	return scan_block(flash, block, 0, ALL_PARTS, false, survey_unit, r);
 }
 
-int rebuild_survey(struct rebuild *r, struct flash *flash)
+int rebuild_survey(struct rebuild *r, struct flash *flash, bool thorough)
 {
 	u32 blocks = flash->blocks->geo->blocks, ours = 0, foreign = 0;
 
@@ -64,7 +63,8 @@ int rebuild_survey(struct rebuild *r, struct flash *flash)
 	if (!r->newest)
 		return -ENOMEM;
 	for (u32 block = 0;
-	     block < blocks && (ours || foreign < FOREIGN_BLOCKS); block++) {
+	     block < blocks && (thorough || ours || foreign < FOREIGN_BLOCKS);
+	     block++) {
 		int ret = survey_block(r, block);
 
 		if (ret == -ESHUTDOWN)

@@ -22,8 +22,11 @@ struct rebuild {
 	bool blank; /* no block holds anything */
 };
 
-/* The first pass: fills the block table, and finds what drive this is. */
-int rebuild_survey(struct rebuild *rebuild, struct flash *flash);
+/*
+ * The first pass: fills the block table, and finds what drive this is. Unless
+ * @thorough, it gives up on flash that begins with data of another kind.
+ */
+int rebuild_survey(struct rebuild *rebuild, struct flash *flash, bool thorough);
 
 /*
  * Estimates wear. A blank block has no erase count, and tags know nothing of
@@ -31,8 +34,7 @@ int rebuild_survey(struct rebuild *rebuild, struct flash *flash);
  */
 void rebuild_wear(struct blocks *blocks, const struct disk_super *super);
 
-/* The second pass: fills the empty @map, and @commit, whose list it allocates.
- */
+/* The second pass: fills the empty @map and @commit. Allocates the list. */
 int rebuild_map(struct rebuild *rebuild, struct map *map,
 		struct commit *commit);
 

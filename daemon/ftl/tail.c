@@ -44,7 +44,7 @@ static int note_unit(void *arg, ppa_t ppa, const struct tag *tag, bool whole)
 	return 0;
 }
 
-/* Returns 1 if a block that was to be erased has been, and written since. */
+/* Returns 1 if a block that was announced as empty may have been written. */
 static int was_opened(struct tail *tail, u32 block, u32 clock_h)
 {
 	struct flash *flash = tail->flash;
@@ -59,9 +59,12 @@ static int was_opened(struct tail *tail, u32 block, u32 clock_h)
 	ret = read_identify(flash, block, &tag);
 	if (ret)
 		return ret == -ESHUTDOWN ? ret : 0;
-	if (tag.drive != flash->drive || tag.seq <= tail->committed_seq ||
-	    tag.kind > UNIT_PADDING)
+	if (tag.drive != flash->drive || tag.kind > UNIT_PADDING)
 		return 0;
+	/* It may rise with no erase, and a cache may lose just the first frame.
+	 */
+	if (tag.seq <= tail->committed_seq)
+		return coding_rewrites(b->coding) && flash->media->info.cached;
 
 	if (tag.erases > before.erases) {
 		enum coding coding = b->coding;
@@ -142,8 +145,7 @@ static int apply(struct tail *tail, const struct tail_unit *unit)
 		if (ret)
 			map_discard(map, unit->lba, bits);
 	}
-	/* A commit in part may have mapped it, and nothing else can be there.
-	 */
+	/* A commit in part may have mapped it; nothing else can be there. */
 	if (!unit_is_live(map->blocks, unit->ppa))
 		map_set(map, unit->lba, unit->ppa);
 	return 0;
@@ -209,7 +211,7 @@ void tail_free_blocks(struct tail *tail, u32 needed)
 	}
 }
 
-/* Writes what is current at a torn unit's address, with a higher sequence. */
+/* Writes what is current at an address again, with a higher sequence. */
 static int outdo(struct tail *tail, struct writer *writer, lba_t lba)
 {
 	struct map *map = tail->map;
@@ -260,18 +262,25 @@ void tail_hold_suspects(const struct tail *tail, struct writer *writer)
 				    tail->units[i].data);
 }
 
-int tail_outdo_next(struct tail *tail, struct writer *writer)
+static bool would_mislead(const struct tail *tail, const struct tail_unit *unit)
 {
-	while (tail->applied < tail->count) {
-		const struct tail_unit *unit = &tail->units[tail->applied++];
+	if (unit->suspect)
+		return false;
+	return unit->torn || (unit->kind == UNIT_DISCARDS &&
+			      map_get(tail->map, unit->lba).n == unit->ppa.n);
+}
 
-		if (unit->torn && !unit->suspect) {
-			int ret = outdo(tail, writer, unit->lba);
+bool tail_is_mended(struct tail *tail)
+{
+	while (tail->applied < tail->count &&
+	       !would_mislead(tail, &tail->units[tail->applied]))
+		tail->applied++;
+	return tail->applied == tail->count;
+}
 
-			return ret ? ret : 1;
-		}
-	}
-	return 0;
+int tail_mend_next(struct tail *tail, struct writer *writer)
+{
+	return outdo(tail, writer, tail->units[tail->applied++].lba);
 }
 
 void tail_exit(struct tail *tail)

@@ -47,10 +47,12 @@ int tail_copy_suspects(struct tail *tail, struct writer *writer);
 void tail_hold_suspects(const struct tail *tail, struct writer *writer);
 
 /*
- * Outdoes the next torn unit that was no suspect, so that a rebuild does not
- * take it for the newest. Returns 1 if there was one.
+ * Other units may mislead a later rebuild: a torn one passes for the newest,
+ * and a bitmap lacks the bit of a write that was then lost. Until the first
+ * call says that none is left, the second outdoes the next of them.
  */
-int tail_outdo_next(struct tail *tail, struct writer *writer);
+bool tail_is_mended(struct tail *tail);
+int tail_mend_next(struct tail *tail, struct writer *writer);
 
 void tail_exit(struct tail *tail);
 

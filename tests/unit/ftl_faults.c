@@ -73,6 +73,16 @@ static int note_sync(struct shim *shim)
 	return memory_snapshot(disk->rig.chip, &disk->synced);
 }
 
+static void watch_disk(struct disk *disk)
+{
+	struct shim *shim = &disk->rig.shim;
+
+	shim->on_write = note_write;
+	shim->on_sync = note_sync;
+	shim->arg = disk;
+	ck_assert_int_eq(note_sync(shim), 0);
+}
+
 static void disk_start(struct disk *disk, const struct drive_kind *kind,
 		       u64 seed)
 {
@@ -82,10 +92,7 @@ static void disk_start(struct disk *disk, const struct drive_kind *kind,
 	rig_init(rig, kind->part, seed % 3 ? BLOCKS : 4 * BLOCKS, seed);
 	rig->shim.media.info.cached = true;
 	rig_start(rig, kind->rewrite);
-	rig->shim.on_write = note_write;
-	rig->shim.on_sync = note_sync;
-	rig->shim.arg = disk;
-	ck_assert_int_eq(note_sync(&rig->shim), 0);
+	watch_disk(disk);
 }
 
 static void disk_exit(struct disk *disk)
@@ -160,6 +167,201 @@ START_TEST(a_host_crash_keeps_the_promise)
 		rig_verify(rig, false);
 	}
 	disk_exit(&disk);
+}
+END_TEST
+
+static struct unit_place locate(const struct rig *rig, u64 unit)
+{
+	struct unit_place place;
+
+	ck_assert_int_eq(ftl_locate(rig->ftl, unit * UNIT_BYTES, &place), 0);
+	return place;
+}
+
+/* A host crash that loses one wordline, or with @torn its data alone. */
+static void crash_host_at(struct disk *disk, struct unit_place at, bool torn)
+{
+	struct rig *rig = &disk->rig;
+	u32 hits = 0;
+
+	rig_crash(rig);
+	ck_assert_int_eq(memory_restore(rig->chip, disk->synced), 0);
+	for (u32 i = 0; i < disk->count; i++) {
+		struct saved_write *saved = &disk->writes[i];
+		struct shim_write write = { saved->erase ? NULL : &saved->io,
+					    saved->io.block };
+		bool hit = !saved->erase && write.block == at.block &&
+			   saved->io.wordline == at.wordline;
+
+		if (hit && torn)
+			memset(saved->planes, 0, saved->io.data.bytes);
+		if (!hit || torn)
+			ck_assert_int_eq(shim_do(&rig->shim, &write), 0);
+		hits += hit;
+	}
+	ck_assert_uint_eq(hits, 1);
+	ck_assert_int_eq(note_sync(&rig->shim), 0);
+}
+
+static void write_units(struct rig *rig, u64 first, u32 units)
+{
+	for (u64 unit = first; unit < first + units; unit++)
+		ck_assert_int_eq(
+			rig_write(rig, unit * UNIT_SECTORS, UNIT_SECTORS), 0);
+}
+
+static void start_empty(struct disk *disk, u8 rewrite)
+{
+	struct rig *rig = &disk->rig;
+
+	*disk = (struct disk){ 0 };
+	rig_init(rig, "mlc" RIG_SMALL ",errors=0", 2 * BLOCKS - 2, 1);
+	rig->shim.media.info.cached = true;
+	rig_format(rig, &(struct ftl_config){ 64ULL * UNIT_BYTES, rewrite,
+					      .drive = 1 });
+	watch_disk(disk);
+}
+
+/* Both at once, and after a write that vouches for every frame before it. */
+static void expect_rebuild_to_agree(struct rig *rig)
+{
+	rig_verify(rig, false);
+	for (u32 i = 0; i < 2; i++) {
+		if (i)
+			ck_assert_int_eq(
+				rig_write(rig, 63ULL * UNIT_SECTORS, 1), 0);
+		rig_close(rig);
+		rig_open(rig, &(struct ftl_options){ .read_only = true,
+						     .rebuild = true });
+		rig_verify(rig, true);
+		rig_close(rig);
+		rig_open(rig, NULL);
+	}
+}
+
+/* Writes until the head has just one frame left, and commits. */
+static void reach_last_frame(struct rig *rig)
+{
+	do {
+		ck_assert_int_eq(rig_write(rig, 63ULL * UNIT_SECTORS, 1), 0);
+		ck_assert_int_eq(rig_flush(rig), 0);
+	} while (locate(rig, 63).wordline != 6);
+	ck_assert_int_eq(ftl_settle(rig->ftl), 0);
+}
+
+/* The later bitmap takes unit 0 for mapped, by a write that is then lost. */
+START_TEST(a_flushed_discard_outlives_a_host_crash_and_then_the_log)
+{
+	struct disk disk;
+	struct rig *rig = &disk.rig;
+
+	start_empty(&disk, CODING_PLAIN);
+	ck_assert_int_eq(rig_fill(rig), 0);
+	ck_assert_int_eq(rig_discard(rig, 0, UNIT_SECTORS), 0);
+	reach_last_frame(rig);
+	write_units(rig, 0, 2);
+	ck_assert_int_eq(rig_discard(rig, 2ULL * UNIT_SECTORS, UNIT_SECTORS),
+			 0);
+	write_units(rig, 3, 11);
+	crash_host_at(&disk, locate(rig, 0), false);
+	rig_open(rig, NULL);
+	expect_rebuild_to_agree(rig);
+	disk_exit(&disk);
+}
+END_TEST
+
+/* A torn frame with good tags is newer than what its addresses hold. */
+START_TEST(a_cut_recovery_leaves_no_torn_unit_for_a_rebuild)
+{
+	struct memory_snapshot *crashed = NULL;
+	struct oracle before;
+	struct disk disk;
+	struct rig *rig = &disk.rig;
+	bool opened = false;
+
+	start_empty(&disk, CODING_PLAIN);
+	ck_assert_int_eq(rig_fill(rig), 0);
+	reach_last_frame(rig);
+	write_units(rig, 0, 14);
+	crash_host_at(&disk, locate(rig, 0), true);
+	ck_assert_int_eq(memory_snapshot(rig->chip, &crashed), 0);
+	before = rig->oracle;
+	for (u32 cut = 1; !opened; cut++) {
+		oracle_copy(&rig->oracle, &before);
+		opened = open_with_cut(rig, false, cut);
+		rig_crash(rig);
+		rig_open(rig, NULL);
+		expect_rebuild_to_agree(rig);
+		rig_crash(rig);
+		oracle_exit(&rig->oracle);
+		ck_assert_int_eq(memory_restore(rig->chip, crashed), 0);
+	}
+	rig->oracle = before;
+	memory_snapshot_free(crashed);
+	disk_exit(&disk);
+}
+END_TEST
+
+/* It rose with no erase, so its first frame is old and the next ones new. */
+START_TEST(recovery_looks_past_a_lost_frame_of_a_block_in_lockstep)
+{
+	struct ftl_block_stats block;
+	struct unit_place first;
+	struct disk disk;
+	struct rig *rig = &disk.rig;
+
+	start_empty(&disk, CODING_RATE_1);
+	rig_age(rig, 9000, 0);
+	ck_assert_int_eq(rig_overwrite(rig, 1500), 0);
+	for (u32 tries = 0;; tries++) {
+		ck_assert_uint_lt(tries, 1000);
+		ck_assert_int_eq(rig_flush(rig), 0);
+		ck_assert_int_eq(ftl_settle(rig->ftl), 0);
+		write_units(rig, 0, 3);
+		first = locate(rig, 0);
+		ftl_block_stats(rig->ftl, first.block, &block);
+		if (!first.wordline && disk.count == 3)
+			break;
+	}
+	ck_assert_int_eq(block.coding, CODING_RATE_1);
+	crash_host_at(&disk, first, false);
+	rig_open(rig, NULL);
+	expect_rebuild_to_agree(rig);
+	disk_exit(&disk);
+}
+END_TEST
+
+static void note_first_write(struct shim *shim, const struct shim_write *write)
+{
+	*(u32 *)shim->arg = write->block;
+	shim->on_write = NULL;
+}
+
+/* Were the newer one to fail, the older would lead to a log erased in part. */
+START_TEST(recovery_begins_by_erasing_a_superseded_anchor)
+{
+	struct memory_snapshot *saved = NULL;
+	u32 writes = 0, block = NO_BLOCK;
+	struct rig rig;
+
+	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, 1);
+	rig_start(&rig, CODING_PLAIN);
+	rig_close(&rig);
+	ck_assert_int_eq(memory_snapshot(rig.chip, &saved), 0);
+	for (bool opened = false; !opened;) {
+		opened = open_with_cut(&rig, false, ++writes);
+		rig_crash(&rig);
+		ck_assert_int_eq(memory_restore(rig.chip, saved), 0);
+	}
+	/* An opening's last write is the erase of the older anchor. */
+	ck_assert(!open_with_cut(&rig, false, writes - 1));
+	rig_crash(&rig);
+	rig.shim.on_write = note_first_write;
+	rig.shim.arg = &block;
+	rig_open(&rig, NULL);
+	ck_assert_uint_lt(block, ANCHOR_BLOCKS);
+	memory_snapshot_free(saved);
+	rig_exit(&rig);
 }
 END_TEST
 
@@ -358,6 +560,12 @@ void add_tests(TCase *tc)
 {
 	tcase_add_loop_test(tc, a_host_crash_keeps_the_promise, 0,
 			    (soaking() ? 6 : 1) * NR_DRIVE_KINDS);
+	tcase_add_test(
+		tc, a_flushed_discard_outlives_a_host_crash_and_then_the_log);
+	tcase_add_test(tc, a_cut_recovery_leaves_no_torn_unit_for_a_rebuild);
+	tcase_add_test(tc,
+		       recovery_looks_past_a_lost_frame_of_a_block_in_lockstep);
+	tcase_add_test(tc, recovery_begins_by_erasing_a_superseded_anchor);
 	tcase_add_test(tc, recovery_syncs_before_it_writes);
 	tcase_add_loop_test(tc, the_same_cut_again_and_again_costs_no_blocks, 0,
 			    24);

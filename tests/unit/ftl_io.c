@@ -201,6 +201,46 @@ START_TEST(a_format_keeps_wear_and_bad_blocks_and_no_data)
 }
 END_TEST
 
+/* As another program would, which takes the first blocks for its own data. */
+static void overwrite_first_blocks(struct rig *rig, u32 blocks)
+{
+	const struct media_info *info = &rig->chip->info;
+	static u8 bytes[2 * UNIT_BYTES];
+	struct media_io io = {
+		.data = { bytes, UNIT_BYTES, .bytes = info->page_bytes },
+		.spare = { bytes, UNIT_BYTES, .bytes = info->spare_bytes },
+	};
+
+	memset(bytes, 0x5a, sizeof(bytes));
+	for (io.block = 0; io.block < blocks; io.block++) {
+		ck_assert_int_eq(media_erase(rig->chip, io.block), 0);
+		ck_assert_int_eq(media_program(rig->chip, &io), 0);
+	}
+}
+
+START_TEST(a_rebuild_never_brings_back_a_drive_from_before_the_format)
+{
+	struct rig rig;
+
+	rig_init(&rig, MLC, 128, 1);
+	rig_format(&rig, &(struct ftl_config){ .drive = 1 });
+	for (u32 i = 0; i < 6; i++) {
+		ck_assert_int_eq(rig_overwrite(&rig, 100), 0);
+		rig_close(&rig);
+		rig_open(&rig, NULL);
+	}
+	rig_close(&rig);
+	overwrite_first_blocks(&rig, 16);
+
+	rig_format(&rig, &(struct ftl_config){ .drive = 2 });
+	ck_assert_int_eq(rig_overwrite(&rig, 10), 0);
+	rig_close(&rig);
+	rig_open(&rig, &(struct ftl_options){ .rebuild = true });
+	rig_verify(&rig, true);
+	rig_exit(&rig);
+}
+END_TEST
+
 START_TEST(counters_agree_with_the_chip)
 {
 	const struct ftl_counters *counters;
@@ -325,6 +365,8 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, a_refused_format_changes_nothing);
 	tcase_add_loop_test(tc, a_format_keeps_wear_and_bad_blocks_and_no_data,
 			    0, 2);
+	tcase_add_test(
+		tc, a_rebuild_never_brings_back_a_drive_from_before_the_format);
 	tcase_add_test(tc, counters_agree_with_the_chip);
 	tcase_add_test(tc,
 		       auto_follows_the_free_space_and_a_sudden_fill_succeeds);
