@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "chip/record.h"
+#include "lib/script.h"
 #include "media/image.h"
 
 #define HEADER_BYTES 4096
@@ -20,22 +21,6 @@
 #define PAGE_BYTES 512
 #define SPARE_BYTES 19
 #define MAX_STEPS 12
-
-int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
-
-struct script {
-	const u8 *next, *end;
-};
-
-/* Zeroes once the script has run out. */
-static u64 take(struct script *script, u32 bytes)
-{
-	u64 value = 0;
-
-	while (bytes-- && script->next < script->end)
-		value = value << 8 | *script->next++;
-	return value;
-}
 
 static void bend_part(struct script *script, struct part *part)
 {

@@ -1,177 +1,177 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Opens a drive whose flash an adversary wrote. Flipping cells would only ever
- * meet the ECC, so the input edits units and tags before they are encoded: the
- * FTL gets nonsense with good checksums. A drive that opens is then used.
- *
- * The first byte picks a drive and how to open it. Each edit then takes six:
- * which unit (2), where in it (2), what to do, and a value.
+ * meet the ECC, so the script edits units and tags behind it: the FTL gets
+ * nonsense with good checksums. A drive that opens is then used, and must give
+ * back what it takes.
  */
-#include <stdlib.h>
-
-#include "../unit/lib/rig.h"
 #include "ftl/layout.h"
+#include "lib/script.h"
+#include "lib/table.h"
 
-#define BLOCKS 32
-#define FRAMES 4
-#define MAX_FRAMES (BLOCKS * FRAMES)
-#define EDIT_BYTES 6
+#define SPECIMENS 16
+#define MAX_EDITS 32
+#define WRITES 24
 
-struct frame {
-	struct frame_addr addr;
-	struct tag tags[2];
-	u8 data[2][UNIT_BYTES];
-	bool dropped;
+struct place {
+	u32 block, frame;
 };
 
+/* A drive that was cut at work, and its frames that hold more than data. */
 struct specimen {
-	struct rig rig;
-	struct codec *codec;
-	struct frame frames[MAX_FRAMES];
-	u32 nr_frames;
-	u32 metadata[MAX_FRAMES], nr_metadata; /* frames worth editing most */
+	struct table table;
+	struct place metadata[TABLE_MAX_BLOCKS * TABLE_FRAMES];
+	u32 nr_metadata;
 };
 
-int LLVMFuzzerTestOneInput(const u8 *input, size_t bytes);
-
-static bool read_frame(struct specimen *s, struct frame *f)
+static void prepare(struct specimen *s, u8 kind)
 {
-	const struct frame_shape *shape = codec_shape(s->codec, f->addr.coding);
-	struct unit_errors errors;
+	struct table *t = &s->table;
 
-	if (!shape->units)
-		return false;
-	f->addr.window = 0;
-	if (f->addr.coding >= CODING_RATE_1)
-		f->addr.window = frame_window(s->codec, &f->addr);
-	for (u32 i = 0; i < shape->units; i++)
-		if (frame_read(s->codec, &f->addr, i, &f->tags[i], f->data[i],
-			       &errors))
-			return false;
-	return true;
-}
-
-static struct specimen *prepare(u8 rewrite)
-{
-	struct specimen *s = calloc(1, sizeof(*s));
-
-	if (!s)
+	table_start(t, kind, kind < 8 ? 90 : 25);
+	/* With a cache, frames since the last flush vouch for nothing. */
+	t->media.info.cached = kind >= 8;
+	if (table_open(t, &(struct ftl_options){ 0 }) ||
+	    rig_work(&t->rig, 700 + 13 * kind))
 		abort();
-	rig_init(&s->rig, "mlc" RIG_SMALL ",wordlines=4,errors=0", BLOCKS, 1);
-	rig_start(&s->rig, rewrite);
-	if (rig_work(&s->rig, 1000) ||
-	    codec_create(s->rig.chip, &s->codec, NULL))
-		abort();
-	rig_crash(&s->rig);
+	table_crash(t);
+	table_sync(t);
+	t->media.info.cached = false;
+	for (u32 i = 0; i < t->media.info.blocks * TABLE_FRAMES; i++) {
+		struct place at = { i / TABLE_FRAMES, i % TABLE_FRAMES };
+		const struct frame *f = &t->blocks[at.block].frames[at.frame];
 
-	for (u32 i = 0; i < MAX_FRAMES * NR_CODINGS; i++) {
-		struct frame *f = &s->frames[s->nr_frames];
-
-		f->addr = (struct frame_addr){ i / NR_CODINGS / FRAMES,
-					       i / NR_CODINGS % FRAMES,
-					       .coding = i % NR_CODINGS };
-		if (!read_frame(s, f))
-			continue;
-		if (f->tags[0].kind >= UNIT_DISCARDS)
-			s->metadata[s->nr_metadata++] = s->nr_frames;
-		if (++s->nr_frames == MAX_FRAMES)
-			break;
+		if (f->health == FRAME_GOOD && f->tags[0].kind >= UNIT_DISCARDS)
+			s->metadata[s->nr_metadata++] = at;
 	}
-	return s;
 }
 
-static void edit(const struct specimen *s, struct frame *frames, const u8 *e)
+static struct place pick(struct script *script, const struct specimen *s)
 {
-	u32 which = e[0] | e[1] << 8, where = e[2] | e[3] << 8,
-	    unit = e[4] >> 7;
-	struct frame *f =
-		&frames[e[4] & 0x40 ? which % s->nr_frames
-				    : s->metadata[which % s->nr_metadata]];
-	struct tag *tag = &f->tags[unit];
+	u32 which = take(script, 2);
 
-	switch (e[4] % 8) {
-	case 0:
-		f->dropped = true;
+	if (which % 4)
+		return s->metadata[which / 4 % s->nr_metadata];
+	which /= 4;
+	return (struct place){ which / TABLE_FRAMES %
+				       s->table.media.info.blocks,
+			       which % TABLE_FRAMES };
+}
+
+/* Most of a unit is empty and not read. A single byte is added to. */
+static void edit_data(struct script *script, u8 *data, u32 bytes)
+{
+	static const u8 zeroes[64];
+	u32 used = UNIT_BYTES, at;
+
+	while (used > 2 * sizeof(zeroes) &&
+	       !memcmp(data + used - 2 * sizeof(zeroes), zeroes,
+		       sizeof(zeroes)))
+		used -= sizeof(zeroes);
+	at = take(script, 2) % used / bytes * bytes;
+	for (u32 i = 0; i < bytes; i++)
+		data[at + i] = (bytes == 1 ? data[at] : 0) + take(script, 1);
+}
+
+static void edit_tag(struct script *script, struct tag *tag, u32 field)
+{
+	if (field == 0)
+		tag->seq = take(script, 6);
+	else if (field == 1)
+		tag->seq = (tag->seq + (s8)take(script, 1)) % (1ULL << 48);
+	else if (field == 2)
+		tag->address = take(script, 1 + take(script, 1) % 4);
+	else if (field == 3)
+		tag->kind = take(script, 1);
+	else if (field == 4)
+		tag->flags = take(script, 1);
+	else if (field == 5)
+		tag->erases = take(script, 3);
+	else
+		tag->drive = take(script, 1);
+}
+
+static void edit(struct script *script, struct specimen *s)
+{
+	struct table *t = &s->table;
+	struct place at = pick(script, s);
+	struct frame *f = table_change(t, at.block, at.frame);
+	u32 how = take(script, 1),
+	    unit = how < 192 ? 0 : how / 16 % TABLE_UNITS;
+
+	switch (how % 16) {
+	case 0 ... 6:
+		edit_tag(script, &f->tags[unit], how % 16);
 		break;
-	case 1:
-		tag->address = where;
-		tag->kind = e[5];
+	case 7:
+		f->health = take(script, 1) % 4;
 		break;
-	case 2:
-		tag->seq = (tag->seq ^ (u64)where << e[5] % 48) &
-			   ((1ULL << 48) - 1);
+	case 8:
+		f->reads_left = take(script, 1) % 8;
+		f->torn = take(script, 1) % 4;
 		break;
-	case 3:
-		tag->flags = e[5];
-		tag->erases = where << 8;
+	case 9:
+		at = pick(script, s);
+		memmove(f, &t->blocks[at.block].frames[at.frame], sizeof(*f));
 		break;
-	case 4:
-		f->data[unit][where % 512] = e[5];
+	case 10:
+		how = take(script, 1);
+		t->blocks[at.block].bad = how & 1;
+		t->blocks[at.block].fails_program = how & 2;
+		t->blocks[at.block].fails_erase = how & 4;
 		break;
 	default:
-		f->data[unit][where % UNIT_BYTES] = e[5];
-	}
-}
-
-static void write_flash(struct specimen *s, const struct frame *frames)
-{
-	for (u32 block = 0; block < BLOCKS; block++)
-		codec_erase(s->codec, block);
-	for (u32 i = 0; i < s->nr_frames; i++) {
-		const void *data[] = { frames[i].data[0], frames[i].data[1] };
-		struct frame_addr addr = frames[i].addr;
-
-		for (addr.window = 0;
-		     addr.window <= frames[i].addr.window && !frames[i].dropped;
-		     addr.window++)
-			frame_program(s->codec, &addr, frames[i].tags, data);
+		edit_data(script, f->data[unit], 1 << how % 4);
 	}
 }
 
 static void use(struct ftl *ftl)
 {
+	static u8 unit[UNIT_BYTES], found[UNIT_BYTES];
 	u64 units = ftl_capacity_bytes(ftl) / UNIT_BYTES;
 	struct ftl_check check = { 0 };
-	u8 unit[UNIT_BYTES] = { 1 };
 	struct ftl_stats stats;
 
 	ftl_check(ftl, &check);
-	for (u64 i = 0; i < 40; i++) {
-		ftl_write(ftl, i * 7 % units * UNIT_BYTES, UNIT_BYTES, unit);
+	for (u64 i = 0; i < WRITES; i++) {
+		u64 offset = i * 7 % units * UNIT_BYTES;
+
+		unit[0] = i + 1;
+		if (ftl_write(ftl, offset, UNIT_BYTES, unit))
+			break;
 		ftl_background(ftl);
+		if (i % 4 == 0 && !ftl_flush(ftl) &&
+		    !ftl_read(ftl, offset, UNIT_BYTES, found) &&
+		    memcmp(unit, found, UNIT_BYTES) != 0)
+			abort();
 	}
 	ftl_discard(ftl, 0, units / 2 * UNIT_BYTES);
 	ftl_stats(ftl, &stats);
 	ftl_close(ftl);
 }
 
-int LLVMFuzzerTestOneInput(const u8 *input, size_t bytes)
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
-	static struct specimen *specimens[2];
-	static struct memory_snapshot *saved[2];
-	static struct frame frames[MAX_FRAMES];
-	struct ftl_options options = { 0 };
-	struct specimen *s;
+	static struct specimen specimens[SPECIMENS];
+	struct script script = { data, data + size };
+	u32 kind = take(&script, 1) % SPECIMENS, how = take(&script, 1);
+	struct ftl_options options = { .read_only = how % 8 == 1,
+				       .rebuild = how / 8 % 8 == 1 };
+	struct specimen *s = &specimens[kind];
+	struct table *t = &s->table;
 	struct ftl *ftl;
-	u32 kind;
 
-	if (!bytes)
-		return 0;
-	kind = input[0] & 1;
-	if (!specimens[kind]) {
-		specimens[kind] = prepare(kind ? CODING_RATE_1 : CODING_PLAIN);
-		memory_snapshot(specimens[kind]->rig.chip, &saved[kind]);
-	}
-	s = specimens[kind];
-	memory_restore(s->rig.chip, saved[kind]);
-	options.read_only = (input[0] & 0x0e) == 2;
-	options.rebuild = (input[0] & 0x30) == 0x10;
+	if (!s->nr_metadata)
+		prepare(s, kind);
+	table_revert(t);
+	t->rig.random = 0;
+	t->clock_s = how & 64 ? 300 * 86400 : 0;
+	for (u32 i = 0; i < MAX_EDITS && script.next < script.end; i++)
+		edit(&script, s);
 
-	memcpy(frames, s->frames, sizeof(frames));
-	for (size_t at = 1; at + EDIT_BYTES <= bytes; at += EDIT_BYTES)
-		edit(s, frames, input + at);
-	write_flash(s, frames);
-	if (!ftl_open(s->rig.chip, &options, &ftl, NULL))
+	if (how >= 224)
+		ftl_format(&t->media, &(struct ftl_config){ 0 }, true, NULL);
+	if (!ftl_open(&t->media, &options, &ftl, NULL))
 		use(ftl);
 	return 0;
 }

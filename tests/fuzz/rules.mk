@@ -5,6 +5,7 @@
 
 FUZZ_SECONDS ?= 600
 FUZZERS ?= $(basename $(notdir $(wildcard tests/fuzz/*.c)))
+COVERAGE := -fsanitize=fuzzer-no-link
 
 .PHONY: fuzz
 fuzz: setup-build setup-test setup-fuzz
@@ -12,12 +13,21 @@ fuzz: setup-build setup-test setup-fuzz
 
 $(B)/fuzz/%.o: CC := clang
 $(B)/fuzz/%.o: %.c
-	$(call compile,CC [F],$(SANITIZE) -fsanitize=fuzzer-no-link)
+	$(call compile,CC [F],$(SANITIZE) $(COVERAGE))
+
+# Following the tests' helpers, or each comparison of the FTL's, only costs time.
+$(B)/fuzz/tests/unit/lib/%.o $(B)/fuzz/tests/fuzz/lib/%.o: COVERAGE :=
+$(B)/fuzz/daemon/ftl/%.o: COVERAGE += -fno-sanitize-coverage=trace-cmp
 
 $(B)/fuzz/all.a: $(SOURCES:%.c=$(B)/fuzz/%.o) $(UNIT_LIB:%.c=$(B)/fuzz/%.o)
 
 $(B)/fuzz/bin/%: CC := clang
 $(B)/fuzz/bin/%: $(B)/fuzz/tests/fuzz/%.o $(B)/fuzz/all.a
+	$(call link,$(SANITIZE) -fsanitize=fuzzer,$(TEST_LIBS))
+
+# The table comes before the archive, and so takes the codec's place.
+$(B)/fuzz/bin/promise $(B)/fuzz/bin/recover: $(B)/fuzz/bin/%: \
+		$(B)/fuzz/tests/fuzz/%.o $(B)/fuzz/tests/fuzz/lib/table.o $(B)/fuzz/all.a
 	$(call link,$(SANITIZE) -fsanitize=fuzzer,$(TEST_LIBS))
 
 fuzz-%: RUN = $(B)/fuzz/$*.run

@@ -48,6 +48,15 @@ static void fill_sector(u8 *buf, u64 sector, u32 version)
 		       sizeof(stamp));
 }
 
+void oracle_allow(struct oracle *oracle, const struct unit_state *state)
+{
+	if (oracle->nr_earlier == oracle->room) {
+		oracle->room = 2 * oracle->room + 64;
+		oracle->earlier = resize(oracle->earlier, oracle->room);
+	}
+	oracle->earlier[oracle->nr_earlier++] = *state;
+}
+
 void oracle_write(struct oracle *oracle, u64 sector, u64 sectors, u32 version,
 		  u8 *buf)
 {
@@ -55,14 +64,8 @@ void oracle_write(struct oracle *oracle, u64 sector, u64 sectors, u32 version,
 		struct unit_state *state =
 			&oracle->now[(sector + i) / UNIT_SECTORS];
 
-		if (!i || (sector + i) % UNIT_SECTORS == 0) {
-			if (oracle->nr_earlier == oracle->room) {
-				oracle->room = 2 * oracle->room + 64;
-				oracle->earlier = resize(oracle->earlier,
-							 oracle->room);
-			}
-			oracle->earlier[oracle->nr_earlier++] = *state;
-		}
+		if (!i || (sector + i) % UNIT_SECTORS == 0)
+			oracle_allow(oracle, state);
 		state->versions[(sector + i) % UNIT_SECTORS] = version;
 		if (buf)
 			fill_sector(buf + i * FTL_SECTOR_BYTES, sector + i,

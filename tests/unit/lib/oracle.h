@@ -30,6 +30,9 @@ void oracle_init(struct oracle *oracle, u32 units);
 void oracle_copy(struct oracle *to, const struct oracle *from);
 void oracle_exit(struct oracle *oracle);
 
+/* Until the next flush, a unit may also be as in @state. */
+void oracle_allow(struct oracle *oracle, const struct unit_state *state);
+
 /* Call before the drive is asked. Fills @buf, unless it is NULL. */
 void oracle_write(struct oracle *oracle, u64 sector, u64 sectors, u32 version,
 		  u8 *buf);
