@@ -83,8 +83,7 @@ struct ftl_stats {
 	u32 counted_blocks; /* in the next three: good, and not for anchors */
 	u32 erase_count_min, erase_count_max;
 	u64 erase_count_total;
-	u32 life_used_ppm; /* of the blocks' rated life, which they can outlive
-			    */
+	u32 life_used_ppm; /* of the blocks' limits, which they can outlive */
 	u32 ecc_strength;
 	u64 open_reads; /* units and tags read by ftl_open() */
 	bool recovered; /* the last stop was not clean */

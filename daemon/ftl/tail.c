@@ -61,8 +61,7 @@ static int was_opened(struct tail *tail, u32 block, u32 clock_h)
 		return ret == -ESHUTDOWN ? ret : 0;
 	if (tag.drive != flash->drive || tag.kind > UNIT_PADDING)
 		return 0;
-	/* It may rise with no erase, and a cache may lose just the first frame.
-	 */
+	/* It may rise with no erase, and a cache may lose its first frame. */
 	if (tag.seq <= tail->committed_seq)
 		return coding_rewrites(b->coding) && flash->media->info.cached;
 
