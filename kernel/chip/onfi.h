@@ -18,9 +18,7 @@
 #include "chip/chip.h"
 
 #define ONFI_STATUS_FAIL 0x01
-#define ONFI_STATUS_FAIL_BEFORE                      \
-	0x02 /* the previous page of a cache program \
-	      */
+#define ONFI_STATUS_FAIL_BEFORE 0x02 /* of the page before, if cached */
 #define ONFI_STATUS_ARRAY_READY 0x20
 #define ONFI_STATUS_READY 0x40
 #define ONFI_STATUS_WRITABLE 0x80

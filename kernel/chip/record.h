@@ -37,8 +37,7 @@ struct block_record {
 	/* Since the erase: */
 	u32 reads, programs;
 	u32 charge;   /* the sum of each wordline's lowest and highest level */
-	u16 recorded; /* wordlines from here on are erased, and have no record
-		       */
+	u16 recorded; /* wordlines with a record; the rest are erased */
 	u16 next;     /* one past the last wordline programmed */
 	u16 flags;
 };

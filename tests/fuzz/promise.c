@@ -31,8 +31,7 @@ struct run {
 	u32 host_crashes;
 	bool unmended; /* the recovery from one was cut after its anchor */
 
-	/* Writes that a cut overtook. A rebuild may find them: see promise.md.
-	 */
+	/* Writes that a cut overtook, which a rebuild may find: promise.md. */
 	struct oracle overtaken;
 	bool in_doubt[MAX_UNITS];
 };
@@ -188,8 +187,7 @@ static bool play_episode(struct run *run)
 	t->anchors = 0;
 	run->options.nonce++;
 	ret = table_open(t, &run->options);
-	/* With no anchor, a successor cannot tell that the buffer is its own.
-	 */
+	/* With no anchor, a successor cannot tell the buffer for its own. */
 	if (ret == -ESTALE && (run->damaged || run->failing))
 		return false;
 	if (ret && !t->off)

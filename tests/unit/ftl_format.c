@@ -75,8 +75,7 @@ static int read_unit(struct reader *r, struct frame_addr addr, u32 unit,
 	return 0;
 }
 
-/* Returns whether the first tag is good in the coding that the block is given.
- */
+/* Returns whether the first tag is good in the coding given to the block. */
 static bool read_block(struct reader *r, u32 block)
 {
 	const struct frame_shape *shape = shape_of(r, block);

@@ -13,8 +13,7 @@
 /* Blocks that the FTL takes for anchors on a chip with no bad ones. */
 #define FIRST_DATA_BLOCK 3
 
-/* The last cycles for which a coding is rated: in full, in part, in lockstep.
- */
+/* The last cycles that a coding is rated for: whole, in part, in lockstep. */
 static const struct old_drive {
 	const char *part;
 	u8 rewrite;

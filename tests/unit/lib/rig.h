@@ -48,8 +48,7 @@ int rig_work(struct rig *rig, u32 requests);
 /* Lets the drive do all that it wants to in the background. */
 void rig_idle(struct rig *rig);
 
-/* Fails the test unless the drive holds what it may; with @newest, just that.
- */
+/* Fails unless the drive holds what it may; with @newest, just that. */
 void rig_verify(struct rig *rig, bool newest);
 
 void rig_fault(struct rig *rig, struct cistern_fault fault);

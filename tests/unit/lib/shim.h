@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A medium in front of a real chip, through which a test watches or misleads.
- */
+/* A medium before a real chip, through which a test watches or misleads. */
 #ifndef TESTS_SHIM_H
 #define TESTS_SHIM_H
 
