@@ -37,6 +37,7 @@ endef
 # Everything but the entry points goes into one archive.
 MAINS := tools/cistern/main.c daemon/serve/cisternd.c daemon/serve/plugin.c
 SOURCES := $(filter-out $(MAINS),$(wildcard kernel/chip/*.c daemon/*/*.c \
+	     daemon/ftl/*/*.c tools/crash/*.c \
 	     tools/cistern/*.c tools/sim/*.c tools/report/*.c))
 UNIT_LIB := $(wildcard tests/unit/lib/*.c)
 UNITS := $(patsubst tests/unit/%.c,$(B)/tests/%,$(wildcard tests/unit/*.c))

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "media/chip_media.h"
 
-#include "media/units.h"
+#include "util/units.h"
 
 static struct chip_media *to_chip_media(struct media *media)
 {

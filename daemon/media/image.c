@@ -17,7 +17,7 @@
 
 #include "media/image_file.h"
 #include "media/part_file.h"
-#include "media/units.h"
+#include "util/units.h"
 
 #define IMAGE_MAGIC "CISTERN\x1a"
 #define IMAGE_VERSION 1

@@ -17,7 +17,7 @@
 #include <stdlib.h>
 
 #include "chip/types.h"
-#include "media/error.h"
+#include "util/error.h"
 
 #define MEDIA_MAX_STEPS 4
 #define MEDIA_MAX_LEVELS 16

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-#include "media/units.h"
+#include "util/units.h"
 
 #define CHUNK_BYTES (16U << 10)
 

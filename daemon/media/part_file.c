@@ -13,7 +13,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "media/text.h"
+#include "util/text.h"
 
 #define MAX_KEYS 64
 #define KEY_BYTES 64

@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 #include "chip/part.h"
-#include "media/error.h"
+#include "util/error.h"
 
 /*
  * Takes what a user gives to --part: a preset's name or else a file's, then any

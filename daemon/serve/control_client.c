@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 #include "serve/control_protocol.h"
-#include "serve/identity.h"
 #include "serve/unix_socket.h"
 #include "serve/version.h"
+#include "util/identity.h"
 
 #define GREETING_PATIENCE_S 10
 

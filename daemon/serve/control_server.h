@@ -4,7 +4,7 @@
 #define SERVE_CONTROL_SERVER_H
 
 #include "serve/control_protocol.h"
-#include "serve/identity.h"
+#include "util/identity.h"
 
 /* Returns the listening descriptor, or a negative errno. */
 int control_listen(const struct identity *target);

@@ -18,9 +18,9 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "drive/target_drive.h"
 #include "serve/clock.h"
 #include "serve/control_server.h"
-#include "serve/drive.h"
 #include "serve/notify.h"
 
 /* A pause this long in the requests counts as idle. */

@@ -7,7 +7,7 @@
 #ifndef SERVE_STASH_H
 #define SERVE_STASH_H
 
-#include "serve/identity.h"
+#include "util/identity.h"
 
 struct stash {
 	char name[IDENTITY_BYTES + 24];

@@ -10,7 +10,7 @@
 #include <linux/ublk_cmd.h>
 
 #include "chip/types.h"
-#include "media/error.h"
+#include "util/error.h"
 
 #define UBLK_ANY_ID ((u32)-1)
 

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "drive/target_drive.h"
 #include "lib/suite.h"
 #include "media/chip_media.h"
 #include "media/image.h"
-#include "serve/drive.h"
 
 #define BLOCKS 64
 #define PAGES 32

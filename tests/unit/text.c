@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Text and part files, however they were saved. iconv does the saving. */
-#include "media/text.h"
+#include "util/text.h"
 
 #include <iconv.h>
 #include <stdlib.h>

@@ -8,8 +8,8 @@
 
 #include "cistern/cli.h"
 #include "cistern/cli_chip.h"
-#include "media/units.h"
-#include "serve/drive.h"
+#include "drive/target_drive.h"
+#include "util/units.h"
 
 struct ageing {
 	u32 cycles;

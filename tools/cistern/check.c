@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "cistern/cli.h"
-#include "serve/drive.h"
+#include "drive/target_drive.h"
 
 static void print_run(void *path, u64 first, u64 sectors)
 {

@@ -12,8 +12,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "media/units.h"
 #include "serve/version.h"
+#include "util/units.h"
 
 #define HELP_COLUMN 26
 #define HELP_WIDTH 79

@@ -6,8 +6,8 @@
 #ifndef CISTERN_CLI_H
 #define CISTERN_CLI_H
 
-#include "media/error.h"
 #include "report/json.h"
+#include "util/error.h"
 
 enum {
 	EXIT_DONE,

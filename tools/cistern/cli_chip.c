@@ -3,7 +3,7 @@
 
 #include "media/image.h"
 #include "media/module.h"
-#include "media/units.h"
+#include "util/units.h"
 
 int cli_chip_find(const char *path, struct cli_chip *c, struct error *err)
 {

@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "media/units.h"
-#include "serve/drive.h"
+#include "drive/target_drive.h"
+#include "util/units.h"
 
 #define MAX_POLICIES 16
 

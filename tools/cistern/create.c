@@ -4,7 +4,7 @@
 
 #include "cistern/cli_part.h"
 #include "media/image.h"
-#include "media/units.h"
+#include "util/units.h"
 
 static int print_json(const char *path, const struct part *part, u32 blocks,
 		      u64 raw_bytes)

@@ -5,7 +5,7 @@
 
 #include "cistern/cli.h"
 #include "cistern/cli_chip.h"
-#include "serve/drive.h"
+#include "drive/target_drive.h"
 
 #define NR_KINDS (CISTERN_FAULT_FLIP + 1)
 

@@ -3,9 +3,9 @@
 #include <stdio.h>
 
 #include "cistern/cli_config.h"
-#include "media/units.h"
+#include "drive/target_drive.h"
 #include "report/stats.h"
-#include "serve/drive.h"
+#include "util/units.h"
 
 static int parse_ecc(const char *text, void *driver_ecc, struct error *err)
 {

@@ -8,7 +8,7 @@
 #define CISTERN_PROJECTION_H
 
 #include "chip/part.h"
-#include "media/error.h"
+#include "util/error.h"
 
 #define PROJECTION_MIN_NM 6.5
 #define PROJECTION_MAX_NM 72.0

@@ -5,10 +5,10 @@
 
 #include "cistern/cli_config.h"
 #include "cistern/cli_part.h"
+#include "drive/target_drive.h"
 #include "media/memory.h"
-#include "media/units.h"
-#include "serve/drive.h"
 #include "sim/results.h"
+#include "util/units.h"
 
 #define DEFAULT_DEPTH 32
 #define DRY_UNIT_BYTES 36 /* of memory for each raw unit: map, tag and wear */

@@ -3,9 +3,9 @@
 #include <stdio.h>
 
 #include "cistern/cli.h"
+#include "drive/target_drive.h"
 #include "report/stats.h"
 #include "serve/control.h"
-#include "serve/drive.h"
 
 /* Leaves status->pid at 0 if the drive is not served. */
 static int fetch(const char *path, struct control_status *status,

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 
 #include "cistern/wear_source.h"
+#include "drive/target_drive.h"
 #include "media/module.h"
 #include "serve/control.h"
-#include "serve/drive.h"
 
 static int from_chip(struct chip_media *cm, struct wear_source *source,
 		     struct error *err)

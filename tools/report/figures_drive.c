@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <math.h>
 
-#include "media/units.h"
 #include "report/figures.h"
 #include "report/stats.h"
+#include "util/units.h"
 
 #define MIB (1024.0 * 1024)
 #define GIB (1024 * MIB)

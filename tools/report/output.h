@@ -9,7 +9,7 @@
 
 #include <stdio.h>
 
-#include "media/error.h"
+#include "util/error.h"
 
 /* Says whether output_write() would refuse, and changes nothing. */
 int output_check(const char *path, const char *signature, struct error *err);

@@ -6,10 +6,10 @@
 #include <inttypes.h>
 #include <stdarg.h>
 
-#include "media/units.h"
 #include "report/figures.h"
 #include "report/output.h"
 #include "report/stats.h"
+#include "util/units.h"
 
 /* By which we know a file as our own. */
 #define SIGNATURE "<!DOCTYPE html>\n<!-- A Cistern report -->\n"

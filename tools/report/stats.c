@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "media/units.h"
+#include "util/units.h"
 
 #define SHARE "  %-19s%10s %5.1f%%\n"
 

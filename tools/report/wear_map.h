@@ -9,7 +9,7 @@
 #include <cistern/nand.h>
 
 #include "chip/part.h"
-#include "media/error.h"
+#include "util/error.h"
 
 #define WEAR_BINS 16
 #define WEAR_DIE_CELLS 512

@@ -9,9 +9,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "media/units.h"
 #include "sim/experiment.h"
 #include "sim/progress.h"
+#include "util/units.h"
 
 #define FILL_REQUEST_BYTES (128 << 10)
 #define DEFAULT_WRITES 10 /* times the live data */

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "media/units.h"
 #include "sim/progress.h"
+#include "util/units.h"
 
 #define PERIOD_MS 250
 #define CLEAR_LINE "\r\033[K"

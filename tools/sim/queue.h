@@ -3,7 +3,7 @@
 #ifndef SIM_QUEUE_H
 #define SIM_QUEUE_H
 
-#include "sim/request.h"
+#include "sim/host_request.h"
 
 /* A scheduler chooses among this many of the oldest, as Linux's do. */
 #define QUEUE_WINDOW 256

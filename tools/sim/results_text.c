@@ -3,9 +3,9 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "media/units.h"
 #include "report/stats.h"
 #include "sim/results.h"
+#include "util/units.h"
 
 static struct quantity format_ns(double ns)
 {

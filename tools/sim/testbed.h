@@ -4,7 +4,7 @@
 #define SIM_TESTBED_H
 
 #include "ftl/ftl.h"
-#include "sim/request.h"
+#include "sim/host_request.h"
 
 struct testbed {
 	struct media *media; /* our own chip; stays the caller's */

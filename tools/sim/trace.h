@@ -3,7 +3,7 @@
 #ifndef SIM_TRACE_H
 #define SIM_TRACE_H
 
-#include "sim/request.h"
+#include "sim/host_request.h"
 
 #define TRACE_MAX_DEVICES 4096
 #define TRACE_MAX_TRANSFER_BYTES (1ULL << 30)

@@ -4,7 +4,7 @@
 #define SIM_TRACE_FORMAT_H
 
 #include "sim/fields.h"
-#include "sim/request.h"
+#include "sim/host_request.h"
 
 enum record_kind {
 	RECORD_REQUEST,

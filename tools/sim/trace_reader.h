@@ -3,8 +3,8 @@
 #ifndef SIM_TRACE_READER_H
 #define SIM_TRACE_READER_H
 
-#include "media/text.h"
 #include "sim/trace_heading.h"
+#include "util/text.h"
 
 /* To start, zero it and set @text. */
 struct trace_reader {

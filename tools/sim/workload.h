@@ -3,7 +3,7 @@
 #ifndef SIM_WORKLOAD_H
 #define SIM_WORKLOAD_H
 
-#include "sim/request.h"
+#include "sim/host_request.h"
 
 enum workload_kind {
 	WORKLOAD_UNIFORM,

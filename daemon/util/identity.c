@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "serve/identity.h"
+#include "util/identity.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -4,11 +4,11 @@
  * UTF-32, with a byte-order mark or without; ended by LF, CRLF or CR. It
  * streams in constant memory.
  */
-#ifndef MEDIA_TEXT_H
-#define MEDIA_TEXT_H
+#ifndef UTIL_TEXT_H
+#define UTIL_TEXT_H
 
 #include "chip/types.h"
-#include "media/error.h"
+#include "util/error.h"
 
 #define TEXT_MAX_LINE 4096
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "serve/drive.h"
+#include "drive/target_drive.h"
 
 #include "media/chip_media.h"
-#include "media/units.h"
-#include "serve/identity.h"
+#include "util/identity.h"
+#include "util/units.h"
 
 /* A cut can hide an erase from the FTL, but not in so many blocks at once. */
 #define AGEING_SAMPLES 8

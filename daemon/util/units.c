@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "media/units.h"
+#include "util/units.h"
 
 #include <ctype.h>
 #include <strings.h>

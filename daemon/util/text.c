@@ -5,7 +5,7 @@
  * text passes through as it is, so a legacy code page does no harm in a
  * comment.
  */
-#include "media/text.h"
+#include "util/text.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* NAND that a user of the library drives, as a medium. */
-#ifndef MEDIA_CALLBACKS_H
-#define MEDIA_CALLBACKS_H
+#ifndef LIBRARY_CALLBACKS_H
+#define LIBRARY_CALLBACKS_H
 
 #include <cistern/drive.h>
 

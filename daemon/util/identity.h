@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What a target is, whichever path leads to it. */
-#ifndef SERVE_IDENTITY_H
-#define SERVE_IDENTITY_H
+#ifndef UTIL_IDENTITY_H
+#define UTIL_IDENTITY_H
 
 #include "chip/types.h"
 

@@ -3,11 +3,11 @@
  * Quantities as people type and read them. The parsers take the whole string or
  * return -EINVAL or -ERANGE, with an error that quotes it and gives an example.
  */
-#ifndef MEDIA_UNITS_H
-#define MEDIA_UNITS_H
+#ifndef UTIL_UNITS_H
+#define UTIL_UNITS_H
 
 #include "chip/types.h"
-#include "media/error.h"
+#include "util/error.h"
 
 #define PPM 1000000U
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef MEDIA_ERROR_H
-#define MEDIA_ERROR_H
+#ifndef UTIL_ERROR_H
+#define UTIL_ERROR_H
 
 /* The cause of a failure and its remedy. Whoever prints it adds the object. */
 struct error {

@@ -6,11 +6,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "media/callbacks.h"
+#include "drive/target_drive.h"
+#include "library/callbacks.h"
 #include "media/image.h"
 #include "media/part_file.h"
-#include "serve/drive.h"
-#include "serve/identity.h"
+#include "util/identity.h"
 
 struct cistern_drive {
 	struct drive drive;

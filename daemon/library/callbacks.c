@@ -7,7 +7,7 @@
 #include <time.h>
 
 #include "chip/part.h"
-#include "media/callbacks.h"
+#include "library/callbacks.h"
 
 #define MAX_BLOCK_PAGES 4096
 

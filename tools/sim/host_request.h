@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What workloads and traces hand to the simulated drive. */
-#ifndef SIM_REQUEST_H
-#define SIM_REQUEST_H
+#ifndef SIM_HOST_REQUEST_H
+#define SIM_HOST_REQUEST_H
 
 #include "chip/types.h"
-#include "media/error.h"
+#include "util/error.h"
 
 #define NS_PER_S 1000000000ULL
 

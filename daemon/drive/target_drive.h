@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A target with an FTL open on it. */
-#ifndef SERVE_DRIVE_H
-#define SERVE_DRIVE_H
+#ifndef DRIVE_TARGET_DRIVE_H
+#define DRIVE_TARGET_DRIVE_H
 
 #include "ftl/ftl.h"
 #include "media/target.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "media/error.h"
+#include "util/error.h"
 
 #include <stdarg.h>
 #include <stdio.h>
