@@ -180,7 +180,7 @@ static int check_complete(const struct loader *loader)
 	const struct part_key *key;
 
 	for (u32 i = 0; !loader->based && (key = part_key(i)); i++)
-		if (!loader->line_of[i])
+		if (!loader->line_of[i] && !key->assumed)
 			return fail(
 				loader->err, -EINVAL,
 				"%s is missing; add it, or start the file with `base = mlc` or another preset",
@@ -280,6 +280,11 @@ void part_write(const struct part *part, FILE *out)
 		if (strcmp(section, key->section) != 0)
 			fprintf(out, "\n[%s]\n", key->section);
 		section = key->section;
-		fprintf(out, "%s = %u\n", key->name, part_get(part, key));
+		if (key->words)
+			fprintf(out, "%s = %s\n", key->name,
+				key->words[part_get(part, key)]);
+		else
+			fprintf(out, "%s = %u\n", key->name,
+				part_get(part, key));
 	}
 }

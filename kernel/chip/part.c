@@ -13,13 +13,23 @@
 #define MAX_TOP_MV 12000
 #define MAX_NS 100000000
 #define MAX_CYCLES 10000000
+#define MAX_RETENTION_HOURS (100 * PART_YEAR_HOURS)
 #define WORD_BYTES 40
 
-#define NAMED(section, name, field, min, max)                         \
-	{                                                             \
-		section, name, offsetof(struct part, field), min, max \
+#define ASSUMED(section, name, field, min, max, assumed, words)        \
+	{                                                              \
+		section, name, offsetof(struct part, field), min, max, \
+			assumed, words                                 \
 	}
+#define NAMED(section, name, field, min, max) \
+	ASSUMED(section, name, field, min, max, 0, NULL)
 #define KEY(section, field, min, max) NAMED(section, #field, field, min, max)
+
+static const char *const mode_words[] = {
+	[PART_PLAIN] = "plain",
+	[PART_PSLC] = "pslc",
+	[PART_LEVELS] = "levels",
+};
 
 /* clang-format off */
 static const struct part_key keys[] = {
@@ -32,6 +42,7 @@ static const struct part_key keys[] = {
 	KEY("geometry", planes, 1, 8),
 	KEY("geometry", partial_programs, 1, 15),
 	KEY("geometry", ecc_bits, 1, 254),
+	ASSUMED("geometry", "modes", modes, PART_PLAIN, PART_LEVELS, PART_LEVELS, mode_words),
 	NAMED("timing", "page0_read_ns", read_ns[0], 0, MAX_NS),
 	NAMED("timing", "page1_read_ns", read_ns[1], 0, MAX_NS),
 	NAMED("timing", "page2_read_ns", read_ns[2], 0, MAX_NS),
@@ -63,6 +74,7 @@ static const struct part_key keys[] = {
 	KEY("cells", bad_blocks_ppm, 0, 500000),
 	KEY("life", wear_factor, 1, 100000),
 	KEY("life", wear_by_charge, 0, 1),
+	ASSUMED("life", "retention_hours", retention_hours, 1, MAX_RETENTION_HOURS, PART_YEAR_HOURS, NULL),
 	KEY("life", rated_cycles, 1, MAX_CYCLES),
 	KEY("life", pslc_cycles, 1, MAX_CYCLES),
 	KEY("life", rewrite_cycles, 0, MAX_CYCLES),
@@ -88,6 +100,11 @@ const struct part_key *part_key(u32 index)
 u32 part_get(const struct part *part, const struct part_key *key)
 {
 	return *(const u32 *)((const char *)part + key->offset);
+}
+
+void part_put(struct part *part, const struct part_key *key, u32 value)
+{
+	*(u32 *)((char *)part + key->offset) = value;
 }
 
 static int set_base(struct part *part, const char *name, struct part_error *err)
@@ -146,8 +163,28 @@ static int set_number(struct part *part, const struct part_key *key,
 			err,
 			"%s is '%.40s'; give a whole number from %u to %u, in digits only",
 			key->name, text, key->min, key->max);
-	*(u32 *)((char *)part + key->offset) = value;
+	part_put(part, key, value);
 	return 0;
+}
+
+static int set_word(struct part *part, const struct part_key *key,
+		    const char *text, struct part_error *err)
+{
+	size_t used;
+
+	for (u32 value = key->min; value <= key->max; value++) {
+		if (!strcmp(text, key->words[value])) {
+			part_put(part, key, value);
+			return 0;
+		}
+	}
+	used = snprintf(err->text, sizeof(err->text),
+			"%s is '%.40s'; give one of", key->name, text);
+	for (u32 value = key->min; value <= key->max; value++)
+		used += snprintf(err->text + used, sizeof(err->text) - used,
+				 "%s %s", value == key->min ? "" : ",",
+				 key->words[value]);
+	return -EINVAL;
 }
 
 int part_set(struct part *part, const char *key, const char *value,
@@ -159,7 +196,8 @@ int part_set(struct part *part, const char *key, const char *value,
 		return set_name(part, value, err);
 	for (u32 i = 0; i < ARRAY_SIZE(keys); i++)
 		if (!strcmp(key, keys[i].name))
-			return set_number(part, &keys[i], value, err);
+			return (keys[i].words ? set_word : set_number)(
+				part, &keys[i], value, err);
 	return refuse(
 		err,
 		"a part has no key '%.40s'; `cistern parts mlc` shows them all",
@@ -185,6 +223,9 @@ static int parse_item(struct part *part, const char *text, size_t length,
 
 int part_parse(struct part *part, const char *list, struct part_error *err)
 {
+	for (u32 i = 0; i < ARRAY_SIZE(keys); i++)
+		if (!part_get(part, &keys[i]))
+			part_put(part, &keys[i], keys[i].assumed);
 	while (*list) {
 		size_t length = strcspn(list, ",\n");
 
@@ -199,9 +240,19 @@ void part_format(const struct part *part, char *list, size_t bytes)
 {
 	size_t used = snprintf(list, bytes, "name=%s", part->name);
 
-	for (u32 i = 0; i < ARRAY_SIZE(keys) && used < bytes; i++)
-		used += snprintf(list + used, bytes - used, ",%s=%u",
-				 keys[i].name, part_get(part, &keys[i]));
+	for (u32 i = 0; i < ARRAY_SIZE(keys) && used < bytes; i++) {
+		const struct part_key *key = &keys[i];
+		u32 value = part_get(part, key);
+
+		if (key->assumed && value == key->assumed)
+			continue;
+		if (key->words)
+			used += snprintf(list + used, bytes - used, ",%s=%s",
+					 key->name, key->words[value]);
+		else
+			used += snprintf(list + used, bytes - used, ",%s=%u",
+					 key->name, value);
+	}
 }
 
 static int check_voltages(const struct part *part, struct part_error *err)

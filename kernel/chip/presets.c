@@ -9,18 +9,20 @@
 
 /* clang-format off */
 #define COMMON \
-	.errors = 1, .erased_mv = 1400, .bad_blocks_ppm = 2000, .wear_factor = 1
+	.errors = 1, .erased_mv = 1400, .bad_blocks_ppm = 2000, .wear_factor = 1, \
+	.retention_hours = PART_YEAR_HOURS
 
 /* Four dies, and spare room for Pan's BCH(4798, 4096, 54). */
 #define MODERN \
-	COMMON, .page_bytes = 4096, .spare_bytes = 768, .ecc_bits = 54, \
+	COMMON, .modes = PART_LEVELS, \
+	.page_bytes = 4096, .spare_bytes = 768, .ecc_bits = 54, \
 	.channels = 2, .dies_per_channel = 2, .planes = 2, \
 	.cache_ns = 3000, .bus_mb_s = 200
 
 /* One die of two planes on the asynchronous bus. */
 #define LEGACY \
-	COMMON, .wordlines = 64, .channels = 1, .dies_per_channel = 1, \
-	.planes = 2, .bus_mb_s = 40
+	COMMON, .modes = PART_LEVELS, .wordlines = 64, \
+	.channels = 1, .dies_per_channel = 1, .planes = 2, .bus_mb_s = 40
 
 /* Pan's wear constants, in thousandths of their values. */
 #define OXIDE(milli) \
@@ -60,7 +62,7 @@ static const struct {
 		.step_mv = { 300, 350, 400, 450 }, COUPLING(80000), OXIDE(1000),
 		.read_disturb_nv = 500, .program_disturb_nv = 20000,
 		.rated_cycles = 10000, .read_limit = 100000,
-		.pslc_cycles = 130000, .kept_rewrites = 3,
+		.pslc_cycles = 30000, .kept_rewrites = 3,
 		.rewrite_cycles = 1870, .low_rewrite_cycles = 2500,
 		.lockstep_cycles = 9800,
 		.step_cycles = { 6950, 3890, 1160 }, .defect_cycles = 231,
@@ -73,7 +75,7 @@ static const struct {
 		.step_mv = { 180, 210, 240, 270 }, COUPLING(25000), OXIDE(1300),
 		.read_disturb_nv = 1000, .program_disturb_nv = 20000,
 		.rated_cycles = 3000, .read_limit = 50000,
-		.pslc_cycles = 135000, .kept_rewrites = 6,
+		.pslc_cycles = 30000, .kept_rewrites = 6,
 		.rewrite_cycles = 1380, .low_rewrite_cycles = 2900,
 		.lockstep_cycles = 1850,
 		.step_cycles = { 2500, 2000, 1490 }, .defect_cycles = 53,
@@ -86,7 +88,7 @@ static const struct {
 		.step_mv = { 100, 117, 133, 150 }, COUPLING(10000), OXIDE(1200),
 		.read_disturb_nv = 2000, .program_disturb_nv = 20000,
 		.rated_cycles = 1000, .read_limit = 25000,
-		.pslc_cycles = 180000, .kept_rewrites = 14,
+		.pslc_cycles = 60000, .kept_rewrites = 14,
 		.rewrite_cycles = 365, .low_rewrite_cycles = 1300,
 		.lockstep_cycles = 420,
 		.step_cycles = { 850, 710, 560 }, .defect_cycles = 19,
@@ -102,7 +104,7 @@ static const struct {
 		.page_bytes = 2048, .spare_bytes = 64, .ecc_bits = 4,
 		.read_ns = { 50000, 50000 }, .program_ns = { 325000, 975000 },
 		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(625),
-		.pslc_cycles = 110000, .kept_rewrites = 3,
+		.pslc_cycles = 30000, .kept_rewrites = 3,
 		.rewrite_cycles = 7000, .low_rewrite_cycles = 7800,
 		.lockstep_cycles = 9900,
 		.step_cycles = { 8800, 7600, 6000 }, .defect_cycles = 2850,
@@ -112,13 +114,14 @@ static const struct {
 		.page_bytes = 4096, .spare_bytes = 218, .ecc_bits = 8,
 		.read_ns = { 50000, 50000 }, .program_ns = { 450000, 1350000 },
 		.erase_ns = 3000000, .cache_ns = 7000, OXIDE(799),
-		.pslc_cycles = 110000, .kept_rewrites = 3,
+		.pslc_cycles = 30000, .kept_rewrites = 3,
 		.rewrite_cycles = 6850, .low_rewrite_cycles = 7800,
 		.lockstep_cycles = 9300,
 		.step_cycles = { 8900, 7800, 6300 }, .defect_cycles = 1330,
 	} },
 	{ "Cooke's high-speed SLC package: four dies of four planes", {
-		.name = "slc-hs", COMMON, SLC_CELLS, .wordlines = 128,
+		.name = "slc-hs", COMMON, SLC_CELLS, .modes = PART_LEVELS,
+		.wordlines = 128,
 		.page_bytes = 4096, .spare_bytes = 224, .ecc_bits = 8,
 		.channels = 2, .dies_per_channel = 2, .planes = 4,
 		.read_ns = { 25000 }, .program_ns = { 160000 }, .erase_ns = 3000000,

@@ -33,6 +33,26 @@ takes_printed_parts_back() {
 	done
 }
 
+rates_pseudo_slc_as_vendors_do() {
+	same "$(cistern parts --json | jq -c '[.parts[]
+		| select(.name | test("^[mtq]lc(-[24]k)?$")) | .pslc_cycles]')" \
+		'[30000,30000,60000,30000,30000]'
+}
+
+# Release 1 has neither key, in files or in images.
+assumes_the_keys_that_release_1_lacks() {
+	cistern parts mlc,pslc_cycles=130000 |
+		grep -Ev '^(modes|retention_hours) ' >old.ini
+	cistern parts old.ini --json | jq -e '.modes == "levels"
+		and .retention_hours == 8760 and .pslc_cycles == 130000'
+	cistern create old.img --part old.ini --size 8M
+	matches "$(cistern load --print old.img)" 'ecc_bits=54,page0_read_ns.*pslc_cycles=130000'
+	same "$(head -c 4096 old.img | grep -acE 'modes|retention_hours')" 0
+	cistern create plain.img --part old.ini,modes=plain --size 8M
+	matches "$(cistern load --print plain.img)" ',modes=plain,'
+	refuses 1 'plain, pslc, levels' cistern parts mlc,modes=2
+}
+
 takes_sizes_and_geometry() {
 	local spelling
 
@@ -124,6 +144,8 @@ refuses_what_is_no_file() {
 
 check "parts lists the presets" lists_the_presets
 check "a printed part gives the same chip" takes_printed_parts_back
+check "pseudo-SLC is rated as vendors rate it" rates_pseudo_slc_as_vendors_do
+check "keys that release 1 lacks are assumed" assumes_the_keys_that_release_1_lacks
 check "create takes sizes and geometry" takes_sizes_and_geometry
 check "a 1 TiB image takes no room" is_sparse
 check "create never overwrites a file" never_overwrites

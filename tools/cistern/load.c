@@ -148,6 +148,40 @@ static int insert(const struct parameters *p, struct error *err)
 		       : ret;
 }
 
+/*
+ * Release 1's presets rate pseudo-SLC higher than today's of the same name.
+ * Such an image may still replace a loaded chip, and takes on that chip's
+ * rating, unless a block of it is already past that.
+ */
+static int adopt_pslc_rating(struct chip_media *image,
+			     const struct part *loaded, struct error *err)
+{
+	struct part part = image->part;
+
+	part.pslc_cycles = loaded->pslc_cycles;
+	if (part.pslc_cycles == image->part.pslc_cycles ||
+	    memcmp(&part, loaded, sizeof(part)) != 0)
+		return 0;
+	for (u32 block = 0; block < image->media.info.blocks; block++) {
+		struct cistern_block_wear wear;
+		int ret = chip_media_wear(image, block, 1, &wear);
+
+		if (ret)
+			return fail(err, ret, "cannot read the image: %s",
+				    strerror(-ret));
+		if (wear.cycles > part.pslc_cycles)
+			return fail(
+				err, -EINVAL,
+				"its part has pslc_cycles=%u, and the image is worn past that; unload the module, and load the image without --force",
+				part.pslc_cycles);
+	}
+	fprintf(stderr,
+		"cistern: warning: the loaded chip keeps pslc_cycles=%u, where the image has %u\n",
+		part.pslc_cycles, image->part.pslc_cycles);
+	image->part = part;
+	return 0;
+}
+
 static int copy_in(u32 number, struct chip_media *image, struct error *err)
 {
 	struct media *chip;
@@ -155,7 +189,8 @@ static int copy_in(u32 number, struct chip_media *image, struct error *err)
 
 	if (ret)
 		return ret;
-	ret = chip_media_copy(chip_media_of(chip), image, err);
+	ret = adopt_pslc_rating(image, &chip_media_of(chip)->part, err)
+		      ?: chip_media_copy(chip_media_of(chip), image, err);
 	media_close(chip);
 	return ret;
 }

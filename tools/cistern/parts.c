@@ -10,8 +10,14 @@ static json_t *part_json(const struct part *part)
 	json_t *object = json_pack("{so}", "name", text_json(part->name));
 	const struct part_key *key;
 
-	for (u32 i = 0; (key = part_key(i)); i++)
-		put_count(object, key->name, part_get(part, key));
+	for (u32 i = 0; (key = part_key(i)); i++) {
+		u32 value = part_get(part, key);
+
+		if (key->words)
+			put_string(object, key->name, key->words[value]);
+		else
+			put_count(object, key->name, value);
+	}
 	return object;
 }
 
