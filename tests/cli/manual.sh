@@ -13,15 +13,25 @@ options_in_help() {
 	"$@" --help | grep -oP '^  \K--[a-z-]+' | grep -Ev '^--(help|version)$' | sort
 }
 
-# options_in_page PAGE HEADING...
+# options_in_page PAGE [HEADING]: those under the heading, or all.
 options_in_page() {
-	local heading
+	awk -v heading="${2-}" '
+		/^\.S[hs] / { inside = heading == "" || substr($0, 5) == heading }
+		inside && /^\.It Fl -/ && $3 !~ /^-(help|version)$/ { print "-" $3 }
+		' "$man/$1" | sort
+}
 
-	for heading in "${@:2}"; do
-		awk -v heading="$heading" '
-			/^\.S[hs] / { inside = substr($0, 5) == heading }
-			inside && /^\.It Fl -/ { print "-" $3 }' "$man/$1"
-	done | grep -Ev '^--(help|version)$' | sort
+# A page lists its own options, and names the shared groups that it takes.
+options_of_command() {
+	local page=cistern-$1.1
+
+	options_in_page "$page"
+	if grep -q '^\.Em part options' "$man/$page"; then
+		options_in_page cistern-create.1 'Part options'
+	fi
+	if grep -q '^\.Em drive options' "$man/$page"; then
+		options_in_page cistern-format.1 'Drive options'
+	fi
 }
 
 # offers WORD...: what Tab gives for the last word.
@@ -32,17 +42,14 @@ offers() {
 }
 
 in_step() {
-	local headings=("$1") option
+	local option offered
 
-	case $1 in
-	create | load) headings+=('Part options') ;;
-	format) headings+=('Drive options') ;;
-	sim) headings+=('Part options' 'Drive options') ;;
-	esac
-	diff <(options_in_help cistern "$1") <(options_in_page cistern.1 "${headings[@]}")
+	diff <(options_in_help cistern "$1") <(options_of_command "$1" | sort)
+	grep -x ".It Xr cistern-$1 1" "$man/cistern.1"
 	cistern "$1" --help | sed -n '/^Examples:/,$p' | grep "cistern $1"
+	offered=" $(offers cistern "$1" --) "
 	for option in $(options_in_help cistern "$1"); do
-		matches " $(offers cistern "$1" --) " " $option "
+		[[ $offered == *" $option "* ]] || die "Tab does not offer $option"
 	done
 }
 
@@ -76,6 +83,20 @@ offers_every_choice() {
 	done
 }
 
+refuses_repeats() {
+	local option
+
+	while read -r option; do
+		refuses 2 "$option: given twice" cistern "$1" "$option" 1 "$option=2"
+	done < <(cistern "$1" --help | awk -v RS='\n  --' '
+		NR > 1 && /^[a-z-]+ [^ ]/ && !/may[ \n]+be[ \n]+repeated/ { print "--" $1 }')
+}
+
+takes_repeats_that_lose_nothing() {
+	cistern create d.img --part slc --size 32M --set channels=2 --set planes=1 --json --json |
+		jq -e '.channels == 2 and .planes == 1'
+}
+
 library_is_documented() {
 	diff <(grep -o 'cistern_\w*' "$TOP/tools/packaging/libcistern.map" | sort) \
 		<(awk '/^\.F[no] cistern_/ { print $2 }' "$man/libcistern.3" | sort -u)
@@ -88,7 +109,9 @@ module_is_documented() {
 
 while read -r command; do
 	check "cistern $command: help, man page and completion agree" in_step "$command"
+	check "cistern $command: refuses a second value for an option" refuses_repeats "$command"
 done < <(sed -n 's/^COMMAND(\(.*\))/\1/p' "$TOP/tools/cistern/commands.h")
+check "a flag and --set may be repeated" takes_repeats_that_lose_nothing
 check "cisternd: help, man page and completion agree" daemon_in_step
 check "completion offers commands and values, or leaves it to bash" completes_values
 check "completion offers every choice of an option" offers_every_choice

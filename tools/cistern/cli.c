@@ -174,6 +174,23 @@ static const struct cli_option *find_option(const struct cli_option *options,
 	return NULL;
 }
 
+/*
+ * Says whether a word of @rest would replace the option's value. No value
+ * begins with two dashes, so every word that does is an option.
+ */
+static bool overridden(const struct cli_option *options,
+		       const struct cli_option *option, char **rest)
+{
+	if (!option->value || strstr(option->help, CLI_REPEATABLE))
+		return false;
+	for (; *rest && strcmp(*rest, "--") != 0; rest++) {
+		if (!strncmp(*rest, "--", 2) &&
+		    find_option(options, *rest) == option)
+			return true;
+	}
+	return false;
+}
+
 /* Applies the option at @argv, and returns how many further words it took. */
 static int apply_option(const struct cli_option *options, char **argv)
 {
@@ -193,6 +210,10 @@ static int apply_option(const struct cli_option *options, char **argv)
 			exit(cli_usage("--%s: needs a value: %s", option->name,
 				       option->value));
 	}
+	if (overridden(options, option, argv + 1))
+		exit(cli_usage(
+			"--%s: given twice, but takes one value; drop one",
+			option->name));
 	if (option->parse(text, option->dest, &err) < 0)
 		exit(cli_usage("--%s: %s", option->name, err.text));
 	return option->value && !equals;

@@ -43,6 +43,9 @@ struct cli_option {
 	const char *help; /* wrapped when it is printed */
 };
 
+/* An option may be given several values only if its help has these words. */
+#define CLI_REPEATABLE "may be repeated"
+
 /* Parsers, with the type that each stores. */
 int cli_flag(const char *text, void *dest, struct error *err);	 /* bool */
 int cli_string(const char *text, void *dest, struct error *err); /* char * */
