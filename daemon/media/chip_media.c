@@ -71,6 +71,11 @@ static int transfer(struct media *media, enum cistern_opcode opcode,
 	op->block = io->block;
 	op->wordline = io->wordline;
 	op->pages = info->bits;
+	if (opcode == CISTERN_OP_READ && io->pages) {
+		op->page = io->page;
+		op->pages = io->pages;
+	}
+	op->levels = io->levels;
 	op->base = io->base;
 	op->height = io->height;
 	op->retry = io->retry;
@@ -206,6 +211,14 @@ static void describe_life(const struct part *part, bool levels,
 		life->step_cycles[step] = min_t(u32,
 						part->step_cycles[step - 1],
 						life->step_cycles[step - 1]);
+	life->sets[life->nr_sets++] = (struct media_level_set){
+		.single_cycles = life->rated_cycles,
+		.lockstep_cycles = life->lockstep_cycles,
+		.single_wear = life->plain_wear,
+		.rewrite_wear = life->rewrite_wear,
+	};
+	memcpy(life->sets[0].kept_cycles, life->level_cycles,
+	       sizeof(life->level_cycles));
 }
 
 static void describe(struct chip_media *cm, const struct cistern_info *chip)
@@ -215,6 +228,7 @@ static void describe(struct chip_media *cm, const struct cistern_info *chip)
 
 	*info = (struct media_info){
 		.dies = part_dies(part),
+		.planes = part->planes,
 		.blocks = chip->blocks,
 		.wordlines = part->wordlines,
 		.bits = part->bits,
@@ -225,6 +239,7 @@ static void describe(struct chip_media *cm, const struct cistern_info *chip)
 		.retry_max = CISTERN_RETRY_MAX,
 		.retry_year = CISTERN_RETRY_YEAR,
 		.levels = !(chip->flags & CISTERN_INFO_STACKED),
+		.pslc = !(chip->flags & CISTERN_INFO_STACKED),
 		.cached = cm->link->sync,
 		.dry = chip->flags & CISTERN_INFO_DRY,
 	};

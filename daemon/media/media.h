@@ -3,7 +3,8 @@
  * Flash as a controller sees it: an image file, cistern_nand or any MTD.
  *
  * Operations are synchronous: when one returns it has taken effect, and a power
- * cut can tear only the one in progress. They return 0 or
+ * cut can tear only the one in progress, unless the medium is cached or
+ * media.overlap is set. They return 0 or
  *
  *   -EIO	the chip reported a failed program or erase
  *   -ESHUTDOWN	the power is cut
@@ -22,6 +23,25 @@
 #define MEDIA_MAX_STEPS 4
 #define MEDIA_MAX_LEVELS 16
 
+/*
+ * A set of a cell's levels, and the wear up to which data in it last a year, at
+ * program step 0. Its members are counted from 0, which is the erased level.
+ */
+struct media_level_set {
+	u16 levels;	   /* a mask; 0 is all */
+	u32 single_cycles; /* one window over the whole set, written once */
+	/* Any window, in a block that is rewritten whole and in order. */
+	u32 lockstep_cycles;
+	/*
+	 * A window that ends at the n-th member, under the worst rewrites of
+	 * both neighbours. Never rises with n, and is 0 past the last member.
+	 */
+	u32 kept_cycles[MEDIA_MAX_LEVELS];
+	/* Wear of one erase, in 1/256 cycles. */
+	u32 single_wear;  /* written once */
+	u32 rewrite_wear; /* with every window spent */
+};
+
 /* What a datasheet says about how the cells wear. */
 struct media_life {
 	u32 rated_cycles;   /* with a year's retention and no defects */
@@ -39,6 +59,15 @@ struct media_life {
 	/* Wear of one erase, in 1/256 cycles, by what the block held. */
 	u32 plain_wear, pslc_wear;
 	u32 rewrite_wear; /* with every window spent */
+	/*
+	 * sets[0] is all levels, with the limits above. With level control
+	 * the best set of each smaller size follows, down to 3 levels. No
+	 * thinned set's life passes pslc_cycles.
+	 */
+	struct media_level_set sets[MEDIA_MAX_LEVELS];
+	u32 nr_sets;
+	/* Up to here the worst page of a plain wordline lasts a year. */
+	u32 page_cycles[MEDIA_MAX_STEPS];
 };
 
 /* Of a chip with one way to be programmed, about which no more is known. */
@@ -54,11 +83,17 @@ static inline struct media_life media_plain_life(u32 cycles, u32 read_limit)
 		.plain_wear = 256,
 		.pslc_wear = 256,
 		.rewrite_wear = 256,
+		.sets = { { .single_cycles = cycles,
+			    .single_wear = 256,
+			    .rewrite_wear = 256 } },
+		.nr_sets = 1,
+		.page_cycles = { cycles },
 	};
 }
 
 struct media_info {
-	u32 dies; /* block b is on die b / (blocks / dies) */
+	u32 dies;   /* block b is on die b / (blocks / dies) */
+	u32 planes; /* of a die; block b is in plane b % planes */
 	u32 blocks;
 	u32 wordlines; /* per block */
 	u32 bits;      /* pages per wordline; 1 where the pairing is unknown */
@@ -68,12 +103,14 @@ struct media_info {
 	/* A cut program can damage this many wordlines before its own. */
 	u32 pair_distance;
 	/*
-	 * The read-retry ladder. Rung 0 suits fresh data. Positive rungs follow
-	 * charge loss in equal strides, up to @retry_year for a year at rated
-	 * life and beyond. Negative rungs move every reference up alike.
+	 * Read-retry levels. Level 0 suits fresh data. Positive ones follow
+	 * charge loss in equal strides, and @retry_year suits a year at
+	 * rated_cycles; at pslc_cycles in pseudo-SLC; and at a thinned set's
+	 * lockstep_cycles. Negative ones move every reference up alike.
 	 */
 	s32 retry_min, retry_max, retry_year;
-	bool levels;  /* offers MEDIA_WINDOW and MEDIA_PSLC */
+	bool levels;  /* offers MEDIA_WINDOW, level sets and program steps */
+	bool pslc;    /* offers MEDIA_PSLC */
 	bool own_ecc; /* the driver corrects the data area */
 	bool cached;  /* operations are durable only after media_sync() */
 	bool dry;     /* stores nothing: see struct media_result */
@@ -84,9 +121,9 @@ enum media_mode {
 	MEDIA_PAGES, /* info.bits planes: the wordline's pages in order */
 	MEDIA_PSLC,  /* one plane */
 	/*
-	 * Cells at levels base to base + height. The planes hold the binary
-	 * digits of level - base, least significant first, as many as @height
-	 * has. A read clamps cells outside the window to its edges.
+	 * Cells at members base to base + height of a level set. The planes
+	 * hold the binary digits of member - base, least significant first, as
+	 * many as @height has. A read clamps other cells to the window.
 	 */
 	MEDIA_WINDOW,
 };
@@ -101,7 +138,17 @@ struct media_span {
 struct media_io {
 	u32 block, wordline;
 	enum media_mode mode;
+	/*
+	 * The level set of MEDIA_WINDOW; 0 is all, as other modes must give.
+	 * All programs of a block between two erases must name the same set.
+	 */
+	u16 levels;
 	u8 base, height;
+	/*
+	 * A read in MEDIA_PAGES senses only @pages from @page on, into the
+	 * first planes of its spans. @pages = 0 means all.
+	 */
+	u8 page, pages;
 	u8 step; /* to program with, or that a read expects */
 	s8 retry;
 	/* A read takes any columns, or none. A program takes them all. */
@@ -148,6 +195,12 @@ struct media {
 	 * own completion.
 	 */
 	u64 start_ns, done_ns;
+	/*
+	 * Set by the FTL, to let programs and erases run as multi-plane and
+	 * cache operations where the medium can. They then stay in flight, on
+	 * every die, until media_sync(), and a power cut tears them all.
+	 */
+	bool overlap;
 	/* With dry: where codecs keep the tags. NULL until the first does. */
 	void *dry_store;
 };

@@ -20,8 +20,8 @@
 #define CISTERN_MARKER_BYTES 2
 
 /*
- * The read-retry ladder. Rung 0 suits fresh data. Positive rungs follow charge
- * loss in equal strides; negative rungs move every reference up alike.
+ * Read-retry levels. Level 0 suits fresh data. Positive ones follow charge loss
+ * in equal strides; negative ones move every reference up alike.
  */
 #define CISTERN_RETRY_MIN (-16)
 #define CISTERN_RETRY_YEAR 20 /* suits a year's retention at rated life */
@@ -42,8 +42,9 @@ enum cistern_mode {
 	/* One plane, in two levels that lie far apart. */
 	CISTERN_MODE_PSLC,
 	/*
-	 * Levels @base to @base + @height, as the binary digits of level -
-	 * base, least significant first. A read clamps to the window.
+	 * Members @base to @base + @height of the set @levels, counted from 0,
+	 * as the binary digits of member - base, least significant first. A
+	 * read clamps to the window.
 	 */
 	CISTERN_MODE_WINDOW,
 };
@@ -58,7 +59,7 @@ enum cistern_mode {
 #define CISTERN_OP_MULTIPLANE 0x02
 /* The data stay in the die, as in copy-back, and take no bus time. */
 #define CISTERN_OP_INTERNAL 0x04
-/* Read at @refs_mv and not at rung @retry. */
+/* Read at @refs_mv and not at read-retry level @retry. */
 #define CISTERN_OP_REFS 0x08
 
 /*
@@ -97,7 +98,15 @@ struct cistern_op {
 	struct cistern_span data, spare;
 	/* Ascending, one fewer than the levels that the mode tells apart. */
 	__s16 refs_mv[CISTERN_MAX_REFS];
-	__u16 reserved2;
+	union {
+		/*
+		 * The cell's levels that a window climbs, as a mask; 0 is all
+		 * of them, which the other modes must give. All programs of a
+		 * block between two erases must name the same set.
+		 */
+		__u16 levels;
+		__u16 reserved2; /* its earlier name */
+	};
 	__aligned_u64 start_ns; /* no earlier than this, in modelled time */
 
 	/* Results. */
@@ -129,7 +138,11 @@ struct cistern_counters {
 	__aligned_u64 violations; /* of NAND's rules or its command set */
 	__aligned_u64 power_cuts;
 	__aligned_u64 read_ns, program_ns, erase_ns; /* array time */
-	__aligned_u64 reserved[9];
+	/* Programs and erases that overlapped their die's previous one. */
+	__aligned_u64 joined;
+	/* Programs and erases that were in flight at the last power cut. */
+	__aligned_u64 last_torn;
+	__aligned_u64 reserved[7];
 };
 
 #define CISTERN_INFO_POWER_OFF 0x01
