@@ -120,6 +120,32 @@ idle_time_shortens_responses() {
 		0.7 * $(jq .response.all.mean_us busy.json)"
 }
 
+# At depth 1 the time goes to a write or to its flush, and a write is buffered.
+times_flushes() {
+	local args=(--rewrite off --fill 50% --workload uniform --warm-up 0
+		--requests 500 --queue-depth 1)
+
+	sim "${args[@]}" --flush-every 1 >run.json
+	expect run.json '.response.flush.requests == 500'
+	expect run.json '.response.flush.mean_us * 500e3 / .elapsed_ns |
+		. > 0.5 and . <= 1'
+	sim "${args[@]}" >run.json
+	expect run.json '.response.flush.requests == 0'
+}
+
+says_when_saturated() {
+	local args=(--part "mlc,$SMALL" --size 32M --fill 50% --workload uniform
+		--warm-up 0 --requests 2000)
+
+	sim "${args[@]}" --iops 1000000 >run.json
+	expect run.json '.saturated and .max_delay_ns > .elapsed_ns / 2'
+	matches "$(cistern sim "${args[@]}" --iops 1000000)" 'found the queue full'
+	sim "${args[@]}" --iops 100 >run.json
+	expect run.json '(.saturated | not) and .delayed_requests == 0'
+	sim "${args[@]}" >run.json
+	expect run.json '.saturated | not'
+}
+
 # Bit 2 of the caught signals is SIGINT.
 catches_sigint() {
 	grep -Eq '^SigCgt:.*[2367abef]$' "/proc/$1/status"
@@ -192,6 +218,8 @@ check "a drive dies of the cause that it names" dies_of_the_cause_it_names
 check "projected life is the life lived" projects_the_life_that_it_lives
 check "more dies are faster" more_dies_are_faster
 check "idle time shortens responses" idle_time_shortens_responses
+check "flushes are timed" times_flushes
+check "it says when requests came too fast" says_when_saturated
 check "Ctrl-C prints the results so far" ctrl_c_prints_results
 check "progress shows only on a terminal" progress_only_on_a_terminal
 check "--html writes a page, and over nothing else" writes_a_page

@@ -230,9 +230,10 @@ static int warm_up(struct experiment *e, struct error *err)
 static int flush(struct experiment *e, struct error *err)
 {
 	static const struct request request = { .op = REQUEST_FLUSH };
-	u64 done_ns;
+	struct completion completion;
 
-	return testbed_submit(&e->bed, &request, e->host.now_ns, &done_ns, err);
+	return testbed_submit(&e->bed, &request, e->host.now_ns, &completion,
+			      err);
 }
 
 static int measure(struct experiment *e, struct error *err)
@@ -264,14 +265,14 @@ static int verify(struct experiment *e, struct error *err)
 {
 	struct sweep sweep = { { sweep_next }, REQUEST_READ, 0, e->fill_bytes };
 	struct request request;
-	u64 done_ns;
+	struct completion completion;
 	int ret = 0;
 
 	e->bed.span_bytes = e->fill_bytes;
 	while (!ret && !*e->plan.stop &&
 	       sweep_next(&sweep.source, &request, err))
 		ret = testbed_submit(&e->bed, &request, e->bed.busy_ns,
-				     &done_ns, err);
+				     &completion, err);
 	return ret;
 }
 

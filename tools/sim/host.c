@@ -57,17 +57,18 @@ static int admit(struct host *host, struct request_source *source,
 static int dispatch(struct host *host, struct error *err)
 {
 	struct request request;
-	u64 done_ns;
+	struct completion completion;
 	int ret;
 
 	queue_take(&host->queue, &request);
 	if (request.closed_loop)
 		request.arrival_ns = host->now_ns;
-	ret = testbed_submit(host->bed, &request, host->now_ns, &done_ns, err);
+	ret = testbed_submit(host->bed, &request, host->now_ns, &completion,
+			     err);
 	if (ret)
 		return ret;
-	occupy(host, done_ns);
-	meter_count(host->meter, &request, done_ns - request.arrival_ns);
+	occupy(host, completion.done_ns);
+	meter_count(host->meter, &request, &completion);
 	return 0;
 }
 

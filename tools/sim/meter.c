@@ -4,6 +4,7 @@
 #include "report/stats.h"
 
 #define FIRST_SAMPLE_BYTES (256 << 10)
+#define SATURATED_SHARE 0.1 /* of the requests found the queue full */
 
 /* Both kinds of counters are structures of nothing but 64-bit counts. */
 static void subtract(void *counters, const void *start, size_t bytes)
@@ -99,14 +100,22 @@ static void take_sample(struct meter *meter, u64 host_bytes)
 }
 
 void meter_count(struct meter *meter, const struct request *request,
-		 u64 response_ns)
+		 const struct completion *completion)
 {
+	u64 response_ns = completion->done_ns - request->arrival_ns;
+	u64 delay_ns = completion->start_ns - request->arrival_ns;
 	u64 unsampled;
 
 	meter->count[request->op]++;
 	meter->bytes[request->op] += request->bytes;
-	meter->flushes += request->op == REQUEST_FLUSH || request->flush_before;
-	meter->flushes += request->flush_after;
+	if (request->op == REQUEST_FLUSH)
+		latency_add(&meter->flush, response_ns);
+	else if (request->flush_before)
+		latency_add(&meter->flush, completion->flush_before_ns);
+	if (request->flush_after)
+		latency_add(&meter->flush, completion->flush_after_ns);
+	meter->delayed_requests += delay_ns && request->op != REQUEST_FLUSH;
+	meter->max_delay_ns = max_t(u64, meter->max_delay_ns, delay_ns);
 	if (request->op != REQUEST_READ && request->op != REQUEST_WRITE)
 		return;
 	latency_add(request->op == REQUEST_READ ? &meter->read : &meter->write,
@@ -129,6 +138,12 @@ u64 meter_requests(const struct meter *meter)
 {
 	return meter->count[REQUEST_READ] + meter->count[REQUEST_WRITE] +
 	       meter->count[REQUEST_DISCARD];
+}
+
+bool meter_saturated(const struct meter *meter)
+{
+	return meter->delayed_requests >
+	       SATURATED_SHARE * meter_requests(meter);
 }
 
 /*

@@ -13,8 +13,10 @@ struct meter {
 	struct testbed *bed;
 	/* As the requests state them. */
 	u64 count[NR_REQUEST_OPS], bytes[NR_REQUEST_OPS];
-	u64 flushes; /* alone, or before or after another request */
 	struct latency read, write;
+	struct latency flush; /* alone, or before or after another request */
+	/* Requests that found the drive's queue full, and the longest wait. */
+	u64 delayed_requests, max_delay_ns;
 	/* How things stood at the start. */
 	u64 start_ns, start_wear_cycles;
 	struct ftl_counters start;
@@ -37,12 +39,15 @@ struct meter {
 /* Starts afresh, from when the drive has finished its work. */
 void meter_start(struct meter *meter, struct testbed *bed);
 void meter_count(struct meter *meter, const struct request *request,
-		 u64 response_ns);
+		 const struct completion *completion);
 void meter_stop(struct meter *meter);
 
 /* Reads, writes and discards. */
 u64 meter_requests(const struct meter *meter);
 u64 meter_programmed_bytes(const struct meter *meter);
+
+/* Whether requests came faster than the drive could take them. */
+bool meter_saturated(const struct meter *meter);
 
 /* @count for each second of the virtual clock, once stopped. */
 double meter_rate(const struct meter *meter, u64 count);

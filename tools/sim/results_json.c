@@ -22,7 +22,11 @@ static void put_traffic(json_t *root, const struct meter *meter)
 	put_count(root, "read_requests", meter->count[REQUEST_READ]);
 	put_count(root, "write_requests", meter->count[REQUEST_WRITE]);
 	put_count(root, "discard_requests", meter->count[REQUEST_DISCARD]);
-	put_count(root, "flushes", meter->flushes);
+	put_count(root, "flushes", meter->flush.count);
+	json_object_set_new(root, "saturated",
+			    json_boolean(meter_saturated(meter)));
+	put_count(root, "delayed_requests", meter->delayed_requests);
+	put_count(root, "max_delay_ns", meter->max_delay_ns);
 	put_count(root, "elapsed_ns", meter->elapsed_ns);
 	put_real(root, "iops", meter_rate(meter, meter_requests(meter)));
 	put_real(root, "read_mb_s",
@@ -30,10 +34,11 @@ static void put_traffic(json_t *root, const struct meter *meter)
 	put_real(root, "write_mb_s",
 		 meter_rate(meter, meter->bytes[REQUEST_WRITE]) / 1e6);
 	json_object_set_new(root, "response",
-			    json_pack("{so so so}", "all",
+			    json_pack("{so so so so}", "all",
 				      latency_json(&meter->all), "read",
 				      latency_json(&meter->read), "write",
-				      latency_json(&meter->write)));
+				      latency_json(&meter->write), "flush",
+				      latency_json(&meter->flush)));
 }
 
 static void put_life(json_t *root, const struct experiment *e)

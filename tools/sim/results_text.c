@@ -116,6 +116,13 @@ static void print_traffic(const struct experiment *e)
 		print_latency("  reads", &meter->read);
 		print_latency("  writes", &meter->write);
 	}
+	print_latency("Flushes", &meter->flush);
+	if (meter_saturated(meter))
+		printf(STATS_LABEL
+		       "%.0f%% of the requests found the queue full and waited up to %s, so the response times are mostly backlog\n",
+		       "Saturated",
+		       100.0 * meter->delayed_requests / meter_requests(meter),
+		       format_ns(meter->max_delay_ns).text);
 	if (e->bed.shadow)
 		printf(STATS_LABEL "%s read back and right\n", "Verified",
 		       format_size(e->bed.verified_bytes).text);

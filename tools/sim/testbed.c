@@ -148,31 +148,35 @@ static int transfer(struct testbed *bed, const struct request *request)
 }
 
 /* A flush also waits for the programs that earlier writes started. */
-static int flush(struct testbed *bed)
+static int flush(struct testbed *bed, u64 *took_ns)
 {
 	struct media *media = bed->media;
+	u64 from_ns = media->done_ns;
 	int ret = ftl_flush(bed->ftl);
 
 	bed->written_ns = max_t(u64, bed->written_ns, media->done_ns);
+	*took_ns = bed->written_ns - from_ns;
 	start_clock(bed, bed->written_ns);
 	return ret;
 }
 
 int testbed_submit(struct testbed *bed, const struct request *request,
-		   u64 start_ns, u64 *done_ns, struct error *err)
+		   u64 start_ns, struct completion *completion,
+		   struct error *err)
 {
 	int ret = 0;
 
+	*completion = (struct completion){ .start_ns = start_ns };
 	if (start_ns >= bed->chores_ns)
 		do_chore(bed, start_ns);
 	start_clock(bed, start_ns);
 	if (request->flush_before || request->op == REQUEST_FLUSH)
-		ret = flush(bed);
+		ret = flush(bed, &completion->flush_before_ns);
 	if (!ret && request->bytes)
 		ret = transfer(bed, request);
 	if (!ret && request->flush_after)
-		ret = flush(bed);
-	*done_ns = stop_clock(bed);
+		ret = flush(bed, &completion->flush_after_ns);
+	completion->done_ns = stop_clock(bed);
 	if (!ret)
 		return 0;
 	return fail(err, ret,

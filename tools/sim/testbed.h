@@ -20,6 +20,13 @@ struct testbed {
 	u64 verified_bytes, failed_reads;
 };
 
+/* How a request went, on the virtual clock. */
+struct completion {
+	u64 start_ns, done_ns;
+	/* How long each of its flushes took, if it had them. */
+	u64 flush_before_ns, flush_after_ns;
+};
+
 /* Formats @media and opens the drive, with its whole capacity as the span. */
 int testbed_open(struct testbed *bed, struct media *media,
 		 const struct ftl_config *config, struct error *err);
@@ -31,7 +38,8 @@ void testbed_close(struct testbed *bed);
  * is dead, and -EILSEQ if it returned wrong data.
  */
 int testbed_submit(struct testbed *bed, const struct request *request,
-		   u64 start_ns, u64 *done_ns, struct error *err);
+		   u64 start_ns, struct completion *completion,
+		   struct error *err);
 
 /* No request comes between these times. */
 void testbed_idle(struct testbed *bed, u64 from_ns, u64 until_ns);
