@@ -16,7 +16,7 @@ struct unit {
 	const char *names[5];
 };
 
-/* Units ascend, and end with a zero. */
+/* The units that are printed ascend. A zero ends the list. */
 struct measure {
 	const char *noun, *example;
 	const struct unit *units;
@@ -32,6 +32,26 @@ static const struct unit size_units[] = {
 	{ 1ULL << 30, { "GiB", "G", "GB", "Gi" } },
 	{ 1ULL << 40, { "TiB", "T", "TB", "Ti" } },
 	{ 1ULL << 50, { "PiB", "P", "PB", "Pi" } },
+	{ 1ULL << 7, { NULL, "Kbit", "Kibit", "Kbits" } },
+	{ 1ULL << 17, { NULL, "Mbit", "Mibit", "Mbits" } },
+	{ 1ULL << 27, { NULL, "Gbit", "Gibit", "Gbits" } },
+	{ 1ULL << 37, { NULL, "Tbit", "Tibit", "Tbits" } },
+	{ 0 },
+};
+
+/* The micro sign and the Greek letter look alike. */
+static const struct unit latency_units[] = {
+	{ 1, { "ns" } },
+	{ 1000, { "us", "\u00b5s", "\u03bcs" } },
+	{ 1000000, { "ms" } },
+	{ 0 },
+};
+
+/* A transfer on NAND's 8-bit bus is one byte. */
+static const struct unit speed_units[] = {
+	{ 1000000, { "MB/s", "MT/s" } },
+	{ 1000000000, { "GB/s", "GT/s" } },
+	{ 125000, { NULL, "Mbit/s" } },
 	{ 0 },
 };
 
@@ -117,6 +137,36 @@ int parse_duration(const char *s, u64 *seconds, struct error *err)
 	};
 
 	return parse(s, &measure, seconds, err);
+}
+
+int parse_latency(const char *s, u64 *ns, struct error *err)
+{
+	static const struct measure measure = { "a latency", "25us or 3.5ms",
+						latency_units };
+
+	return parse(s, &measure, ns, err);
+}
+
+int parse_speed(const char *s, u64 *bytes_per_s, struct error *err)
+{
+	static const struct measure measure = { "a speed",
+						"40MB/s, 1600MT/s or 416Mbit/s",
+						speed_units };
+
+	/* "Mb/s" would match "MB/s", which is eight times as much. */
+	if (strstr(s, "Mb/") || strstr(s, "Gb/"))
+		return fail(err, -EINVAL,
+			    "'%.64s' could be bits or bytes; write it like %s",
+			    s, measure.example);
+	return parse(s, &measure, bytes_per_s, err);
+}
+
+bool size_may_mean_bits(const char *s)
+{
+	const char *unit = s + strspn(s, "0123456789. ");
+
+	return *unit && strchr("KMGT", *unit) &&
+	       (!strcmp(unit + 1, "b") || !strcmp(unit + 1, "ib"));
 }
 
 int parse_percent(const char *s, u32 *ppm, struct error *err)

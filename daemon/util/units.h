@@ -14,8 +14,17 @@
 /* Decimal digits only. */
 int parse_count(const char *s, u64 *count, struct error *err);
 
-/* "4096", "64k", "1.5GiB", "2 TB": always binary, in either case. */
+/* "4096", "64k", "1.5GiB", "2 TB", "1Gbit": always binary, in either case. */
 int parse_size(const char *s, u64 *bytes, struct error *err);
+
+/* True of "1Gb": bytes to parse_size(), but bits in a datasheet. */
+bool size_may_mean_bits(const char *s);
+
+/* "300ns", "25us", "25 µs", "3.5ms". */
+int parse_latency(const char *s, u64 *ns, struct error *err);
+
+/* "40MB/s", "1600MT/s", "416Mbit/s": decimal. */
+int parse_speed(const char *s, u64 *bytes_per_s, struct error *err);
 
 /* "80%" or "12.5%", up to 100%, in millionths. */
 int parse_percent(const char *s, u32 *ppm, struct error *err);

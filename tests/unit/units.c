@@ -2,6 +2,7 @@
 #include "util/units.h"
 
 #include "lib/suite.h"
+#include "util/temperature.h"
 
 static int share_of_2000(const char *s, u64 *value, struct error *err)
 {
@@ -34,6 +35,16 @@ static const struct {
 	{ parse_size, "1,5G", 0, -EINVAL },
 	{ parse_size, "G", 0, -EINVAL },
 	{ parse_size, "1Gx", 0, -EINVAL },
+	{ parse_size, "1Gbit", 128 << 20, 0 },
+	{ parse_size, "1.5 Tbit", 192ULL << 30, 0 },
+	{ parse_size, "1Gb", 1 << 30, 0 },
+	{ parse_latency, "25us", 25000, 0 },
+	{ parse_latency, "25 µs", 25000, 0 },
+	{ parse_latency, "3.5ms", 3500000, 0 },
+	{ parse_latency, "25", 0, -EINVAL },
+	{ parse_speed, "1.6GT/s", 1600000000, 0 },
+	{ parse_speed, "416Mbit/s", 52000000, 0 },
+	{ parse_speed, "416Mb/s", 0, -EINVAL },
 	{ parse_duration, "90s", 90, 0 },
 	{ parse_duration, "30 days", 2592000, 0 },
 	{ parse_duration, "12mo", 31536000, 0 },
@@ -79,8 +90,45 @@ START_TEST(a_quantity_is_printed_in_its_largest_unit)
 }
 END_TEST
 
+START_TEST(a_small_b_after_a_capital_may_mean_bits)
+{
+	ck_assert(size_may_mean_bits("1Gb") && size_may_mean_bits("1.5 Tib"));
+	ck_assert(!size_may_mean_bits("1GB") && !size_may_mean_bits("1gb") &&
+		  !size_may_mean_bits("1Gbit") && !size_may_mean_bits("1"));
+}
+END_TEST
+
+START_TEST(a_temperature_is_in_degrees_celsius)
+{
+	static const char *const wrong[] = { "",     "C",    "nan",
+					     "1e2",  "0x1",  "70F",
+					     "37,5", "-273", "151" };
+	double celsius = 0;
+
+	ck_assert(!parse_celsius("-10", &celsius, NULL) && celsius == -10);
+	ck_assert(!parse_celsius("37.5c", &celsius, NULL) && celsius == 37.5);
+	ck_assert(!parse_celsius("85 °C", &celsius, NULL) && celsius == 85);
+	for (u32 i = 0; i < ARRAY_SIZE(wrong); i++)
+		ck_assert_int_lt(parse_celsius(wrong[i], &celsius, NULL), 0);
+}
+END_TEST
+
+/* At 1.1 eV, a year at 25 C is 97.7 hours at 60 C and 11.2 hours at 80 C. */
+START_TEST(heat_speeds_up_time_by_arrheniuss_law)
+{
+	ck_assert_double_eq_tol(8760 / arrhenius_factor(60), 97.7, 0.3);
+	ck_assert_double_eq_tol(8760 / arrhenius_factor(80), 11.2, 0.1);
+	ck_assert_uint_eq(room_seconds(12345, ROOM_CELSIUS), 12345);
+	ck_assert_uint_lt(room_seconds(12345, 0), 12345 / 10);
+	ck_assert_uint_eq(room_seconds(UINT64_MAX / 2, 85), UINT64_MAX);
+}
+END_TEST
+
 void add_tests(TCase *tc)
 {
+	tcase_add_test(tc, a_small_b_after_a_capital_may_mean_bits);
+	tcase_add_test(tc, a_temperature_is_in_degrees_celsius);
+	tcase_add_test(tc, heat_speeds_up_time_by_arrheniuss_law);
 	tcase_add_test(tc, a_quantity_is_read_exactly_or_quoted_in_an_error);
 	tcase_add_test(tc, a_quantity_is_printed_in_its_largest_unit);
 }

@@ -9,17 +9,30 @@
 #include "cistern/cli.h"
 #include "cistern/cli_chip.h"
 #include "drive/target_drive.h"
+#include "util/temperature.h"
 #include "util/units.h"
 
 struct ageing {
 	u32 cycles;
-	u64 seconds;
+	u64 seconds; /* at @celsius */
+	double celsius;
 	struct cli_number block;
 };
 
 static int parse_time(const char *text, void *seconds, struct error *err)
 {
 	return parse_duration(text, seconds, err);
+}
+
+static int parse_temperature(const char *text, void *celsius, struct error *err)
+{
+	return parse_celsius(text, celsius, err);
+}
+
+/* By how much the chip's clock moves. */
+static u64 clock_seconds(const struct ageing *a)
+{
+	return room_seconds(a->seconds, a->celsius);
 }
 
 /* A real controller would have counted them. Ours notices when it is opened. */
@@ -50,6 +63,7 @@ static int check_ageing(const struct cli_chip *c, const struct ageing *a,
 			struct error *err)
 {
 	struct cistern_info info;
+	u64 left_s;
 
 	if (a->block.given)
 		return cli_chip_check_block(c, a->block.value, err);
@@ -57,12 +71,17 @@ static int check_ageing(const struct cli_chip *c, const struct ageing *a,
 		return fail(
 			err, -EBUSY,
 			"its daemon cannot learn of cycles added over backing=; stop the daemon first");
-	if (!chip_media_info(c->chip, &info) &&
-	    a->seconds > CHIP_MAX_CLOCK_S - info.clock_s)
+	if (chip_media_info(c->chip, &info))
+		return 0;
+	left_s = CHIP_MAX_CLOCK_S - info.clock_s;
+	if (clock_seconds(a) > left_s)
 		return fail(
 			err, -ERANGE,
-			"the chip's clock has only %s left to run; give less time",
-			format_duration(CHIP_MAX_CLOCK_S - info.clock_s).text);
+			"the chip's clock has only %s left to run at %g C; give less time",
+			format_duration((u64)((double)left_s /
+					      arrhenius_factor(a->celsius)))
+				.text,
+			a->celsius);
 	return 0;
 }
 
@@ -74,32 +93,38 @@ static int age(struct cli_chip *c, const struct ageing *a, struct error *err)
 	if (ret)
 		return ret;
 	if (c->control || a->block.given || !a->cycles)
-		return chip_media_age(c->chip, block, a->cycles, a->seconds,
-				      err);
+		return chip_media_age(c->chip, block, a->cycles,
+				      clock_seconds(a), err);
 
 	ret = chip_media_age(c->chip, block, a->cycles, 0, err);
 	if (ret)
 		return ret;
 	cli_chip_detach(c);
 	return tell_drive(&c->target, a->cycles, err) ?: cli_chip_attach(c, err)
-		?: chip_media_age(c->chip, block, 0, a->seconds, err);
+		?: chip_media_age(c->chip, block, 0, clock_seconds(a), err);
 }
 
 static int report(const char *path, const struct ageing *a, bool json)
 {
 	if (json)
-		return cli_print_json(
-			json_pack("{so sI sI so}", "target", text_json(path),
-				  "cycles", (json_int_t)a->cycles, "seconds",
-				  (json_int_t)a->seconds, "block",
-				  a->block.given ? json_integer(a->block.value)
-						 : json_null()));
+		return cli_print_json(json_pack(
+			"{so sI sI sf sI so}", "target", text_json(path),
+			"cycles", (json_int_t)a->cycles, "seconds",
+			(json_int_t)a->seconds, "temperature_celsius",
+			a->celsius, "equivalent_seconds",
+			(json_int_t)clock_seconds(a), "block",
+			a->block.given ? json_integer(a->block.value)
+				       : json_null()));
 	if (a->block.given)
 		printf("%s: added %u cycles to block %" PRIu64 "\n", path,
 		       a->cycles, a->block.value);
 	else if (a->cycles)
 		printf("%s: added %u cycles to every block\n", path, a->cycles);
-	if (a->seconds)
+	if (a->celsius != ROOM_CELSIUS)
+		printf("%s: %s went by at %g C, which is like %s at %d C\n",
+		       path, format_duration(a->seconds).text, a->celsius,
+		       format_duration(clock_seconds(a)).text, ROOM_CELSIUS);
+	else if (a->seconds)
 		printf("%s: %s went by\n", path,
 		       format_duration(a->seconds).text);
 	return EXIT_DONE;
@@ -107,13 +132,15 @@ static int report(const char *path, const struct ageing *a, bool json)
 
 static int run(int argc, char **argv)
 {
-	struct ageing a = { 0 };
+	struct ageing a = { .celsius = ROOM_CELSIUS };
 	bool json = false;
 	const struct cli_option options[] = {
 		{ "cycles", "N", cli_u32, &a.cycles,
 		  "add this many program and erase cycles" },
 		{ "time", "TIME", parse_time, &a.seconds,
 		  "let time go by, such as 12h, 30d, 6mo or 1y" },
+		{ "temperature", "CELSIUS", parse_temperature, &a.celsius,
+		  "spend that time at this temperature (default 25)" },
 		{ "block", "N", cli_number, &a.block,
 		  "add the cycles to this block alone, unknown to the drive" },
 		CLI_JSON_OPTION(&json),
@@ -124,6 +151,9 @@ static int run(int argc, char **argv)
 	struct error err;
 	int ret;
 
+	if (a.celsius != ROOM_CELSIUS && !a.seconds)
+		return cli_usage(
+			"--temperature: heat acts only over time; give --time too");
 	if (!a.cycles && !a.seconds)
 		return cli_usage(
 			"age: nothing to add; give --cycles, --time or both");
@@ -145,6 +175,7 @@ const struct command age_command = {
 		"and refreshing; any other spends it unpowered. Ageing cannot be undone.\n",
 	.examples = "cistern age drive.img --cycles 9000\n"
 		    "cistern age drive.img --time 1y\n"
+		    "cistern age drive.img --time 3mo --temperature 40\n"
 		    "cistern age /dev/mtd0 --cycles 50000 --block 12\n",
 	.run = run,
 };
