@@ -45,6 +45,11 @@
 	COUPLING(40000), .read_disturb_nv = 500, .program_disturb_nv = 20000, \
 	.rated_cycles = 10000, .read_limit = 100000
 
+/* The module gives these their SPI commands and identities by name. */
+#define SPI_NAND \
+	COMMON, SLC_CELLS, .modes = PART_PLAIN, .page_bytes = 2048, \
+	.wordlines = 64, .channels = 1, .dies_per_channel = 1, .planes = 1
+
 static const struct {
 	const char *summary;
 	struct part part;
@@ -126,6 +131,26 @@ static const struct {
 		.channels = 2, .dies_per_channel = 2, .planes = 4,
 		.read_ns = { 25000 }, .program_ns = { 160000 }, .erase_ns = 3000000,
 		.cache_ns = 3000, .bus_mb_s = 200, OXIDE(940), .defect_cycles = 13100,
+	} },
+	{ "SPI-NAND after Winbond's W25N01GV", {
+		.name = "w25n01gv", SPI_NAND, .spare_bytes = 64, .ecc_bits = 1,
+		.read_ns = { 60000 }, .program_ns = { 250000 }, .erase_ns = 2000000,
+		.bus_mb_s = 52, OXIDE(329), .defect_cycles = 90000,
+	} },
+	{ "SPI-NAND after ESMT's F50L1G41LB", {
+		.name = "f50l1g41lb", SPI_NAND, .spare_bytes = 64, .ecc_bits = 1,
+		.read_ns = { 100000 }, .program_ns = { 400000 }, .erase_ns = 4000000,
+		.bus_mb_s = 52, OXIDE(329), .defect_cycles = 90000,
+	} },
+	{ "SPI-NAND after GigaDevice's GD5F1GQ5UE", {
+		.name = "gd5f1gq5ue", SPI_NAND, .spare_bytes = 128, .ecc_bits = 4,
+		.read_ns = { 45000 }, .program_ns = { 400000 }, .erase_ns = 3000000,
+		.bus_mb_s = 66, OXIDE(712), .defect_cycles = 28000,
+	} },
+	{ "SPI-NAND after Micron's MT29F1G01ABAFD", {
+		.name = "mt29f1g01abafd", SPI_NAND, .spare_bytes = 128, .ecc_bits = 8,
+		.read_ns = { 46000 }, .program_ns = { 220000 }, .erase_ns = 2000000,
+		.bus_mb_s = 66, OXIDE(940), .defect_cycles = 13100,
 	} },
 };
 /* clang-format on */

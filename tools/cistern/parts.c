@@ -41,10 +41,10 @@ static int list_text(void)
 	const char *summary;
 	struct part part;
 
-	printf("%-13s %4s %10s %5s %3s %6s  %s\n", "NAME", "BITS", "PAGE+SPARE",
+	printf("%-14s %4s %10s %5s %3s %6s  %s\n", "NAME", "BITS", "PAGE+SPARE",
 	       "PAGES", "ECC", "CYCLES", "SUMMARY");
 	for (u32 i = 0; part_preset(i, &part, &summary); i++)
-		printf("%-13s %4u %5u+%-4u %5u %3u %6u  %s\n", part.name,
+		printf("%-14s %4u %5u+%-4u %5u %3u %6u  %s\n", part.name,
 		       part.bits, part.page_bytes, part.spare_bytes,
 		       part_block_pages(&part), part.ecc_bits,
 		       part.rated_cycles, summary);
