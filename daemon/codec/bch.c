@@ -1,20 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Makes a BCH code, and takes codewords through the steps of decoding.
- *
- * Decoding begins by encoding the data again. If that gives the parity that was
- * read, nothing is wrong. Otherwise the difference is the remainder of the
- * error pattern, which leads to the error locator and then to its roots. Data
- * change only after every root has been found inside the codeword.
+ * Makes a BCH code: its field, its generator, the tables of the chosen path and
+ * the weaker codes that bch_decode.c uses as screens.
  */
-#include <limits.h>
 #include <stdlib.h>
 
-#include "codec/bch_code.h"
+#include "codec/bch_sequences.h"
 #include "codec/cpu.h"
 
 #define CACHE_LINE_BYTES 64
-#define DECODE_BATCH 8
+
+/* A screen is trusted if it mistakes one heavy error pattern in this many. */
+#define TRUSTED_ODDS 0x1p39
+
+/* The length of each screen's remainder. */
+static const u32 screen_words[BCH_MAX_SCREENS] = { 1, 3 };
 
 /* From the slowest to the fastest. */
 static const struct bch_path *const paths[] = {
@@ -79,30 +79,26 @@ u32 bch_syndrome_term(const struct cistern_bch *bch, u32 i, u32 word, u32 bit)
 	return gf_alpha_to(&bch->gf, (2 * i + 1) * position);
 }
 
-/* Whether alpha^@power is a conjugate of one of alpha^1 to alpha^2t. */
-static bool is_generator_root(const struct cistern_bch *bch, u32 power)
-{
-	for (u32 i = 0; i < bch->gf.m; i++) {
-		if (power <= 2 * bch->t)
-			return true;
-		power = gf_wrap(&bch->gf, 2 * power);
-	}
-	return false;
-}
-
+/* The product of the distinct minimal polynomials of alpha^1 to alpha^2t. */
 static void build_generator(struct cistern_bch *bch)
 {
-	const struct gf *gf = &bch->gf;
-	u16 g[CISTERN_BCH_MAX_M * BCH_MAX_T + 1] = { 1 }; /* highest first */
-	u32 degree = 0;
+	u8 g[CISTERN_BCH_MAX_M * BCH_MAX_T + 1] = { 1 }; /* highest first */
+	u32 factors[BCH_MAX_T], degree = 0;
 
-	for (u32 power = 1; power < gf->n; power++) {
-		if (!is_generator_root(bch, power))
+	for (u32 k = 0; k < bch->t; k++) {
+		u32 factor = gf_minimal_polynomial(&bch->gf, 2 * k + 1);
+		u32 top = gf_binary_degree(factor), earlier = 0;
+
+		factors[k] = factor;
+		while (factors[earlier] != factor)
+			earlier++;
+		if (earlier < k)
 			continue;
-		for (u32 i = ++degree; i; i--)
-			g[i] ^= gf_mul(gf, g[i - 1], gf->exp[power]);
+		for (u32 i = degree + 1; i--;)
+			for (u32 j = g[i] ? top : 0; j; j--)
+				g[i + j] ^= factor >> (top - j) & 1;
+		degree += top;
 	}
-	/* With every conjugate among the roots, each coefficient is 0 or 1. */
 	for (u32 i = 0; i < degree; i++) {
 		bch->generator[i / 64] |= (u64)g[i + 1] << (63 - i % 64);
 		bch->parity_mask[i / 64] |= 1ULL << (63 - i % 64);
@@ -118,6 +114,68 @@ static bool code_exists(u32 m, u32 t, size_t data_bytes)
 	if (!t || t > BCH_MAX_T || !data_bytes || data_bytes >> m)
 		return false;
 	return 8 * data_bytes + m * t < 1U << m;
+}
+
+/* Completes a code that has its path, its field and its sizes. */
+static int build(struct cistern_bch *bch)
+{
+	bch->words = DIV_ROUND_UP(bch->parity_bytes, 8);
+	build_generator(bch);
+	return bch->path->prepare(bch);
+}
+
+/* A heavy pattern leaves a random remainder, which few light ones can leave. */
+static u32 trusted_errors(const struct cistern_bch *screen, u32 bits)
+{
+	double remainders = 1, patterns = 1, all_patterns = 1;
+
+	for (u32 i = 0; i < screen->parity_bits; i++)
+		remainders *= 2;
+	for (u32 errors = 1; errors < screen->t; errors++) {
+		patterns *= (double)(bits - errors + 1) / errors;
+		all_patterns += patterns;
+		if (all_patterns * TRUSTED_ODDS > remainders)
+			return errors - 1;
+	}
+	return screen->t - 1;
+}
+
+/* Adds a screen if there is such a code and it would save half of the work. */
+static int add_screen(struct cistern_bch *bch, u32 words)
+{
+	u32 bytes = DIV_ROUND_UP(bch->bits, 8 * BCH_SCREEN_GRAIN_BYTES) *
+		    BCH_SCREEN_GRAIN_BYTES;
+	u32 t = 64 * words / bch->gf.m;
+	struct cistern_bch *screen;
+	int ret;
+
+	if (!bch->path->screens || bch->gf.m < BCH_SCREEN_MIN_M ||
+	    2 * words >= bch->words || !code_exists(bch->gf.m, t, bytes))
+		return 0;
+	screen = calloc(1, sizeof(*screen));
+	if (!screen)
+		return -ENOMEM;
+	bch->screens[bch->nr_screens++] = screen;
+	*screen = (struct cistern_bch){ .path = bch->path,
+					.gf = bch->gf,
+					.t = t,
+					.data_bytes = bytes,
+					.parity_bytes = 8 * words };
+	ret = build(screen);
+	screen->trusted_errors = trusted_errors(screen, bch->bits);
+	return ret;
+}
+
+/* The screens share the table, and the last of them has the most positions. */
+static int add_sequences(struct cistern_bch *bch)
+{
+	const struct cistern_bch *longest =
+		bch->nr_screens ? bch->screens[bch->nr_screens - 1] : bch;
+
+	bch->sequences = bch_make_sequences(&bch->gf, bch->t, longest->bits);
+	for (u32 i = 0; i < bch->nr_screens; i++)
+		bch->screens[i]->sequences = bch->sequences;
+	return bch->sequences ? 0 : -ENOMEM;
 }
 
 int cistern_bch_create(uint32_t m, uint32_t t, size_t data_bytes,
@@ -138,129 +196,39 @@ int cistern_bch_create(uint32_t m, uint32_t t, size_t data_bytes,
 	code->t = t;
 	code->data_bytes = data_bytes;
 	code->parity_bytes = CISTERN_BCH_PARITY_BYTES(m, t);
-	code->words = DIV_ROUND_UP(m * t, 64);
 
-	ret = gf_init(&code->gf, m);
+	ret = gf_init(&code->gf, m) ?: build(code);
+	for (u32 i = 0; i < BCH_MAX_SCREENS && !ret; i++)
+		ret = add_screen(code, screen_words[i]);
+	if (!ret)
+		ret = add_sequences(code);
 	if (ret)
-		goto destroy;
-	build_generator(code);
-	ret = steps->prepare(code);
-	if (ret)
-		goto destroy;
-	*bch = code;
-	return 0;
-
-destroy:
-	cistern_bch_destroy(code);
+		cistern_bch_destroy(code);
+	else
+		*bch = code;
 	return ret;
+}
+
+static void free_code(struct cistern_bch *bch)
+{
+	free(bch->decode_table);
+	free(bch->encode_table);
+	free(bch);
 }
 
 void cistern_bch_destroy(struct cistern_bch *bch)
 {
 	if (!bch)
 		return;
-	free(bch->decode_table);
-	free(bch->encode_table);
+	for (u32 i = 0; i < bch->nr_screens; i++)
+		free_code(bch->screens[i]);
+	free(bch->sequences);
 	gf_release(&bch->gf);
-	free(bch);
+	free_code(bch);
 }
 
 void cistern_bch_encode(const struct cistern_bch *bch, const void *data,
 			void *parity, size_t count)
 {
 	bch->path->encode(bch, data, parity, count);
-}
-
-/* The difference of two parities. Returns whether there is any. */
-static bool error_remainder(const struct cistern_bch *bch, const u8 *a,
-			    const u8 *b, u64 *remainder)
-{
-	u32 whole = bch->parity_bytes / 8, left = bch->parity_bytes % 8;
-	u64 any = 0;
-
-	for (u32 i = 0; i < whole; i++, a += 8, b += 8) {
-		remainder[i] = (bch_load_word(a) ^ bch_load_word(b)) &
-			       bch->parity_mask[i];
-		any |= remainder[i];
-	}
-	if (left) {
-		u64 tail = bch_load_bytes(a, left) ^ bch_load_bytes(b, left);
-
-		remainder[whole] = tail << (64 - 8 * left) &
-				   bch->parity_mask[whole];
-		any |= remainder[whole];
-	}
-	return any;
-}
-
-static bool find_roots(const struct cistern_bch *bch,
-		       const struct bch_poly *locator, u16 *roots)
-{
-	if (locator->degree <= BCH_FORMULA_DEGREE)
-		return bch_roots_by_formula(&bch->gf, locator, roots);
-	return bch->path->find_roots(bch, locator, roots);
-}
-
-/* Returns the number of errors, or CISTERN_BCH_FAILED. */
-static u8 correct(const struct cistern_bch *bch, u8 *data, const u8 *parity,
-		  const u8 *expected)
-{
-	u16 roots[BCH_MAX_T], positions[BCH_MAX_T];
-	u64 remainder[BCH_MAX_WORDS];
-	struct bch_poly locator;
-
-	if (!error_remainder(bch, parity, expected, remainder))
-		return 0;
-	if (!bch->path->find_locator(bch, remainder, &locator) ||
-	    !find_roots(bch, &locator, roots))
-		return CISTERN_BCH_FAILED;
-
-	gf_logs(&bch->gf, positions, roots, locator.degree);
-	for (u32 i = 0; i < locator.degree; i++)
-		if (positions[i] >= bch->bits)
-			return CISTERN_BCH_FAILED;
-	for (u32 i = 0; i < locator.degree; i++) {
-		u32 bit = bch->bits - 1 - positions[i];
-
-		if (bit / 8 < bch->data_bytes)
-			data[bit / 8] ^= 0x80 >> bit % 8;
-	}
-	return locator.degree;
-}
-
-static void decode_batch(const struct cistern_bch *bch, u8 *data,
-			 const u8 *parity, u32 count, u8 *errors)
-{
-	u8 expected[DECODE_BATCH * BCH_MAX_WORDS * sizeof(u64)];
-	u32 bytes = bch->parity_bytes;
-
-	bch->path->encode(bch, data, expected, count);
-	if (!memcmp(expected, parity, count * bytes))
-		return;
-	for (u32 i = 0; i < count; i++)
-		errors[i] = correct(bch, data + i * bch->data_bytes,
-				    parity + i * bytes, expected + i * bytes);
-}
-
-int cistern_bch_decode(const struct cistern_bch *bch, void *data,
-		       const void *parity, size_t count, uint8_t *corrected)
-{
-	bool failed = false;
-	u64 total = 0;
-
-	for (size_t first = 0; first < count; first += DECODE_BATCH) {
-		u32 batch = min_t(size_t, count - first, DECODE_BATCH);
-		u8 errors[DECODE_BATCH] = { 0 };
-
-		decode_batch(bch, (u8 *)data + first * bch->data_bytes,
-			     (const u8 *)parity + first * bch->parity_bytes,
-			     batch, errors);
-		for (u32 i = 0; i < batch; i++) {
-			failed |= errors[i] == CISTERN_BCH_FAILED;
-			total += errors[i];
-			if (corrected)
-				corrected[first + i] = errors[i];
-		}
-	}
-	return failed ? -EBADMSG : (int)min_t(u64, total, INT_MAX);
 }

@@ -10,6 +10,8 @@
 #include <immintrin.h>
 
 #define SYNDROME_LANES 16
+#define SEARCH_VECTOR_BYTES 32
+#include "codec/bch_search.h"
 #include "codec/bch_syndromes.h"
 
 #define AVX2 __attribute__((target("avx2,pclmul,bmi")))
@@ -25,7 +27,8 @@ static bool usable(void)
 
 static int prepare(struct cistern_bch *bch)
 {
-	return bch_prepare_clmul(bch) ?: bch_prepare_syndromes(bch);
+	return bch_prepare_clmul(bch, bch->words < 4 ? 1 : 2)
+		       ?: bch_prepare_syndromes(bch);
 }
 
 AVX2 static __m128i load(const void *p)
@@ -103,14 +106,35 @@ AVX2 static void encode(const struct cistern_bch *bch, const u8 *data,
 	const struct bch_clmul *table = bch->encode_table;
 
 	for (; count--; data += bch->data_bytes, parity += bch->parity_bytes) {
-		if (table->groups == 1)
-			encode_one(bch, data, parity, CLMUL_GROUP_ROWS);
-		else if (table->groups == 2)
-			encode_one(bch, data, parity, 2 * CLMUL_GROUP_ROWS);
-		else if (table->groups == 3)
-			encode_one(bch, data, parity, 3 * CLMUL_GROUP_ROWS);
-		else
-			encode_one(bch, data, parity, 4 * CLMUL_GROUP_ROWS);
+		switch (table->nr_rows) {
+		case 2:
+			encode_one(bch, data, parity, 2);
+			break;
+		case 3:
+			encode_one(bch, data, parity, 3);
+			break;
+		case 4:
+			encode_one(bch, data, parity, 4);
+			break;
+		case 6:
+			encode_one(bch, data, parity, 6);
+			break;
+		case 8:
+			encode_one(bch, data, parity, 8);
+			break;
+		case 10:
+			encode_one(bch, data, parity, 10);
+			break;
+		case 12:
+			encode_one(bch, data, parity, 12);
+			break;
+		case 14:
+			encode_one(bch, data, parity, 14);
+			break;
+		case 16:
+			encode_one(bch, data, parity, 16);
+			break;
+		}
 	}
 }
 
@@ -120,11 +144,18 @@ AVX2 static bool find_locator(const struct cistern_bch *bch,
 	return bch_locator_by_rows(bch, remainder, locator);
 }
 
+AVX2 static bool find_positions(const struct cistern_bch *bch,
+				const struct bch_poly *locator, u16 *positions)
+{
+	return bch_search(bch, locator, positions);
+}
+
 const struct bch_path bch_avx2 = {
 	.usable = usable,
 	.prepare = prepare,
 	.encode = encode,
 	.find_locator = find_locator,
-	.find_roots = bch_roots_by_traces,
+	.find_positions = find_positions,
+	.screens = true,
 };
 #endif

@@ -6,10 +6,13 @@
 #include "codec/bch_clmul.h"
 
 #ifdef __x86_64__
+#define SEARCH_VECTOR_BYTES 64
 #include "codec/bch_avx512.h"
+#include "codec/bch_search.h"
 
-#define MAX_GROUPS (CLMUL_MAX_ROWS / CLMUL_GROUP_ROWS)
-#define GROUP_BYTES (CLMUL_GROUP_ROWS * 8)
+#define GROUP_ROWS 4 /* one in each 128-bit lane */
+#define MAX_GROUPS (CLMUL_MAX_ROWS / GROUP_ROWS)
+#define GROUP_BYTES (GROUP_ROWS * 8)
 /* Byte indices that reverse the first word of a vector, and one word on. */
 #define REVERSE 0x0001020304050607
 #define NEXT_WORD 0x0808080808080808
@@ -26,7 +29,7 @@ static bool usable(void)
 
 static int prepare(struct cistern_bch *bch)
 {
-	return bch_prepare_clmul(bch) ?: bch_gfni_prepare(bch);
+	return bch_prepare_clmul(bch, GROUP_ROWS) ?: bch_gfni_prepare(bch);
 }
 
 AVX512 BCH_TEMPLATE void add_chunk(const struct bch_clmul *table, __m512i *sums,
@@ -62,7 +65,7 @@ AVX512 BCH_TEMPLATE void reduce(const struct bch_clmul *table,
 	__m512i common, top, quotient;
 
 #pragma GCC unroll 4
-	for (u32 i = 0; i < groups; i++, sums += CLMUL_GROUP_ROWS)
+	for (u32 i = 0; i < groups; i++, sums += GROUP_ROWS)
 		out[i] = add_lanes(add_lanes(sums[0], sums[1]),
 				   add_lanes(sums[2], sums[3]));
 	common = _mm512_shuffle_i64x2(out[groups - 1], out[groups - 1], 0xff);
@@ -109,7 +112,7 @@ AVX512 BCH_TEMPLATE void encode_one(const struct cistern_bch *bch,
 	u32 last = (bch->data_bytes - 1) / CLMUL_CHUNK_BYTES;
 	u32 left = bch->data_bytes - last * CLMUL_CHUNK_BYTES;
 	__m512i sums[CLMUL_MAX_ROWS] = { 0 }, reduced[MAX_GROUPS];
-	u32 rows = groups * CLMUL_GROUP_ROWS;
+	u32 rows = groups * GROUP_ROWS;
 
 	add_chunk(table, sums, rows, last,
 		  _mm512_maskz_loadu_epi8(_bzhi_u64(~0ULL, left),
@@ -127,15 +130,22 @@ AVX512 static void encode(const struct cistern_bch *bch, const u8 *data,
 	const struct bch_clmul *table = bch->encode_table;
 
 	for (; count--; data += bch->data_bytes, parity += bch->parity_bytes) {
-		if (table->groups == 1)
+		if (table->nr_rows == GROUP_ROWS)
 			encode_one(bch, data, parity, 1);
-		else if (table->groups == 2)
+		else if (table->nr_rows == 2 * GROUP_ROWS)
 			encode_one(bch, data, parity, 2);
-		else if (table->groups == 3)
+		else if (table->nr_rows == 3 * GROUP_ROWS)
 			encode_one(bch, data, parity, 3);
 		else
 			encode_one(bch, data, parity, 4);
 	}
+}
+
+AVX512 static bool find_positions(const struct cistern_bch *bch,
+				  const struct bch_poly *locator,
+				  u16 *positions)
+{
+	return bch_search(bch, locator, positions);
 }
 
 const struct bch_path bch_avx512 = {
@@ -143,6 +153,6 @@ const struct bch_path bch_avx512 = {
 	.prepare = prepare,
 	.encode = encode,
 	.find_locator = bch_gfni_find_locator,
-	.find_roots = bch_gfni_find_roots,
+	.find_positions = find_positions,
 };
 #endif

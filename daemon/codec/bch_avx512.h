@@ -14,7 +14,5 @@
 int bch_gfni_prepare(struct cistern_bch *bch);
 bool bch_gfni_find_locator(const struct cistern_bch *bch, const u64 *remainder,
 			   struct bch_poly *locator);
-bool bch_gfni_find_roots(const struct cistern_bch *bch,
-			 const struct bch_poly *locator, u16 *roots);
 
 #endif

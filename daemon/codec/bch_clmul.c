@@ -19,7 +19,7 @@ static u64 reciprocal(const struct cistern_bch *bch)
 /* The data are taken as whole words, with zeroes after a short last one. */
 static void fill_rows(const struct cistern_bch *bch, struct bch_clmul *table)
 {
-	u32 rows = table->groups * CLMUL_GROUP_ROWS;
+	u32 rows = table->nr_rows;
 	u32 data_words = DIV_ROUND_UP(bch->data_bytes, 8);
 	u64 place[BCH_MAX_WORDS] = { 0 };
 
@@ -52,18 +52,18 @@ static int measure_bias(const struct cistern_bch *bch, struct bch_clmul *table)
 	return 0;
 }
 
-int bch_prepare_clmul(struct cistern_bch *bch)
+int bch_prepare_clmul(struct cistern_bch *bch, u32 group_rows)
 {
 	u32 chunks = DIV_ROUND_UP(bch->data_bytes, CLMUL_CHUNK_BYTES);
-	u32 groups = DIV_ROUND_UP(bch->words + 1, CLMUL_GROUP_ROWS);
-	u32 rows = chunks * groups * CLMUL_GROUP_ROWS;
+	u32 rows = DIV_ROUND_UP(bch->words + 1, group_rows) * group_rows;
 	struct bch_clmul *table;
 
-	table = bch_alloc_table(sizeof(*table) + rows * sizeof(table->rows[0]));
+	table = bch_alloc_table(sizeof(*table) +
+				chunks * rows * sizeof(table->rows[0]));
 	if (!table)
 		return -ENOMEM;
 	bch->encode_table = table;
-	table->groups = groups;
+	table->nr_rows = rows;
 	table->reciprocal = reciprocal(bch);
 	for (u32 row = 0; row < bch->words; row++)
 		table->generator[row][0] = bch->generator[row];

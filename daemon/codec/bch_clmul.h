@@ -20,7 +20,6 @@
 
 #define CLMUL_CHUNK_BYTES 64
 #define CLMUL_CHUNK_WORDS (CLMUL_CHUNK_BYTES / 8)
-#define CLMUL_GROUP_ROWS 4
 #define CLMUL_MAX_ROWS (BCH_MAX_WORDS + 1)
 
 /* The encode_table of both paths. */
@@ -29,12 +28,12 @@ struct bch_clmul {
 	u64 generator[CLMUL_MAX_ROWS][2];
 	u64 bias[CLMUL_MAX_ROWS][2];
 	u64 reciprocal; /* x^(degree + 64) / G without its leading term */
-	u32 groups;	/* of rows, with room for the row of zeroes */
+	u32 nr_rows;	/* the last of them is all zeroes */
 	/* By chunk of data, then by row; the words of each pair are swapped. */
 	u64 rows[][CLMUL_CHUNK_WORDS] __attribute__((aligned(64)));
 };
 
-/* Calls the path's encode(), to learn the bias. */
-int bch_prepare_clmul(struct cistern_bch *bch);
+/* Makes a multiple of @group_rows. Calls encode(), to learn the bias. */
+int bch_prepare_clmul(struct cistern_bch *bch, u32 group_rows);
 
 #endif

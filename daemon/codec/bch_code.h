@@ -24,6 +24,13 @@
 #define BCH_MAX_WORDS DIV_ROUND_UP((CISTERN_BCH_MAX_M * BCH_MAX_T), 64)
 /* Polynomials up to this degree are solved by formula. */
 #define BCH_FORMULA_DEGREE 4
+#define BCH_MAX_CODEWORD_BYTES (1 << (CISTERN_BCH_MAX_M - 3))
+
+#define BCH_MAX_SCREENS 2
+/* A screen's data are padded to a multiple of this. */
+#define BCH_SCREEN_GRAIN_BYTES 16
+/* In smaller fields codewords are too short to gain from screens. */
+#define BCH_SCREEN_MIN_M 12
 
 /* For a function that is compiled once for each value of an argument. */
 #define BCH_TEMPLATE static inline __attribute__((always_inline))
@@ -49,11 +56,12 @@ struct bch_path {
 	bool (*find_locator)(const struct cistern_bch *bch,
 			     const u64 *remainder, struct bch_poly *locator);
 	/*
-	 * For a degree above BCH_FORMULA_DEGREE. Returns false unless there are
-	 * as many distinct roots; may also do so if one is past the codeword.
+	 * For a degree above BCH_FORMULA_DEGREE. Returns false unless the
+	 * locator has that many distinct roots within the codeword.
 	 */
-	bool (*find_roots)(const struct cistern_bch *bch,
-			   const struct bch_poly *locator, u16 *roots);
+	bool (*find_positions)(const struct cistern_bch *bch,
+			       const struct bch_poly *locator, u16 *positions);
+	bool screens; /* whether they are faster than decoding in full */
 };
 
 struct cistern_bch {
@@ -68,6 +76,11 @@ struct cistern_bch {
 	u64 parity_mask[BCH_MAX_WORDS]; /* the bits above pad */
 	/* The path's own. */
 	void *encode_table, *decode_table;
+	struct bch_sequences *sequences;
+	/* From the weakest. They borrow this code's field and sequences. */
+	struct cistern_bch *screens[BCH_MAX_SCREENS];
+	u32 nr_screens;
+	u32 trusted_errors; /* of a screen: see bch_decode_quickly() */
 };
 
 extern const struct bch_path bch_portable, bch_avx2, bch_avx512;
@@ -93,11 +106,9 @@ bool bch_find_locator(const struct cistern_bch *bch, const u64 *remainder,
 bool bch_berlekamp_massey(const struct cistern_bch *bch, const u16 *odd,
 			  struct bch_poly *locator);
 
-/* Both take a monic polynomial, and fail unless its roots are all distinct. */
+/* Takes a monic polynomial, and fails unless its roots are all distinct. */
 bool bch_roots_by_formula(const struct gf *gf, const struct bch_poly *f,
 			  u16 *roots);
-bool bch_roots_by_traces(const struct cistern_bch *bch,
-			 const struct bch_poly *f, u16 *roots);
 
 static inline u64 bch_load_word(const u8 *p)
 {

@@ -63,3 +63,20 @@ void gf_release(struct gf *gf)
 {
 	free(gf->log);
 }
+
+u32 gf_minimal_polynomial(const struct gf *gf, u32 power)
+{
+	u16 c[CISTERN_BCH_MAX_M + 1] = { 1 }; /* highest first */
+	u32 first = gf_alpha_to(gf, power), root = first;
+	u32 degree = 0, polynomial = 0;
+
+	do {
+		for (u32 i = ++degree; i; i--)
+			c[i] ^= gf_mul(gf, c[i - 1], root);
+		root = gf_mul(gf, root, root);
+	} while (root != first);
+	/* With every conjugate among the roots, each coefficient is 0 or 1. */
+	for (u32 i = 0; i <= degree; i++)
+		polynomial = polynomial << 1 | c[i];
+	return polynomial;
+}

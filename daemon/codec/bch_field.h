@@ -25,6 +25,14 @@ struct gf {
 int gf_init(struct gf *gf, u32 m);
 void gf_release(struct gf *gf);
 
+/* The least binary polynomial with the root alpha^@power; bit i is x^i. */
+u32 gf_minimal_polynomial(const struct gf *gf, u32 power);
+
+static inline u32 gf_binary_degree(u32 polynomial)
+{
+	return 31 - __builtin_clz(polynomial);
+}
+
 static inline u32 gf_mul(const struct gf *gf, u32 a, u32 b)
 {
 	return gf->exp[gf->log[a] + gf->log[b]];

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Finds errors with AVX-512 and GFNI, on 64 field elements at a time.
+ * Finds the error locator with AVX-512 and GFNI, 64 field elements at a time.
  *
  * GFNI's own field is GF(2^8), but its affine instruction applies any 8 x 8 bit
  * matrix to each byte. Multiplying by a constant of GF(2^m) is linear, as is
@@ -17,7 +17,6 @@
 #define GROUP_SYNDROMES 8 /* one in each word of a register */
 #define FOLDS 3		  /* from a word's eight bytes down to one */
 #define DOUBLINGS 6	  /* from S(1) up to S(64) */
-#define SEARCH_VECTORS 8
 
 struct vector {
 	__m512i low, high;
@@ -44,9 +43,6 @@ struct tables {
 	struct syndrome_group groups[BCH_MAX_T / GROUP_SYNDROMES];
 	/* The map for a constant is the sum of those for its two bytes. */
 	struct map times[2][256];
-	/* By k: x^k at the first 64 positions, and the step to the next 64. */
-	struct vector powers[BCH_MAX_T + 1];
-	struct map stride[BCH_MAX_T + 1];
 	struct map square;
 	/* The even syndromes that e + 1 squarings give, and their sources. */
 	__m512i source[DOUBLINGS];
@@ -114,17 +110,6 @@ static void prepare_doublings(const struct gf *gf, struct tables *tables)
 	}
 }
 
-static void prepare_power(const struct gf *gf, struct tables *tables, u32 k)
-{
-	for (u32 lane = 0; lane < LANES; lane++) {
-		u32 value = gf_alpha_to(gf, k * lane);
-
-		((u8 *)&tables->powers[k].low)[lane] = value;
-		((u8 *)&tables->powers[k].high)[lane] = value >> 8;
-	}
-	tables->stride[k] = map_of(gf, gf_alpha_to(gf, k * LANES), 1);
-}
-
 int bch_gfni_prepare(struct cistern_bch *bch)
 {
 	struct tables *tables = bch_alloc_table(sizeof(*tables));
@@ -140,8 +125,6 @@ int bch_gfni_prepare(struct cistern_bch *bch)
 		tables->times[0][v] = map_of(gf, v & gf->n, 1);
 		tables->times[1][v] = map_of(gf, v << 8 & gf->n, 1);
 	}
-	for (u32 k = 0; k <= bch->t; k++)
-		prepare_power(gf, tables, k);
 	return 0;
 }
 
@@ -336,56 +319,5 @@ AVX512 bool bch_gfni_find_locator(const struct cistern_bch *bch,
 	}
 	store_locator(recurrence, length, locator);
 	return true;
-}
-
-/* Adds one term at the next SEARCH_VECTORS * LANES positions. */
-AVX512 static inline void add_term(struct vector *values, struct vector *term,
-				   const struct map *stride)
-{
-	struct maps step = broadcast(stride);
-	struct vector value = *term;
-
-#pragma GCC unroll 8
-	for (u32 i = 0; i < SEARCH_VECTORS; i++) {
-		values[i] = add(values[i], value);
-		value = apply(&step, value);
-	}
-	*term = value;
-}
-
-/* Chien's search: the locator's value at every position of the codeword. */
-AVX512 bool bch_gfni_find_roots(const struct cistern_bch *bch,
-				const struct bch_poly *locator, u16 *roots)
-{
-	const struct tables *tables = bch->decode_table;
-	u32 degree = locator->degree, found = 0, first = 0;
-	struct vector terms[BCH_MAX_T + 1];
-
-	for (u32 k = 0; k <= degree; k++) {
-		struct maps scale = times(tables, locator->c[k]);
-
-		terms[k] = apply(&scale, tables->powers[k]);
-	}
-	while (found < degree && first < bch->bits) {
-		struct vector values[SEARCH_VECTORS];
-
-#pragma GCC unroll 8
-		for (u32 i = 0; i < SEARCH_VECTORS; i++)
-			values[i] = terms[0];
-		for (u32 k = 1; k <= degree; k++)
-			add_term(values, &terms[k], &tables->stride[k]);
-#pragma GCC unroll 8
-		for (u32 i = 0; i < SEARCH_VECTORS; i++, first += LANES) {
-			u64 zeroes = ~nonzero_lanes(values[i]);
-
-			for (; zeroes; zeroes &= zeroes - 1) {
-				u32 position = first + __builtin_ctzll(zeroes);
-
-				if (position < bch->bits)
-					roots[found++] = bch->gf.exp[position];
-			}
-		}
-	}
-	return found == degree;
 }
 #endif

@@ -8,17 +8,35 @@
 #define SYNDROME_LANES 8
 #include "codec/bch_syndromes.h"
 
+/* Doubles a digit's @count rows: the new ones have bit @bit set as well. */
+static void add_bit(const struct cistern_bch *bch, lanes *rows, u32 count,
+		    u32 bit)
+{
+	u32 width = bch_syndrome_columns(bch) / SYNDROME_LANES;
+	lanes *first = rows + count * width;
+
+	for (u32 i = 0; i < bch->t; i++)
+		((u16 *)first)[i] = bch_syndrome_term(bch, i, bit / 64,
+						      bit % 64);
+	for (u32 row = 1; row < count; row++)
+		for (u32 i = 0; i < width; i++)
+			first[row * width + i] = rows[row * width + i] ^
+						 first[i];
+}
+
 int bch_prepare_syndromes(struct cistern_bch *bch)
 {
-	u32 columns = bch_syndrome_columns(bch), rows = 64 * bch->words;
-	u16 *table = bch_alloc_table(rows * columns * sizeof(u16));
+	u32 columns = bch_syndrome_columns(bch), bits = 64 * bch->words;
+	u32 digit_bits = bch_syndrome_digit_bits(columns);
+	u32 digit_lanes = columns / SYNDROME_LANES << digit_bits;
+	lanes *table = bch_alloc_table(bits / digit_bits * digit_lanes *
+				       sizeof(lanes));
 
 	if (!table)
 		return -ENOMEM;
-	for (u32 row = 0; row < rows; row++)
-		for (u32 i = 0; i < bch->t; i++)
-			table[row * columns + i] =
-				bch_syndrome_term(bch, i, row / 64, row % 64);
+	for (u32 bit = 0; bit < bits; bit++)
+		add_bit(bch, table + bit / digit_bits * digit_lanes,
+			1 << bit % digit_bits, bit);
 	bch->decode_table = table;
 	return 0;
 }

@@ -4,7 +4,8 @@
  * what leaves the top of the remainder comes back in through eight tables, one
  * for each of its bytes.
  */
-#include "codec/bch_code.h"
+#define SEARCH_VECTOR_BYTES 16
+#include "codec/bch_search.h"
 
 /* Row 256 * k + v is the remainder of v * x^(8k), above the top word. */
 static int prepare_division(struct cistern_bch *bch)
@@ -87,10 +88,17 @@ static bool usable(void)
 	return true;
 }
 
+static bool find_positions(const struct cistern_bch *bch,
+			   const struct bch_poly *locator, u16 *positions)
+{
+	return bch_search(bch, locator, positions);
+}
+
 const struct bch_path bch_portable = {
 	.usable = usable,
 	.prepare = prepare,
 	.encode = encode,
 	.find_locator = bch_find_locator,
-	.find_roots = bch_roots_by_traces,
+	.find_positions = find_positions,
+	.screens = true,
 };

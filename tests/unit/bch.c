@@ -8,6 +8,7 @@
 #include <cistern/bch.h>
 
 #include "chip/types.h"
+#include "codec/bch_quick.h"
 #include "lib/suite.h"
 
 #define MAX_PARITY_BITS (CISTERN_BCH_MAX_M * CISTERN_BCH_MAX_T)
@@ -173,19 +174,54 @@ static u32 distance(const u8 *a, const u8 *b, u32 bytes)
 	return bits;
 }
 
+typedef int decoder(const struct cistern_bch *bch, void *data,
+		    const void *parity, size_t count, u8 *corrected);
+
+/*
+ * Decodes @word in place, and returns its errors or -EBADMSG. The errors of the
+ * codeword before it steer the decoder, so one with 0, 1 or 5 goes first.
+ */
+static int decode(const struct code *code, decoder *how, u32 path,
+		  struct word *word)
+{
+	u32 bytes = code->shape.bytes, parity_bytes = code->parity_bytes;
+	u32 leading = min_t(u32, "\0\1\5"[draw(3)], code -> shape.t);
+	u8 data[2 * MAX_BYTES], parity[2 * sizeof(word->parity)], counts[2];
+	int ret;
+
+	memset(data, 0, bytes);
+	memset(parity, 0, parity_bytes);
+	data[0] = (1 << leading) - 1;
+	memcpy(data + bytes, word->data, bytes);
+	memcpy(parity + parity_bytes, word->parity, parity_bytes);
+	ret = how(code->paths[path], data, parity, 2, counts);
+	memcpy(word->data, data + bytes, bytes);
+
+	expect(code, counts[0] == leading && !data[0]);
+	if (ret < 0) {
+		expect(code, counts[1] == CISTERN_BCH_FAILED);
+		return ret;
+	}
+	expect(code, (u32)ret == leading + counts[1]);
+	return counts[1];
+}
+
+static void expect_corrected_by(const struct code *code, decoder *how,
+				const struct word *sent,
+				const struct word *received, u32 errors)
+{
+	for (u32 i = 0; i < code->nr_paths; i++) {
+		struct word word = *received;
+
+		expect(code, decode(code, how, i, &word) == (int)errors);
+		expect(code, !memcmp(word.data, sent->data, code->shape.bytes));
+	}
+}
+
 static void expect_corrected(const struct code *code, const struct word *sent,
 			     const struct word *received, u32 errors)
 {
-	for (u32 i = 0; i < code->nr_paths; i++) {
-		u8 data[MAX_BYTES], count;
-
-		memcpy(data, received->data, code->shape.bytes);
-		expect(code, cistern_bch_decode(code->paths[i], data,
-						received->parity, 1,
-						&count) == (int)errors);
-		expect(code, count == errors);
-		expect(code, !memcmp(data, sent->data, code->shape.bytes));
-	}
+	expect_corrected_by(code, cistern_bch_decode, sent, received, errors);
 }
 
 static void expect_parity(const struct code *code, const struct word *word)
@@ -206,7 +242,9 @@ static void expect_random_errors_corrected(const struct code *code,
 	struct word received = *sent;
 
 	flip_distinct(code, &received, errors);
-	expect_corrected(code, sent, &received, errors);
+	expect_corrected_by(code,
+			    draw(3) ? cistern_bch_decode : bch_decode_quickly,
+			    sent, &received, errors);
 }
 
 START_TEST(every_field_and_strength_matches_the_reference)
@@ -279,11 +317,11 @@ static void expect_refused_or_near(const struct code *code,
 	int ret = cistern_bch_decode(code->paths[0], first.data,
 				     received->parity, 1, NULL);
 
-	for (u32 i = 1; i < code->nr_paths; i++) {
+	for (u32 i = 0; i < code->nr_paths; i++) {
 		struct word other = *received;
 
-		expect(code, cistern_bch_decode(code->paths[i], other.data,
-						other.parity, 1, NULL) == ret);
+		expect(code,
+		       decode(code, cistern_bch_decode, i, &other) == ret);
 		expect(code, !memcmp(other.data, first.data, bytes));
 	}
 	if (ret == -EBADMSG) {
@@ -346,6 +384,50 @@ START_TEST(codewords_of_weaker_codes_are_errors_like_any_other)
 }
 END_TEST
 
+START_TEST(quick_decoding_refuses_what_is_past_t_errors)
+{
+	struct code code;
+	struct word sent;
+
+	open_code(&code, shapes[0]);
+	random_codeword(&code, &sent);
+	for (u32 i = 0; i < 1500; i++) {
+		struct word received = sent, word;
+
+		flip_distinct(&code, &received, code.shape.t + 1 + draw(20));
+		word = received;
+		expect(&code, decode(&code, bch_decode_quickly,
+				     i % code.nr_paths, &word) == -EBADMSG);
+		expect(&code, !memcmp(&word, &received, sizeof(word)));
+	}
+	close_code(&code);
+}
+END_TEST
+
+/* This is why its caller needs a checksum, and the full decoder behind that. */
+START_TEST(quick_decoding_misses_a_codeword_of_a_weaker_code)
+{
+	struct code code, weaker = { .shape = { 13, 4, 512 } };
+	struct word sent, received;
+	u32 weight = 0;
+
+	open_code(&code, shapes[0]);
+	random_codeword(&code, &sent);
+	slow_generator(&weaker);
+	received = sent;
+	for (u32 i = 0; i <= weaker.parity_bits; i++) {
+		if (weaker.generator[i])
+			flip(&code, &received, i);
+		weight += weaker.generator[i];
+	}
+	ck_assert_int_eq(bch_decode_quickly(code.paths[0], received.data,
+					    received.parity, 1, NULL),
+			 0);
+	expect_corrected(&code, &sent, &received, weight);
+	close_code(&code);
+}
+END_TEST
+
 START_TEST(left_over_parity_bits_are_ignored)
 {
 	struct word sent, received;
@@ -357,6 +439,7 @@ START_TEST(left_over_parity_bits_are_ignored)
 	for (u32 bit = code.parity_bits; bit < 8 * code.parity_bytes; bit++)
 		flip(&code, &received, 8 * code.shape.bytes + bit);
 	expect_corrected(&code, &sent, &received, 0);
+	expect_corrected_by(&code, bch_decode_quickly, &sent, &received, 0);
 	flip_distinct(&code, &received, code.shape.t);
 	expect_corrected(&code, &sent, &received, code.shape.t);
 	close_code(&code);
@@ -447,6 +530,8 @@ void add_tests(TCase *tc)
 		n);
 	tcase_add_loop_test(
 		tc, codewords_of_weaker_codes_are_errors_like_any_other, 0, n);
+	tcase_add_test(tc, quick_decoding_refuses_what_is_past_t_errors);
+	tcase_add_test(tc, quick_decoding_misses_a_codeword_of_a_weaker_code);
 	tcase_add_loop_test(tc, left_over_parity_bits_are_ignored, 0, n);
 	tcase_add_test(tc,
 		       codewords_in_one_call_are_counted_and_fail_separately);

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Builds the table that bch_sequences.h describes, and finds rows in it. */
+#include "codec/bch_sequences.h"
+
+/* Bytes that one step of a sequence's recurrence makes. */
+#define STEP_BYTES 16
+
+static u32 trace_mask(const struct gf *gf)
+{
+	u32 mask = 0;
+
+	for (u32 bit = 0; bit < gf->m; bit++) {
+		u32 trace = 0;
+
+		for (u32 i = 0; i < gf->m; i++)
+			trace ^= gf_alpha_to(gf, bit << i);
+		mask |= trace << bit;
+	}
+	return mask;
+}
+
+static u32 trace(const struct bch_sequences *sequences, u32 element)
+{
+	return __builtin_parity(element & sequences->trace_mask);
+}
+
+static struct bch_sequence plan_sequence(const struct gf *gf, u32 k,
+					 u32 row_bytes)
+{
+	struct bch_sequence seq = { .cycles = k };
+	u32 multiple = 1;
+
+	while (k % seq.cycles || gf->n % seq.cycles)
+		seq.cycles--;
+	seq.period = gf->n / seq.cycles;
+	seq.cycle_bytes = seq.period + row_bytes;
+	while (multiple % (k / seq.cycles))
+		multiple += seq.period;
+	seq.inverse = multiple / (k / seq.cycles);
+	return seq;
+}
+
+/*
+ * Tr(c alpha^kp) obeys the @recurrence whose taps are the minimal polynomial of
+ * alpha^k below x^@m. The taps may be any power of two apart, since squaring a
+ * binary polynomial spreads it out, and then as many bytes can be made at once.
+ */
+BCH_TEMPLATE void extend(u8 *bytes, u32 m, u32 recurrence, u32 spacing,
+			 u32 from, u32 to)
+{
+	for (u32 i = from; i < to; i += spacing) {
+		const u8 *earlier = bytes + i - m * spacing;
+		u8 sum[STEP_BYTES] = { 0 }, term[STEP_BYTES];
+
+		for (u32 taps = recurrence; taps; taps &= taps - 1) {
+			memcpy(term, earlier + __builtin_ctz(taps) * spacing,
+			       spacing);
+			for (u32 j = 0; j < spacing; j++)
+				sum[j] ^= term[j];
+		}
+		memcpy(bytes + i, sum, spacing);
+	}
+}
+
+/* May write past a cycle's end, so the cycles are filled in order. */
+static void fill_sequence(const struct gf *gf, struct bch_sequences *sequences,
+			  u32 k)
+{
+	const struct bch_sequence *seq = &sequences->odd[k / 2];
+	u32 polynomial = gf_minimal_polynomial(gf, k);
+	u32 m = gf_binary_degree(polynomial), recurrence = polynomial ^ 1 << m;
+
+	for (u32 cycle = 0; cycle < seq->cycles; cycle++) {
+		u8 *bytes = sequences->table + seq->start +
+			    cycle * seq->cycle_bytes;
+
+		memset(bytes, 0, m);
+		for (u32 i = 0; i < 8 * m; i++) {
+			u32 position = i % 8 * sequences->row_bytes + i / 8;
+			u32 element = gf_alpha_to(gf, cycle + k * position);
+
+			bytes[i / 8] |= trace(sequences, element) << i % 8;
+		}
+		extend(bytes, m, recurrence, 1, m, m * STEP_BYTES);
+		extend(bytes, m, recurrence, STEP_BYTES, m * STEP_BYTES,
+		       seq->cycle_bytes);
+	}
+}
+
+struct bch_sequences *bch_make_sequences(const struct gf *gf, u32 t, u32 bits)
+{
+	struct bch_sequences plan = { .row_bytes = 8 * DIV_ROUND_UP(bits, 64),
+				      .trace_mask = trace_mask(gf) };
+	struct bch_sequences *sequences;
+	u32 bytes = plan.row_bytes;
+
+	for (u32 k = 1; k <= t; k += 2) {
+		struct bch_sequence *seq = &plan.odd[k / 2];
+
+		*seq = plan_sequence(gf, k, plan.row_bytes);
+		seq->start = bytes;
+		bytes += seq->cycles * seq->cycle_bytes;
+	}
+	sequences = bch_alloc_table(sizeof(plan) + bytes + BCH_ROW_GRAIN_BYTES);
+	if (!sequences)
+		return NULL;
+	*sequences = plan;
+	for (u32 k = 1; k <= t; k += 2)
+		fill_sequence(gf, sequences, k);
+	return sequences;
+}
+
+/* Where the row of Tr(@c alpha^kp) starts in the table. */
+static u32 row_offset(const struct gf *gf, const struct bch_sequence *seq,
+		      u32 c)
+{
+	u32 log = gf->log[c], phase;
+
+	if (!c)
+		return 0;
+	if (seq->cycles > 1)
+		return seq->start + log % seq->cycles * seq->cycle_bytes +
+		       log / seq->cycles * seq->inverse % seq->period;
+	/* The period is 2^m - 1, which needs no division. */
+	phase = log * seq->inverse;
+	return seq->start + gf_wrap(gf, (phase & gf->n) + (phase >> gf->m));
+}
+
+/* The logarithm of a square root: halving modulo 2^m - 1 is a rotation. */
+static u32 halve(const struct gf *gf, u32 log)
+{
+	return log >> 1 | (log & 1) << (gf->m - 1);
+}
+
+void bch_choose_rows(const struct cistern_bch *bch,
+		     const struct bch_poly *locator, struct bch_rows *rows)
+{
+	const struct bch_sequences *sequences = bch->sequences;
+	const struct gf field = bch->gf, *gf = &field;
+	u32 terms = (locator->degree + 1) / 2;
+
+	rows->terms = terms;
+	rows->constants = 0;
+	for (u32 j = 0; j < gf->m; j++)
+		rows->constants |=
+			trace(sequences, gf->exp[gf->log[locator->c[0]] + j])
+			<< j;
+
+	for (u32 k = 1; k <= locator->degree; k += 2) {
+		const struct bch_sequence seq = sequences->odd[k / 2];
+		u32 folded[CISTERN_BCH_MAX_M] = { 0 };
+
+		/* Term k * 2^i adds the (2^i)th root of its coefficient. */
+		for (u32 i = 0, step = 1; k << i <= locator->degree;
+		     i++, step = halve(gf, step)) {
+			u32 log = gf->log[locator->c[k << i]];
+
+			if (log >= gf->n)
+				continue;
+			for (u32 root = 0; root < i; root++)
+				log = halve(gf, log);
+			for (u32 j = 0; j < gf->m; j++) {
+				folded[j] ^= gf->exp[log];
+				log = gf_wrap(gf, log + step);
+			}
+		}
+		for (u32 j = 0; j < gf->m; j++)
+			rows->offsets[j * terms + k / 2] =
+				row_offset(gf, &seq, folded[j]);
+	}
+}
+
+u32 bch_list_zeroes(const struct cistern_bch *bch, const u8 *row,
+		    u16 *positions)
+{
+	u32 row_bytes = bch->sequences->row_bytes, words = 0, found = 0;
+	u16 starts[BCH_MAX_ROW_BYTES / 8];
+
+	/* No branch here: which words have a zero is not predictable. */
+#pragma GCC unroll 4
+	for (u32 i = 0; i < row_bytes; i += 8) {
+		u64 word;
+
+		memcpy(&word, row + i, sizeof(word));
+		starts[words] = i;
+		words += word != ~0ULL;
+	}
+	while (words--) {
+		u64 zeroes = ~bch_load_word(row + starts[words]);
+
+		do {
+			u32 bit = __builtin_ctzll(zeroes);
+			u32 position = bit % 8 * row_bytes + starts[words] + 7 -
+				       bit / 8;
+
+			if (position < bch->bits)
+				positions[found++] = position;
+			zeroes &= zeroes - 1;
+		} while (zeroes);
+	}
+	return found;
+}
