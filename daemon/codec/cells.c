@@ -23,24 +23,25 @@ static u8 *alloc_lines(size_t bytes)
 	return buf ? memset(buf, 0, whole) : NULL;
 }
 
-int cells_init(struct cells *c, struct media *media, struct error *err)
+int cells_init(struct cells *c, struct media *media,
+	       const struct codec_format *format, struct error *err)
 {
 	const struct media_info *info = &media->info;
 	u32 data_bytes = 0, spare_bytes = 0;
 	int ret;
 
 	*c = (struct cells){ .media = media };
-	ret = layout_init(&c->layout, info, err);
+	ret = layout_init(&c->layout, info, format, err);
 	if (ret || info->dry)
 		return ret;
 
-	for (enum coding i = 0; i < NR_CODINGS; i++) {
+	for (u32 i = 0; i < format->nr_codings; i++) {
 		const struct frame_layout *f = &c->layout.codings[i];
 
 		data_bytes = max_t(u32, data_bytes,
 				   f->shape.units * UNIT_BYTES);
 		spare_bytes = max_t(u32, spare_bytes,
-				    f->shape.wordlines * f->spare.stream_bytes);
+				    frame_segments(f) * f->spare.stream_bytes);
 	}
 	c->data = alloc_lines(data_bytes);
 	c->spare = alloc_lines(spare_bytes);
@@ -70,8 +71,9 @@ static struct media_io frame_io(const struct cells *c,
 		.block = addr->block,
 		.wordline = addr->frame * f->shape.wordlines,
 		.mode = f->mode,
-		.base = addr->window * f->height,
-		.height = f->height,
+		.levels = f->levels,
+		.base = addr->window * f->shape.height,
+		.height = f->shape.height,
 		.step = addr->step,
 		.retry = addr->retry,
 		.data = { .buf = c->data_planes, .stride = info->page_bytes },
@@ -86,19 +88,22 @@ static u8 lowest_byte(enum media_mode mode)
 	return mode == MEDIA_WINDOW ? 0 : 0xff;
 }
 
-static void fill_wordline(const struct cells *c, const struct frame_layout *f,
-			  u32 wordline, const struct media_io *io)
+/* Puts a segment's share of both streams in the planes from @plane on. */
+static void fill_segment(const struct cells *c, const struct frame_layout *f,
+			 u32 segment, u32 plane, const struct media_io *io)
 {
 	const struct striping *s = &f->spare.striping;
-	struct media_span stripes = io->spare;
+	struct media_span data = io->data, spare = io->spare;
 
-	stripe_put(&f->data.striping, c->data + wordline * f->data.stream_bytes,
-		   &io->data);
-	memset(stripes.buf, lowest_byte(f->mode), f->planes * stripes.stride);
-	stripes.buf += f->spare.first_column;
-	stripes.bytes = f->spare.stream_bytes / stripe_bytes(s) *
-			stripe_columns(s);
-	stripe_put(s, c->spare + wordline * f->spare.stream_bytes, &stripes);
+	data.buf += plane * data.stride;
+	stripe_put(&f->data.striping, c->data + segment * f->data.stream_bytes,
+		   &data);
+	spare.buf += plane * spare.stride;
+	memset(spare.buf, lowest_byte(f->mode), f->planes * spare.stride);
+	spare.buf += f->spare.first_column;
+	spare.bytes = f->spare.stream_bytes / stripe_bytes(s) *
+		      stripe_columns(s);
+	stripe_put(s, c->spare + segment * f->spare.stream_bytes, &spare);
 }
 
 int cells_program(struct cells *c, const struct frame_addr *addr)
@@ -110,39 +115,47 @@ int cells_program(struct cells *c, const struct frame_addr *addr)
 	io.data.bytes = io.data.stride;
 	io.spare.bytes = io.spare.stride;
 	for (u32 w = 0; w < f->shape.wordlines && !ret; w++, io.wordline++) {
-		if (c->data)
-			fill_wordline(c, f, w, &io);
+		for (u32 s = 0; c->data && s < f->segments; s++)
+			fill_segment(c, f, w * f->segments + s, s, &io);
 		ret = media_program(c->media, &io);
 	}
 	return ret;
 }
 
-/* Where in the streams one wordline's share of a unit belongs. */
+/* Where in the streams one segment's share of a unit belongs. */
 struct share {
 	u32 data_at, spare_at;
 };
 
-/* Aims @io at wordline @w's share of @unit. Returns false if it has none. */
-static inline bool aim(const struct cells *c, const struct frame_layout *f,
-		       u32 w, u32 unit, bool tag_only, struct media_io *io,
+/* Aims @io at segment @s's share of @unit. Returns false if it has none. */
+static inline bool aim(const struct cells *c, const struct frame_addr *addr,
+		       u32 s, u32 unit, bool tag_only, struct media_io *io,
 		       struct share *share)
 {
-	u32 record_bytes = tag_only ? c->layout.tag_codeword_bytes
-				    : c->layout.record_bytes;
+	const struct frame_layout *f = cells_frame(c, addr);
+	u32 record = tag_only ? c->layout.tag_codeword_bytes
+			      : c->layout.record_bytes;
 
-	share->data_at = area_span(&f->data, w, unit,
+	/* A frame of pages is one wordline, and each unit has its own page. */
+	if (f->segments > 1) {
+		io->page = s;
+		io->pages = 1;
+	} else {
+		io->wordline = addr->frame * f->shape.wordlines + s;
+	}
+	share->data_at = area_span(&f->data, s, unit,
 				   tag_only ? GLIMPSE_BYTES : UNIT_BYTES,
 				   &io->data);
-	share->spare_at = area_span(&f->spare, w, unit, record_bytes,
-				    &io->spare);
+	share->spare_at = area_span(&f->spare, s, unit, record, &io->spare);
 	return io->data.bytes || io->spare.bytes;
 }
 
-/* The codeword of @unit that has its bytes in @column of wordline @w. */
-static u32 codeword_at(const struct area *data, u32 w, u32 unit, u32 column)
+/* The codeword of @unit that has its bytes in @column of @segment. */
+static u32 codeword_at(const struct area *data, u32 segment, u32 unit,
+		       u32 column)
 {
 	const struct striping *s = &data->striping;
-	int at = w * data->stream_bytes - unit * UNIT_BYTES +
+	int at = segment * data->stream_bytes - unit * UNIT_BYTES +
 		 column / stripe_columns(s) * stripe_bytes(s);
 
 	return clamp_t(int, at, 0, UNIT_BYTES - 1) / CODEWORD_BYTES;
@@ -164,12 +177,12 @@ int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 	struct media_io io = frame_io(c, addr);
 
 	*report = (struct cells_report){ 0 };
-	for (u32 w = 0; w < f->shape.wordlines; w++, io.wordline++) {
+	for (u32 s = 0; s < frame_segments(f); s++) {
 		struct media_result result = { 0 };
 		struct share share;
 		int ret;
 
-		if (!aim(c, f, w, unit, tag_only, &io, &share))
+		if (!aim(c, addr, s, unit, tag_only, &io, &share))
 			continue;
 		ret = media_read(c->media, &io, &result);
 		if (ret)
@@ -177,7 +190,7 @@ int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 		add_result(&report->result, &result);
 		if (result.defects)
 			report->defect_codeword = codeword_at(
-				&f->data, w, unit, result.defect_offset);
+				&f->data, s, unit, result.defect_offset);
 		if (!c->data)
 			continue;
 		stripe_get(&f->data.striping, c->data + share.data_at,
@@ -195,8 +208,8 @@ void cells_prefetch(const struct cells *c, const struct frame_addr *addr,
 	struct media_io io = frame_io(c, addr);
 	struct share share;
 
-	for (u32 w = 0; w < f->shape.wordlines; w++, io.wordline++)
-		if (aim(c, f, w, unit, false, &io, &share))
+	for (u32 s = 0; s < frame_segments(f); s++)
+		if (aim(c, addr, s, unit, false, &io, &share))
 			c->media->ops->prefetch(c->media, &io, f->planes);
 }
 
@@ -225,41 +238,49 @@ static bool io_is_low(const struct media_io *io, u32 planes)
 	       span_is_low(&io->data, planes, lowest_byte(io->mode));
 }
 
+/* Whether only erased cells read as the lowest symbol of @io. */
+static bool senses_erased_level(const struct media_io *io)
+{
+	if (io->mode == MEDIA_WINDOW)
+		return !io->base && (!io->levels || io->levels & 2);
+	return io->mode == MEDIA_PAGES && !io->pages;
+}
+
+/* Makes @io tell level 0 from all others. Returns the planes that it fills. */
+static u32 sense_erased_level(const struct media_info *info,
+			      struct media_io *io)
+{
+	io->mode = info->levels ? MEDIA_WINDOW : MEDIA_PAGES;
+	io->levels = io->base = io->page = io->pages = 0;
+	io->height = info->levels;
+	return info->levels ? 1 : info->bits;
+}
+
 int cells_erased(struct cells *c, const struct frame_addr *addr, u32 unit,
 		 bool tag_only)
 {
 	const struct frame_layout *f = cells_frame(c, addr);
-	struct media_io io = frame_io(c, addr);
-	u32 planes = f->planes;
-	struct share share;
 
-	/* These sense no lower than level 1: their low need not be erased. */
-	bool too_high = io.base || io.mode == MEDIA_PSLC;
-
-	/* The planes still hold the last read, which is often all of it. */
-	if (f->shape.wordlines == 1) {
-		aim(c, f, 0, unit, tag_only, &io, &share);
-		if (!io_is_low(&io, planes))
-			return 0;
-		if (!too_high)
-			return 1;
-	}
-	if (too_high) {
-		io.mode = MEDIA_WINDOW;
-		io.base = 0;
-		io.height = planes = 1;
-	}
-	for (u32 w = 0; w < f->shape.wordlines; w++, io.wordline++) {
+	for (u32 s = 0; s < frame_segments(f); s++) {
+		struct media_io io = frame_io(c, addr);
+		/* The planes still hold the last read, often the only one. */
+		bool sensed = f->shape.wordlines == 1;
 		struct media_result result;
+		u32 planes = f->planes;
+		struct share share;
 		int ret;
 
-		if (!aim(c, f, w, unit, tag_only, &io, &share))
+		if (!aim(c, addr, s, unit, tag_only, &io, &share))
+			continue;
+		if (sensed && !io_is_low(&io, planes))
+			return 0;
+		if (!senses_erased_level(&io))
+			planes = sense_erased_level(&c->media->info, &io);
+		else if (sensed)
 			continue;
 		ret = media_read(c->media, &io, &result);
-		if (ret)
+		if (ret || !io_is_low(&io, planes))
 			return ret;
-		if (!io_is_low(&io, planes))
-			return 0;
 	}
 	return 1;
 }
@@ -279,12 +300,14 @@ int cells_marker_level(struct cells *c, const struct frame_addr *addr)
 {
 	u32 counts[1 << MAX_PLANES] = { 0 }, level = 0;
 	struct media_io io = frame_io(c, addr);
-	u32 planes = c->media->info.bits;
+	const struct coding_row *row = &c->layout.format.codings[addr->coding];
+	u32 top = coding_levels(row, c->media->info.bits) - 1;
+	u32 planes = 32 - __builtin_clz(top);
 	struct media_result result;
 	int ret;
 
 	io.base = 0;
-	io.height = (1 << planes) - 1;
+	io.height = top;
 	io.spare.bytes = MARKER_COLUMNS;
 	ret = media_read(c->media, &io, &result);
 	if (ret || !c->data)

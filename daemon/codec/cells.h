@@ -22,7 +22,8 @@ struct cells_report {
 	u32 defect_codeword;
 };
 
-int cells_init(struct cells *c, struct media *media, struct error *err);
+int cells_init(struct cells *c, struct media *media,
+	       const struct codec_format *format, struct error *err);
 void cells_release(struct cells *c);
 
 static inline const struct frame_layout *cells_frame(
@@ -48,7 +49,7 @@ void cells_prefetch(const struct cells *c, const struct frame_addr *addr,
 int cells_erased(struct cells *c, const struct frame_addr *addr, u32 unit,
 		 bool tag_only);
 
-/* Returns the median level of a frame's marker cells, or an error. */
+/* Returns the median of a frame's marker cells as a member of its set. */
 int cells_marker_level(struct cells *c, const struct frame_addr *addr);
 
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Keeps a byte for each wordline, saying how it was last written, and the
+ * Keeps two bytes for each wordline, saying how it was last written, and the
  * packed tag of each unit. Both belong to the medium, as cells would, so that a
  * drive can be closed and opened again. They are one zeroed allocation, which
  * the kernel backs only where it is written.
@@ -13,12 +13,12 @@
 #include "codec/tag.h"
 
 #define STATE_ERASED 0
-#define STATE_DAMAGED 0xf0
+#define STATE_DAMAGED 0xfff0
 #define STATE_WINDOW_MASK 0x0f
 
 struct dry_store {
 	u64 random;
-	u8 states[]; /* and then the tags */
+	u16 states[]; /* and then the tags */
 };
 
 struct dry {
@@ -33,7 +33,7 @@ struct dry {
 static struct dry_store *get_store(struct media *media, u64 wordlines,
 				   u64 units)
 {
-	u64 bytes = sizeof(struct dry_store) + wordlines +
+	u64 bytes = sizeof(struct dry_store) + wordlines * sizeof(u16) +
 		    units * sizeof(struct packed_tag);
 
 	if (!media->dry_store && bytes == (size_t)bytes)
@@ -44,7 +44,7 @@ static struct dry_store *get_store(struct media *media, u64 wordlines,
 struct dry *dry_create(const struct cells *cells)
 {
 	const struct media_info *info = &cells->media->info;
-	const struct layout *layout = &cells->layout;
+	const struct codec_format *format = &cells->layout.format;
 	u64 wordlines = (u64)info->blocks * info->wordlines;
 	struct dry *dry = calloc(1, sizeof(*dry));
 
@@ -56,9 +56,9 @@ struct dry *dry_create(const struct cells *cells)
 	dry->store = get_store(cells->media, wordlines,
 			       wordlines * dry->wordline_bytes / UNIT_BYTES);
 	dry->tag_errors =
-		binomial_create(8 * TAG_BYTES + TAG_BCH_M * layout->tag_t);
+		binomial_create(8 * TAG_BYTES + TAG_BCH_M * format->tag_t);
 	dry->data_errors = binomial_create(8 * CODEWORD_BYTES +
-					   DATA_BCH_M * layout->data_t);
+					   DATA_BCH_M * format->data_t);
 	if (!dry->store || !dry->tag_errors || !dry->data_errors) {
 		dry_destroy(dry);
 		return NULL;
@@ -76,7 +76,7 @@ void dry_destroy(struct dry *dry)
 	free(dry);
 }
 
-static u8 state_of(const struct frame_addr *addr)
+static u16 state_of(const struct frame_addr *addr)
 {
 	return (addr->coding + 1) << 4 | addr->window;
 }
@@ -100,8 +100,9 @@ void dry_program(struct dry *dry, const struct frame_addr *addr,
 	const struct frame_shape *shape = &cells_frame(dry->cells, addr)->shape;
 	size_t wordline = first_wordline(dry, addr);
 
-	memset(&dry->store->states[wordline],
-	       tags ? state_of(addr) : STATE_DAMAGED, shape->wordlines);
+	for (u32 w = 0; w < shape->wordlines; w++)
+		dry->store->states[wordline + w] = tags ? state_of(addr)
+							: STATE_DAMAGED;
 	for (u32 unit = 0; tags && unit < shape->units; unit++)
 		tag_pack(tags_at(dry, wordline) + unit, &tags[unit]);
 }
@@ -109,7 +110,7 @@ void dry_program(struct dry *dry, const struct frame_addr *addr,
 void dry_erase(struct dry *dry, u32 block)
 {
 	memset(&dry->store->states[(size_t)block * dry->wordlines],
-	       STATE_ERASED, dry->wordlines);
+	       STATE_ERASED, dry->wordlines * sizeof(u16));
 }
 
 /*
@@ -129,7 +130,7 @@ static int draw_data_errors(struct dry *dry, u32 rate,
 			    struct unit_errors *errors)
 {
 	u8 *defective = &errors->codeword[report->defect_codeword];
-	u32 t = dry->cells->layout.data_t;
+	u32 t = dry->cells->layout.format.data_t;
 	int ret = 0;
 
 	binomial_draw(dry->data_errors, rate, &dry->store->random,
@@ -151,14 +152,15 @@ int dry_read(struct dry *dry, const struct frame_addr *addr, u32 unit,
 	     struct unit_errors *errors)
 {
 	size_t wordline = first_wordline(dry, addr);
-	u8 state = dry->store->states[wordline], wrong;
+	u16 state = dry->store->states[wordline];
 	u32 rate = bit_error_rate(cells_frame(dry->cells, addr),
 				  report->result.error_rate);
+	u8 wrong;
 
 	if (state != state_of(addr))
 		return state == STATE_ERASED ? -ENODATA : -ENOMSG;
 	binomial_draw(dry->tag_errors, rate, &dry->store->random, &wrong, 1);
-	if (wrong > dry->cells->layout.tag_t)
+	if (wrong > dry->cells->layout.format.tag_t)
 		return -ENOMSG;
 	errors->total = wrong;
 	tag_unpack(tags_at(dry, wordline) + unit, tag);

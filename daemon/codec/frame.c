@@ -32,7 +32,7 @@ struct slot {
 
 static int create_codes(struct codec *codec)
 {
-	const struct layout *layout = &codec->cells.layout;
+	const struct codec_format *format = &codec->cells.layout.format;
 	int ret;
 
 	if (codec->cells.media->info.dry) {
@@ -40,22 +40,23 @@ static int create_codes(struct codec *codec)
 		return codec->dry ? 0 : -ENOMEM;
 	}
 	scrambler_init(&codec->scrambler);
-	ret = cistern_bch_create(TAG_BCH_M, layout->tag_t, TAG_BYTES,
+	ret = cistern_bch_create(TAG_BCH_M, format->tag_t, TAG_BYTES,
 				 CISTERN_BCH_BEST, &codec->tag_code);
-	if (ret || !layout->data_t)
+	if (ret || !format->data_t)
 		return ret;
-	return cistern_bch_create(DATA_BCH_M, layout->data_t, CODEWORD_BYTES,
+	return cistern_bch_create(DATA_BCH_M, format->data_t, CODEWORD_BYTES,
 				  CISTERN_BCH_BEST, &codec->data_code);
 }
 
-int codec_create(struct media *media, struct codec **out, struct error *err)
+int codec_create_as(struct media *media, const struct codec_format *format,
+		    struct codec **out, struct error *err)
 {
 	struct codec *codec = calloc(1, sizeof(*codec));
 	int ret;
 
 	if (!codec)
 		return fail(err, -ENOMEM, "out of memory; free some");
-	ret = cells_init(&codec->cells, media, err);
+	ret = cells_init(&codec->cells, media, format, err);
 	if (!ret && create_codes(codec))
 		ret = fail(err, -ENOMEM,
 			   "out of memory; free some, or use a smaller drive");
@@ -64,6 +65,14 @@ int codec_create(struct media *media, struct codec **out, struct error *err)
 	else
 		*out = codec;
 	return ret;
+}
+
+int codec_create(struct media *media, struct codec **codec, struct error *err)
+{
+	struct codec_format format;
+
+	return codec_format_1(&media->info, &format, err)
+		       ?: codec_create_as(media, &format, codec, err);
 }
 
 void codec_destroy(struct codec *codec)
@@ -77,16 +86,15 @@ void codec_destroy(struct codec *codec)
 	free(codec);
 }
 
-const struct frame_shape *codec_shape(const struct codec *codec,
-				      enum coding coding)
+const struct frame_shape *codec_shape(const struct codec *codec, u32 coding)
 {
 	return &codec->cells.layout.codings[coding].shape;
 }
 
 u32 codec_strength(const struct codec *codec)
 {
-	if (codec->cells.layout.data_t)
-		return codec->cells.layout.data_t;
+	if (codec->cells.layout.format.data_t)
+		return codec->cells.layout.format.data_t;
 	return max_t(u32, codec->cells.media->info.ecc_bits, 1);
 }
 
@@ -96,7 +104,7 @@ static bool unit_exists(const struct codec *codec,
 {
 	const struct frame_shape *shape;
 
-	if (addr->coding >= NR_CODINGS)
+	if (addr->coding >= MAX_CODINGS)
 		return false;
 	shape = codec_shape(codec, addr->coding);
 	return addr->block < codec->cells.media->info.blocks &&
@@ -108,10 +116,11 @@ static struct slot slot_of(const struct codec *codec,
 			   const struct frame_addr *addr, u32 unit)
 {
 	const struct cells *c = &codec->cells;
-	u8 *record = c->spare + unit * cells_frame(c, addr)->spare.pitch_bytes;
+	const struct frame_layout *f = cells_frame(c, addr);
+	u8 *record = c->spare + unit * f->spare.pitch_bytes;
 
 	return (struct slot){
-		.key = scramble_key(addr, unit),
+		.key = scramble_key(addr, unit, f->salt),
 		.data = c->data + unit * UNIT_BYTES,
 		.tag = record,
 		.tag_parity = record + TAG_BYTES,
@@ -126,7 +135,7 @@ static void encode_frame(struct codec *codec, const struct frame_addr *addr,
 
 	/* Gaps between the records must not show what was here before. */
 	memset(codec->cells.spare, f->mode == MEDIA_WINDOW ? 0 : 0xff,
-	       f->shape.wordlines * f->spare.stream_bytes);
+	       frame_segments(f) * f->spare.stream_bytes);
 	for (u32 unit = 0; unit < f->shape.units; unit++) {
 		struct slot s = slot_of(codec, addr, unit);
 
@@ -257,7 +266,7 @@ int frame_window(struct codec *codec, const struct frame_addr *addr)
 	if (!unit_exists(codec, &any, 0))
 		return -EINVAL;
 	f = cells_frame(&codec->cells, addr);
-	if (f->mode != MEDIA_WINDOW)
+	if (f->shape.writes == 1)
 		return 0;
 	level = cells_marker_level(&codec->cells, &any);
 	if (level < 0)
@@ -265,7 +274,7 @@ int frame_window(struct codec *codec, const struct frame_addr *addr)
 	if (codec->dry)
 		window = dry_window(codec->dry, addr);
 	else
-		window = (level + f->height / 2) / f->height;
+		window = (level + f->shape.height / 2) / f->shape.height;
 	return min_t(u32, window, f->shape.writes - 1);
 }
 
@@ -276,14 +285,16 @@ void frame_place(const struct codec *codec, const struct frame_addr *addr,
 	const struct area *data = &f->data;
 	u32 stripe = stripe_bytes(&data->striping);
 	u32 columns = stripe_columns(&data->striping);
+	u32 segment = unit * UNIT_BYTES / data->stream_bytes;
 	u32 start = unit * UNIT_BYTES % data->stream_bytes;
 	u32 end = min_t(u32, start + UNIT_BYTES, data->stream_bytes);
 
 	place->block = addr->block;
 	place->wordline = addr->frame * f->shape.wordlines +
-			  unit * UNIT_BYTES / data->stream_bytes;
+			  segment / f->segments;
 	place->column = DIV_ROUND_UP(start, stripe) * columns;
 	place->columns = end / stripe * columns - place->column;
+	place->column += segment % f->segments * data->stream_bytes;
 }
 
 int codec_erase(struct codec *codec, u32 block)

@@ -7,33 +7,23 @@
 #ifndef CODEC_FRAME_H
 #define CODEC_FRAME_H
 
-#include "media/media.h"
+#include "codec/codings.h"
 
 #define UNIT_BYTES 4096
 #define UNIT_CODEWORDS 8
 #define FRAME_MAX_UNITS 16
 
-/* Stored on flash: append only. */
-enum coding {
-	CODING_PLAIN,
-	CODING_PSLC,
-	CODING_RATE_1, /* water-filling, by bits per cell */
-	CODING_RATE_1_5,
-	CODING_RATE_2,
-	CODING_RATE_3,
-	NR_CODINGS
-};
-
 struct frame_shape {
 	u32 units;     /* per frame; 0 if the medium cannot do this coding */
 	u32 wordlines; /* per frame */
 	u32 frames;    /* per block */
-	u32 writes;    /* per erase; at least 2 when water-filling, else 1 */
+	u32 writes;    /* per erase */
+	u32 height;    /* of a window, in members of its set; else 0 */
 };
 
 struct frame_addr {
 	u32 block, frame;
-	enum coding coding;
+	u8 coding; /* a row of the format */
 	u8 window; /* the write count less one */
 	u8 step;
 	s8 retry;
@@ -59,12 +49,16 @@ struct unit_errors {
 
 struct codec;
 
-/* Sizes the code to the spare area, from media->info alone. */
+/* Returns -EINVAL unless @format, which may come from flash, suits @media. */
+int codec_create_as(struct media *media, const struct codec_format *format,
+		    struct codec **codec, struct error *err);
+
+/* The same with codec_format_1(), under which any drive's anchors read. */
 int codec_create(struct media *media, struct codec **codec, struct error *err);
 void codec_destroy(struct codec *codec);
 
-const struct frame_shape *codec_shape(const struct codec *codec,
-				      enum coding coding);
+/* Takes any @coding below MAX_CODINGS. */
+const struct frame_shape *codec_shape(const struct codec *codec, u32 coding);
 
 /* Bits that a data codeword can correct. */
 u32 codec_strength(const struct codec *codec);
@@ -101,7 +95,10 @@ void frame_prefetch(struct codec *codec, const struct frame_addr *addr,
  */
 int frame_window(struct codec *codec, const struct frame_addr *addr);
 
-/* Data columns of one wordline that hold some of a unit and no other. */
+/*
+ * Data columns of one wordline that hold some of a unit and no other. Where a
+ * unit lies in one page, @column counts on through the pages before it.
+ */
 struct unit_place {
 	u32 block, wordline;
 	u32 column, columns;

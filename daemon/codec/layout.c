@@ -1,60 +1,106 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Fits frames and codes to a medium. One pair of codes serves every coding, so
- * the coding with the least spare room per unit decides their strength.
+ * Fits the rows of a format to a medium. A format can come from flash, so
+ * nothing in it is believed until layout_init() has accepted it.
  */
 #include "codec/layout.h"
 
 #include <cistern/bch.h>
 #include <cistern/rewrite.h>
 
+#include "codec/scramble.h"
+
 #define MIN_PAGE_BYTES 512
 #define MAX_PAGE_BYTES 16384
 
-/* Past this strength, a part gets what it asks for and no slower a code. */
-#define AMPLE_T 54
-/* A tag is a tenth of a data codeword, so this outlasts the strongest. */
-#define MAX_TAG_T 24
-#define MIN_TAG_T_WITH_OWN_ECC 2
-
-static const struct {
-	u32 cells, bits;
-} rates[NR_CODINGS] = {
-	[CODING_RATE_1] = { 1, 1 },
-	[CODING_RATE_1_5] = { 2, 3 },
-	[CODING_RATE_2] = { 1, 2 },
-	[CODING_RATE_3] = { 1, 3 },
-};
-
-/* Returns false if the cells cannot do @coding. */
-static bool map_cells(struct frame_layout *f, const struct media_info *info,
-		      enum coding coding)
+struct coding_row named_row(enum coding coding, u32 cell_bits)
 {
-	struct striping *striping = &f->data.striping;
+	const struct coding_row rows[NR_NAMED_CODINGS] = {
+		[CODING_PLAIN] = { 0, MEDIA_PAGES, 1, cell_bits, false },
+		[CODING_PSLC] = { 0, MEDIA_PSLC, 1, 1, false },
+		[CODING_RATE_1] = { 0, MEDIA_WINDOW, 1, 1, false },
+		[CODING_RATE_1_5] = { 0, MEDIA_WINDOW, 2, 3, false },
+		[CODING_RATE_2] = { 0, MEDIA_WINDOW, 1, 2, false },
+		[CODING_RATE_3] = { 0, MEDIA_WINDOW, 1, 3, false },
+		[CODING_BY_PAGE] = { 0, MEDIA_PAGES, 1, cell_bits, true },
+	};
+
+	return rows[coding];
+}
+
+static bool same_row(struct coding_row a, struct coding_row b)
+{
+	return a.levels == b.levels && a.mode == b.mode && a.cells == b.cells &&
+	       a.bits == b.bits && a.by_page == b.by_page;
+}
+
+/* The named row that @row is, but for its levels; or NR_NAMED_CODINGS. */
+static enum coding name_of(struct coding_row row, u32 cell_bits)
+{
+	enum coding name = 0;
+
+	row.levels = 0;
+	while (name < NR_NAMED_CODINGS &&
+	       !same_row(row, named_row(name, cell_bits)))
+		name++;
+	return name;
+}
+
+u32 record_bytes(u32 data_t, u32 tag_t)
+{
+	return TAG_BYTES + CISTERN_BCH_PARITY_BYTES(TAG_BCH_M, tag_t) +
+	       UNIT_CODEWORDS * CISTERN_BCH_PARITY_BYTES(DATA_BCH_M, data_t);
+}
+
+/* A thinned set has the erased level, and lacks at least one of the others. */
+static bool is_level_set(u16 levels, u32 cell_bits)
+{
+	return !levels ||
+	       (levels & 1 && levels < (1U << (1U << cell_bits)) - 1);
+}
+
+static bool map_window(struct frame_layout *f, const struct media_info *info,
+		       const struct coding_row *row)
+{
 	struct cistern_rewrite code;
 
-	if (coding != CODING_PLAIN && (!info->levels || info->bits == 1))
+	if (!info->levels || !is_level_set(row->levels, info->bits) ||
+	    cistern_rewrite_init(&code, row->cells, row->bits, 2,
+				 coding_levels(row, info->bits)))
 		return false;
-	if (!rates[coding].cells) {
-		f->mode = coding == CODING_PLAIN ? MEDIA_PAGES : MEDIA_PSLC;
-		f->planes = coding == CODING_PLAIN ? info->bits : 1;
-		f->shape.writes = 1;
-		striping->map = STRIPE_PAGES;
-		striping->chunks = f->planes;
-		return true;
-	}
-
-	if (cistern_rewrite_init(&code, rates[coding].cells, rates[coding].bits,
-				 2, 1 << info->bits) ||
-	    code.writes < 2)
-		return false;
-	f->mode = MEDIA_WINDOW;
-	f->height = code.delta;
 	f->planes = 32 - __builtin_clz(code.delta);
+	f->shape.height = code.delta;
 	f->shape.writes = code.writes;
-	striping->map = code.n == 2 ? STRIPE_RING : STRIPE_GRAY;
-	striping->chunks = code.k;
+	f->data.striping.map = code.n == 2 ? STRIPE_RING : STRIPE_GRAY;
+	f->data.striping.chunks = code.k;
 	return true;
+}
+
+/* Returns false if the cells cannot do @row. */
+static bool map_cells(struct frame_layout *f, const struct media_info *info,
+		      const struct coding_row *row)
+{
+	enum coding name = name_of(*row, info->bits);
+
+	if (name == NR_NAMED_CODINGS ||
+	    (name != CODING_PLAIN && info->bits == 1))
+		return false;
+	*f = (struct frame_layout){
+		.mode = row->mode,
+		.levels = row->levels,
+		.salt = scramble_salt(name, row->levels),
+		.segments = row->by_page ? row->bits : 1,
+	};
+	if (row->mode == MEDIA_WINDOW)
+		return map_window(f, info, row);
+
+	f->planes = row->bits / f->segments;
+	f->shape.writes = 1;
+	f->data.striping.map = STRIPE_PAGES;
+	f->data.striping.chunks = f->planes;
+	if (row->by_page && info->page_bytes % UNIT_BYTES)
+		return false;
+	return !row->levels && (row->mode != MEDIA_PSLC || info->pslc);
 }
 
 static void size_area(struct area *area, u32 chunk_bytes, u32 columns)
@@ -73,72 +119,52 @@ static void size_area(struct area *area, u32 chunk_bytes, u32 columns)
 static bool size_frame(struct frame_layout *f, const struct media_info *info)
 {
 	struct frame_shape *shape = &f->shape;
+	u32 wordline_bytes;
 
-	f->spare.striping = f->data.striping;
-	f->spare.first_column = f->mode == MEDIA_WINDOW ? MARKER_COLUMNS : 0;
 	size_area(&f->data, DATA_CHUNK_BYTES, info->page_bytes);
-	size_area(&f->spare, SPARE_CHUNK_BYTES, info->spare_bytes);
+	f->data.pitch_bytes = UNIT_BYTES;
+	wordline_bytes = f->segments * f->data.stream_bytes;
 
 	shape->wordlines = 1;
-	while (shape->wordlines * f->data.stream_bytes % UNIT_BYTES)
+	while (shape->wordlines * wordline_bytes % UNIT_BYTES)
 		shape->wordlines++;
-	shape->units = shape->wordlines * f->data.stream_bytes / UNIT_BYTES;
+	shape->units = shape->wordlines * wordline_bytes / UNIT_BYTES;
 	shape->frames = info->wordlines / shape->wordlines;
-	f->data.pitch_bytes = UNIT_BYTES;
-	f->spare.pitch_bytes = shape->wordlines * f->spare.stream_bytes /
-			       shape->units;
 	return shape->frames && shape->units <= FRAME_MAX_UNITS;
 }
 
-static u32 record_bytes(u32 data_t, u32 tag_t)
+static void size_spare(struct frame_layout *f, const struct media_info *info,
+		       u32 chunk_bytes)
 {
-	return TAG_BYTES + CISTERN_BCH_PARITY_BYTES(TAG_BCH_M, tag_t) +
-	       UNIT_CODEWORDS * CISTERN_BCH_PARITY_BYTES(DATA_BCH_M, data_t);
+	struct area *spare = &f->spare;
+
+	spare->striping = f->data.striping;
+	/* A wordline that is written once has no write count to mark. */
+	spare->first_column = f->shape.writes > 1 ? MARKER_COLUMNS : 0;
+	size_area(spare, chunk_bytes, info->spare_bytes);
+	/* No record may run on into the next page. */
+	if (f->segments > 1)
+		spare->stream_bytes -= spare->stream_bytes %
+				       (f->shape.units / f->segments);
+	spare->pitch_bytes = frame_segments(f) * spare->stream_bytes /
+			     f->shape.units;
 }
 
-/* The least room for @data_t: a tag corrects as many, up to its own limit. */
-static u32 room_needed(u32 data_t)
+bool layout_row(struct frame_layout *f, const struct media_info *info,
+		const struct coding_row *row, u32 record)
 {
-	return record_bytes(data_t, data_t ? min_t(u32, data_t, MAX_TAG_T)
-					   : MIN_TAG_T_WITH_OWN_ECC);
+	if (!map_cells(f, info, row) || !size_frame(f, info))
+		return false;
+	size_spare(f, info, SPARE_CHUNK_BYTES);
+	/* Slower, but it uses the columns after a small area's last stripe. */
+	if (f->spare.pitch_bytes < record &&
+	    f->data.striping.map == STRIPE_RING)
+		size_spare(f, info, 1);
+	return f->spare.pitch_bytes >= record;
 }
 
-static int size_codes(struct layout *l, const struct media_info *info, u32 room,
-		      struct error *err)
+int layout_check_pages(const struct media_info *info, struct error *err)
 {
-	u32 least = info->own_ecc ? 0 : max_t(u32, info->ecc_bits, 1);
-	u32 most = least && least < AMPLE_T ? CISTERN_BCH_MAX_T : least;
-
-	if (least > CISTERN_BCH_MAX_T)
-		return fail(
-			err, -EINVAL,
-			"the part needs %u bits corrected in 512 bytes, and the strongest code corrects %u; use a part that needs fewer, or --ecc driver on an MTD",
-			least, CISTERN_BCH_MAX_T);
-	if (room < room_needed(least) && info->own_ecc)
-		return fail(
-			err, -ENOSPC,
-			"the driver's ECC leaves %u spare bytes free for each 4 KiB, and a tag needs %u; format without --ecc driver",
-			room, room_needed(least));
-	if (room < room_needed(least))
-		return fail(
-			err, -ENOSPC,
-			"the spare area has %u bytes for each 4 KiB, and a tag with the part's %u-bit ECC needs %u; use a part with a larger spare area, or --ecc driver on an MTD",
-			room, least, room_needed(least));
-
-	for (l->data_t = most; room_needed(l->data_t) > room;)
-		l->data_t--;
-	for (l->tag_t = MAX_TAG_T; record_bytes(l->data_t, l->tag_t) > room;)
-		l->tag_t--;
-	l->tag_codeword_bytes = record_bytes(0, l->tag_t);
-	l->record_bytes = record_bytes(l->data_t, l->tag_t);
-	return 0;
-}
-
-int layout_init(struct layout *layout, const struct media_info *info,
-		struct error *err)
-{
-	u32 room = UINT32_MAX;
-
 	if (info->page_bytes < MIN_PAGE_BYTES ||
 	    info->page_bytes > MAX_PAGE_BYTES ||
 	    info->page_bytes % MIN_PAGE_BYTES ||
@@ -149,21 +175,60 @@ int layout_init(struct layout *layout, const struct media_info *info,
 			"pages of %u+%u bytes at %u bits per cell are not supported; use a multiple of %u bytes up to %u, and 1 to %u bits",
 			info->page_bytes, info->spare_bytes, info->bits,
 			MIN_PAGE_BYTES, MAX_PAGE_BYTES, MAX_PLANES);
+	return 0;
+}
 
-	for (enum coding c = 0; c < NR_CODINGS; c++) {
-		struct frame_layout f = { 0 };
+/* Two equal rows would accept each other's tags, and mislead a recovery. */
+static bool row_is_in_place(const struct codec_format *format, u32 coding,
+			    u32 cell_bits)
+{
+	struct coding_row row = format->codings[coding];
 
-		if (map_cells(&f, info, c) && size_frame(&f, info))
-			room = min_t(u32, room, f.spare.pitch_bytes);
-		else
-			f = (struct frame_layout){ 0 };
-		layout->codings[c] = f;
-	}
-	if (!layout->codings[CODING_PLAIN].shape.units)
+	if (coding < NR_NAMED_CODINGS)
+		return same_row(row, named_row(coding, cell_bits));
+	for (u32 earlier = 0; earlier < coding; earlier++)
+		if (same_row(row, format->codings[earlier]))
+			return false;
+	return row.levels;
+}
+
+static bool codes_suit(const struct codec_format *format,
+		       const struct media_info *info)
+{
+	return !format->data_t == info->own_ecc &&
+	       format->data_t <= CISTERN_BCH_MAX_T && format->tag_t &&
+	       format->tag_t <= MAX_TAG_T && format->tags == TAGS_IN_SPARE;
+}
+
+int layout_init(struct layout *layout, const struct media_info *info,
+		const struct codec_format *format, struct error *err)
+{
+	int ret = layout_check_pages(info, err);
+
+	if (ret)
+		return ret;
+	if (!codes_suit(format, info) || !format->nr_codings ||
+	    format->nr_codings > MAX_CODINGS)
 		return fail(
 			err, -EINVAL,
-			"a block of %u wordlines of %u bytes does not divide into groups of up to %u 4 KiB units; use larger blocks, or pages whose size is a power of two",
-			info->wordlines, info->bits * info->page_bytes,
-			FRAME_MAX_UNITS);
-	return size_codes(layout, info, room, err);
+			"the drive states codes that do not suit this chip; put it back on the chip that it came from, or format it again");
+	*layout = (struct layout){
+		.format = *format,
+		.tag_codeword_bytes = record_bytes(0, format->tag_t),
+		.record_bytes = record_bytes(format->data_t, format->tag_t),
+	};
+	for (u32 c = 0; c < format->nr_codings; c++) {
+		const struct coding_row *row = &format->codings[c];
+
+		if (!row->bits && c != CODING_PLAIN)
+			continue;
+		if (!row_is_in_place(format, c, info->bits) ||
+		    !layout_row(&layout->codings[c], info, row,
+				layout->record_bytes))
+			return fail(
+				err, -EINVAL,
+				"the drive states a coding, number %u, that this chip cannot hold; put it back on the chip that it came from, or format it again",
+				c);
+	}
+	return 0;
 }

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Where everything lies in a frame, and how strong its codes are. All of it
- * follows from struct media_info, and is part of the on-flash format:
+ * Where everything lies in a frame. All of it follows from struct media_info
+ * and struct codec_format, and is part of the on-flash format:
  * Documentation/codec.md.
  *
- * A frame's wordlines, end to end, offer a data stream and a spare stream. The
- * first holds the units. The second holds a record for each: its tag, the tag's
- * parity, and the parities of its data.
+ * A segment is what one read senses: a wordline, or under CODING_BY_PAGE one of
+ * its pages. A frame's segments, end to end, offer a data stream and a spare
+ * stream. The first holds the units. The second holds a record for each: its
+ * tag, the tag's parity, and the parities of its data.
  */
 #ifndef CODEC_LAYOUT_H
 #define CODEC_LAYOUT_H
@@ -18,47 +19,67 @@
 #define DATA_BCH_M 13
 #define TAG_BYTES 28
 #define TAG_BCH_M 9
+/* A tag is a tenth of a data codeword, so this outlasts the strongest. */
+#define MAX_TAG_T 24
 #define MARKER_COLUMNS 4
 #define MAX_PLANES 4
 
-/* A wordline's data area or spare area, under one coding. */
+/* A segment's data area or spare area, under one coding. */
 struct area {
 	struct striping striping;
 	u32 first_column;
-	u32 stream_bytes; /* in one wordline */
+	u32 stream_bytes; /* in one segment */
 	u32 pitch_bytes;  /* from one unit's part to the next's */
 };
 
 struct frame_layout {
 	struct frame_shape shape;
 	enum media_mode mode;
-	u32 planes;
-	u32 height; /* of a window */
+	u16 levels;
+	u32 segments; /* in a wordline */
+	u32 planes;   /* of a segment */
+	u64 salt;     /* for the scrambler's key */
 	struct area data, spare;
 };
 
 struct layout {
-	u32 data_t; /* 0 where the driver corrects the data */
-	u32 tag_t;
+	struct codec_format format;
 	u32 tag_codeword_bytes; /* the tag with its parity */
 	u32 record_bytes;
-	struct frame_layout codings[NR_CODINGS];
+	struct frame_layout codings[MAX_CODINGS];
 };
 
+/* What a named row holds where it is not empty. */
+struct coding_row named_row(enum coding coding, u32 cell_bits);
+
+u32 record_bytes(u32 data_t, u32 tag_t);
+
+/* Refuses a medium that no format suits. */
+int layout_check_pages(const struct media_info *info, struct error *err);
+
+/* Returns false if such a medium cannot do @row with @record bytes a unit. */
+bool layout_row(struct frame_layout *f, const struct media_info *info,
+		const struct coding_row *row, u32 record);
+
 int layout_init(struct layout *layout, const struct media_info *info,
-		struct error *err);
+		const struct codec_format *format, struct error *err);
+
+static inline u32 frame_segments(const struct frame_layout *f)
+{
+	return f->shape.wordlines * f->segments;
+}
 
 /*
- * Sets @span's offset and bytes to the fewest stripes of a frame's @wordline
+ * Sets @span's offset and bytes to the fewest stripes of a frame's @segment
  * that cover its share of the first @bytes of @unit's part of @area; bytes is 0
  * if it has no share. Returns where in the stream those stripes start.
  */
-static inline u32 area_span(const struct area *area, u32 wordline, u32 unit,
+static inline u32 area_span(const struct area *area, u32 segment, u32 unit,
 			    u32 bytes, struct media_span *span)
 {
 	u32 stripe = stripe_bytes(&area->striping);
 	u32 columns = stripe_columns(&area->striping);
-	u32 origin = wordline * area->stream_bytes;
+	u32 origin = segment * area->stream_bytes;
 	u32 start = max_t(u32, unit * area->pitch_bytes, origin);
 	u32 end = min_t(u32, unit * area->pitch_bytes + bytes,
 			origin + area->stream_bytes);

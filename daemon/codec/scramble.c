@@ -24,10 +24,18 @@ void scrambler_init(struct scrambler *s)
 		s->pad[i] = htole64(splitmix64(&state));
 }
 
-u64 scramble_key(const struct frame_addr *addr, u32 unit)
+u64 scramble_salt(enum coding name, u16 levels)
 {
-	u64 place = (u64)addr->block << 32 | addr->frame << 12 | unit << 8 |
-		    addr->coding << 4 | addr->window;
+	u64 state = levels;
+
+	return (name << 4) + (levels ? splitmix64(&state) : 0);
+}
+
+u64 scramble_key(const struct frame_addr *addr, u32 unit, u64 salt)
+{
+	u64 place = ((u64)addr->block << 32 | addr->frame << 12 | unit << 8 |
+		     addr->window) +
+		    salt;
 
 	return splitmix64(&place);
 }

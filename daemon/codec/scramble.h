@@ -26,8 +26,11 @@ static inline u64 splitmix64(u64 *state)
 
 void scrambler_init(struct scrambler *s);
 
-/* Different for every block, frame, unit, coding and window. */
-u64 scramble_key(const struct frame_addr *addr, u32 unit);
+/* Tells a row by its content: the named row that it thins, and its levels. */
+u64 scramble_salt(enum coding name, u16 levels);
+
+/* Different for every block, frame, unit, window and row's @salt. */
+u64 scramble_key(const struct frame_addr *addr, u32 unit, u64 salt);
 
 /* Copies a unit, scrambling it or back. A NULL @in stands for zeroes. */
 void scramble(const struct scrambler *s, u64 key, void *out, const void *in);

@@ -95,6 +95,33 @@ UNROLLED void get_ring(word *restrict g, const word *low, const word *high,
 	}
 }
 
+/* The ring with chunks of one byte. */
+static void put_ring_bytes(const u8 *stream, const struct media_span *span)
+{
+	for (u32 at = 0; at < span->bytes; at += 2, stream += 3) {
+		word g[3] = { stream[0], stream[1], stream[2] }, low[2],
+		     high[2];
+
+		put_ring(g, low, high, 1);
+		for (u32 i = 0; i < 2; i++) {
+			span->buf[at + i] = low[i];
+			span->buf[span->stride + at + i] = high[i];
+		}
+	}
+}
+
+static void get_ring_bytes(u8 *stream, const struct media_span *span)
+{
+	for (u32 at = 0; at < span->bytes; at += 2, stream += 3) {
+		const u8 *a = span->buf + at, *b = a + span->stride;
+		word low[2] = { a[0], a[1] }, high[2] = { b[0], b[1] }, g[3];
+
+		get_ring(g, low, high, 1);
+		for (u32 i = 0; i < 3; i++)
+			stream[i] = g[i];
+	}
+}
+
 UNROLLED void put(const struct striping *s, const u8 *stream,
 		  const struct media_span *span, size_t bytes)
 {
@@ -142,6 +169,8 @@ void stripe_put(const struct striping *s, const u8 *stream,
 {
 	if (s->chunk_bytes == DATA_CHUNK_BYTES)
 		put(s, stream, span, DATA_CHUNK_BYTES);
+	else if (s->chunk_bytes == 1 && s->map == STRIPE_RING)
+		put_ring_bytes(stream, span);
 	else
 		put(s, stream, span, SPARE_CHUNK_BYTES);
 }
@@ -151,6 +180,8 @@ void stripe_get(const struct striping *s, u8 *stream,
 {
 	if (s->chunk_bytes == DATA_CHUNK_BYTES)
 		get(s, stream, span, DATA_CHUNK_BYTES);
+	else if (s->chunk_bytes == 1 && s->map == STRIPE_RING)
+		get_ring_bytes(stream, span);
 	else
 		get(s, stream, span, SPARE_CHUNK_BYTES);
 }

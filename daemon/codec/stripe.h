@@ -19,7 +19,7 @@ enum stripe_map {
 
 struct striping {
 	enum stripe_map map;
-	u32 chunk_bytes; /* one of the two above, unless there is one chunk */
+	u32 chunk_bytes; /* as above; or 1, on the ring or for one chunk */
 	u32 chunks;	 /* per stripe */
 };
 

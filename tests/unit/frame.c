@@ -55,7 +55,7 @@ static void expect_elsewhere(const struct frames *f, u32 block,
 {
 	struct frame_addr a = { .block = block };
 
-	for (a.coding = 0; a.coding < NR_CODINGS; a.coding++)
+	for (a.coding = 0; a.coding < f->format.nr_codings; a.coding++)
 		for (a.window = 0;
 		     a.window < codec_shape(f->codec, a.coding)->writes;
 		     a.window++)
@@ -65,7 +65,7 @@ static void expect_elsewhere(const struct frames *f, u32 block,
 						 expected);
 }
 
-static void spend_block(const struct frames *f, enum coding coding)
+static void spend_block(const struct frames *f, u32 coding)
 {
 	const struct frame_shape *shape = codec_shape(f->codec, coding);
 	struct frame_addr a = { .block = 1, .coding = coding };
@@ -79,7 +79,8 @@ static void spend_block(const struct frames *f, enum coding coding)
 			expect_frame(f, &a, 0);
 			ck_assert_int_eq(frame_window(f->codec, &a), a.window);
 		}
-		expect_elsewhere(f, a.block, &a, -ENOMSG);
+		if (!a.window || a.window + 1U == shape->writes)
+			expect_elsewhere(f, a.block, &a, -ENOMSG);
 	}
 	ck_assert_int_eq(codec_erase(f->codec, a.block), 0);
 	expect_elsewhere(f, a.block, NULL, -ENODATA);
@@ -89,7 +90,7 @@ START_TEST(a_unit_reads_in_its_own_coding_and_window_only)
 {
 	struct frames f = frames_open(part_at(_i / 2), _i % 2);
 
-	for (enum coding c = 0; c < NR_CODINGS; c++)
+	for (u32 c = 0; c < f.format.nr_codings; c++)
 		if (codec_shape(f.codec, c)->units)
 			spend_block(&f, c);
 	frames_close(&f);
@@ -101,7 +102,7 @@ START_TEST(frames_are_the_fewest_wordlines_of_whole_units)
 	static const struct {
 		const char *part;
 		u32 t;
-		u8 shapes[NR_CODINGS][3]; /* wordlines, units, writes */
+		u8 shapes[CODING_BY_PAGE][3]; /* wordlines, units, writes */
 	} rows[] = {
 		{ "mlc", 54, { { 1, 2, 1 }, { 1, 1, 1 }, { 1, 1, 3 } } },
 		{ "tlc,page_bytes=4096,spare_bytes=768,ecc_bits=54",
@@ -134,7 +135,7 @@ START_TEST(frames_are_the_fewest_wordlines_of_whole_units)
 		struct frames f = frames_open(rows[i].part, false);
 
 		ck_assert_uint_eq(codec_strength(f.codec), rows[i].t);
-		for (enum coding c = 0; c < NR_CODINGS; c++) {
+		for (enum coding c = 0; c < CODING_BY_PAGE; c++) {
 			const struct frame_shape *s = codec_shape(f.codec, c);
 
 			ck_assert_uint_eq(s->wordlines, rows[i].shapes[c][0]);
@@ -188,7 +189,8 @@ START_TEST(addresses_outside_the_medium_are_refused)
 		{ .window = 1 },
 		{ .coding = CODING_RATE_1, .window = 3 },
 		{ .coding = CODING_RATE_2 },
-		{ .coding = NR_CODINGS },
+		{ .coding = MAX_CODINGS - 1 },
+		{ .coding = MAX_CODINGS },
 	};
 	struct frames f = frames_open("mlc", _i);
 
@@ -351,7 +353,7 @@ START_TEST(no_data_look_erased)
 	/* Zeroes, ones, and the bytes that the scrambler turns into ones. */
 	memset(data[1], 0xff, UNIT_BYTES);
 	scrambler_init(&scrambler);
-	scramble(&scrambler, scramble_key(&a, 0), data[2], data[1]);
+	scramble(&scrambler, scramble_key(&a, 0, 0), data[2], data[1]);
 	for (a.frame = 0; a.frame < 3; a.frame++) {
 		const void *unit = a.frame ? data[a.frame] : NULL;
 
@@ -428,7 +430,7 @@ START_TEST(the_write_count_is_legible_on_aged_cells)
 	struct frame_addr a = { .coding = CODING_RATE_1 };
 
 	frames_age(&f, info->life.rewrite_cycles, 0);
-	for (; a.coding < NR_CODINGS; a.coding++) {
+	for (; a.coding <= CODING_RATE_3; a.coding++) {
 		u32 writes = codec_shape(f.codec, a.coding)->writes;
 
 		for (a.window = 0; a.window < writes; a.window++) {

@@ -30,8 +30,10 @@ struct frames frames_open(const char *part, bool dry)
 	struct frames f = { .media = frames_media(part, dry) };
 	struct error err;
 
-	ck_assert_msg(!codec_create(f.media, &f.codec, &err), "%s: %s", part,
-		      err.text);
+	ck_assert_msg(
+		!codec_format_2(&f.media->info, &f.format, &err) &&
+			!codec_create_as(f.media, &f.format, &f.codec, &err),
+		"%s: %s", part, err.text);
 	return f;
 }
 
@@ -44,7 +46,8 @@ void frames_close(struct frames *f)
 void frames_content(const struct frame_addr *addr, u32 unit, struct tag *tag,
 		    u8 *data)
 {
-	u64 seed = ~scramble_key(addr, unit);
+	u64 seed = ~scramble_key(addr, unit,
+				 addr->coding * 0x10000000000000ULL);
 
 	tag->seq = splitmix64(&seed) >> 16;
 	tag->drive = splitmix64(&seed);

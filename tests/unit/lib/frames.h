@@ -11,6 +11,7 @@
 struct frames {
 	struct media *media;
 	struct codec *codec;
+	struct codec_format format;
 };
 
 /* One die of FRAMES_BLOCKS good blocks of @part, with no codec on it yet. */
