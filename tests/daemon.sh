@@ -61,6 +61,12 @@ nbd_io() {
 	qemu-io -f raw -t writeback "${words[@]}" "$URI"
 }
 
+# stash_of IMAGE: the file in which its daemon keeps unflushed writes.
+stash_of() {
+	printf '/dev/shm/cistern-%s-%x-%s' "$(stat -c %D "$1")" \
+		"$(stat -c %i "$1")" "$EUID"
+}
+
 # noise FILE BYTES
 noise() {
 	head -c "$2" /dev/urandom >"$1"

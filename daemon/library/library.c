@@ -3,6 +3,7 @@
  * <cistern/drive.h>. Images and the user's flash differ only in how the medium
  * is opened. No internal type crosses this file, so they stay free to change.
  */
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -11,6 +12,7 @@
 #include "media/image.h"
 #include "media/part_file.h"
 #include "util/identity.h"
+#include "util/standard_fds.h"
 
 struct cistern_drive {
 	struct drive drive;
@@ -29,18 +31,40 @@ static int tell(int ret, const struct error *err, struct cistern_error *error)
 	return ret;
 }
 
+/* Held from reserving to releasing, which other threads must not interleave. */
+static pthread_mutex_t opening = PTHREAD_MUTEX_INITIALIZER;
+
+/* Until end_opening(), no file that we open gets descriptor 0, 1 or 2. */
+static unsigned int begin_opening(void)
+{
+	pthread_mutex_lock(&opening);
+	return standard_fds_reserve();
+}
+
+static void end_opening(unsigned int filled)
+{
+	standard_fds_release(filled);
+	pthread_mutex_unlock(&opening);
+}
+
 static int open_place(struct place place, unsigned int flags,
 		      unsigned int known, struct media **media,
 		      struct error *err)
 {
+	unsigned int filled;
+	int ret;
+
 	if (flags & ~known)
 		return fail(err, -EINVAL,
 			    "flags %#x mean nothing here; leave them out",
 			    flags & ~known);
 	if (place.flash)
 		return callbacks_open(place.flash, media, err);
-	return image_open(place.path, flags & CISTERN_OPEN_READ_ONLY, media,
-			  err);
+	filled = begin_opening();
+	ret = image_open(place.path, flags & CISTERN_OPEN_READ_ONLY, media,
+			 err);
+	end_opening(filled);
+	return ret;
 }
 
 static int format(struct place place, u64 capacity_bytes, const char *rewrite,
@@ -100,6 +124,7 @@ free_drive:
 int cistern_image_create(const char *path, const char *part, uint64_t raw_bytes,
 			 uint64_t seed, struct cistern_error *error)
 {
+	unsigned int filled = begin_opening();
 	struct part loaded;
 	struct error err;
 	u32 blocks;
@@ -109,6 +134,7 @@ int cistern_image_create(const char *path, const char *part, uint64_t raw_bytes,
 		ret = part_fit(&loaded, raw_bytes, &blocks, &err);
 	if (!ret)
 		ret = image_create(path, &loaded, blocks, seed, &err);
+	end_opening(filled);
 	return tell(ret, &err, error);
 }
 

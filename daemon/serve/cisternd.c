@@ -8,6 +8,7 @@
 #include "serve/notify.h"
 #include "serve/serve.h"
 #include "serve/version.h"
+#include "util/standard_fds.h"
 
 #define EXIT_USAGE 2
 #define OPERAND 1 /* as getopt_long() returns it */
@@ -24,6 +25,9 @@ static const char help[] =
 	"Options:\n"
 	"  --nbd SOCKET            serve NBD on a Unix socket, in place of ublk; needs\n"
 	"                          no root and no module\n"
+	"  --cache SIZE            hold up to SIZE of writes in a volatile cache, of which\n"
+	"                          a power cut keeps a random part (default: 0)\n"
+	"  --read-only             refuse writes, and leave TARGET unchanged\n"
 	"  --timing off|real       real holds each request for as long as the chip would\n"
 	"                          take (default: off)\n"
 	"  --name NAME             ublk: the drive's name for udev (default: the file\n"
@@ -56,6 +60,16 @@ static u32 parse_takeover(const char *text)
 	return seconds;
 }
 
+static u64 parse_cache(const char *text)
+{
+	struct error err;
+	u64 bytes;
+
+	if (cache_parse_size(text, &bytes, &err))
+		usage("--cache", err.text);
+	return bytes;
+}
+
 static void apply_option(struct serve_options *options, int key,
 			 const char *word, const char *value)
 {
@@ -69,6 +83,12 @@ static void apply_option(struct serve_options *options, int key,
 	case 's':
 		options->socket = value;
 		break;
+	case 'c':
+		options->ssd.cache_bytes = parse_cache(value);
+		break;
+	case 'r':
+		options->ssd.read_only = true;
+		break;
 	case 'n':
 		options->name = value;
 		break;
@@ -76,8 +96,8 @@ static void apply_option(struct serve_options *options, int key,
 		options->takeover_s = parse_takeover(value);
 		break;
 	case 't':
-		options->real_timing = !strcasecmp(value, "real");
-		if (!options->real_timing && strcasecmp(value, "off") != 0)
+		options->ssd.real_timing = !strcasecmp(value, "real");
+		if (!options->ssd.real_timing && strcasecmp(value, "off") != 0)
 			usage("--timing", "choose off or real");
 		break;
 	case OPERAND:
@@ -96,6 +116,8 @@ static void parse(int argc, char **argv, struct serve_options *options)
 {
 	static const struct option table[] = {
 		{ "nbd", required_argument, NULL, 's' },
+		{ "cache", required_argument, NULL, 'c' },
+		{ "read-only", no_argument, NULL, 'r' },
 		{ "timing", required_argument, NULL, 't' },
 		{ "name", required_argument, NULL, 'n' },
 		{ "takeover", required_argument, NULL, 'k' },
@@ -103,7 +125,7 @@ static void parse(int argc, char **argv, struct serve_options *options)
 		{ "version", no_argument, NULL, 'v' },
 		{ 0 },
 	};
-	bool ublk_only = false;
+	bool given[UCHAR_MAX + 1] = { false };
 
 	for (;;) {
 		const char *word = argv[optind];
@@ -113,15 +135,21 @@ static void parse(int argc, char **argv, struct serve_options *options)
 			break;
 		if (optarg && !*optarg && key != OPERAND)
 			usage(word, "needs a value");
-		ublk_only |= key == 'n' || key == 'k';
+		if (given[key] && optarg && key != OPERAND)
+			usage(word,
+			      "given twice, but takes one value; drop one");
+		given[key] = true;
 		apply_option(options, key, word, optarg ?: "");
 	}
 	for (; optind < argc; optind++)
 		apply_option(options, OPERAND, argv[optind], argv[optind]);
 	if (!options->path)
 		usage("TARGET", "missing; name an image file or /dev/mtdN");
-	if (options->socket && ublk_only)
+	if (options->socket && (given['n'] || given['k']))
 		usage("--nbd", "--name and --takeover are for ublk alone");
+	if (options->ssd.read_only && options->ssd.cache_bytes)
+		usage("--cache",
+		      "a read-only drive has no writes to hold; leave it out");
 	if (!options->name)
 		options->name = basename(options->path);
 }
@@ -134,11 +162,11 @@ static int serve(struct serve_options *options, struct error *err)
 		return fail(err, signal_fd,
 			    "%s; close some files and try again",
 			    strerror(-signal_fd));
-	ret = target_find(options->path, &options->target, err);
+	ret = target_find(options->path, &options->ssd.target, err);
 	if (ret)
 		return ret;
 	/* Otherwise a sleep may run 50 us over: as long as a page read. */
-	if (options->real_timing)
+	if (options->ssd.real_timing)
 		prctl(PR_SET_TIMERSLACK, 1);
 	return options->socket ? serve_nbd(options, err)
 			       : serve_ublk(options, signal_fd, err);
@@ -149,6 +177,7 @@ int main(int argc, char **argv)
 	struct serve_options options = { .takeover_s = DEFAULT_TAKEOVER_S };
 	struct error err;
 
+	standard_fds_reserve();
 	parse(argc, argv, &options);
 	if (!serve(&options, &err))
 		return EXIT_SUCCESS;

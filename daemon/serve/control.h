@@ -18,7 +18,18 @@ struct control_status {
 	bool real_timing;
 	/* With real timing: the requests so far, and their modelled time. */
 	u64 timed_requests, modelled_ns;
+	bool read_only;
+	/* Writes, discards and flushes since the daemon started. */
+	u64 write_requests;
+	u64 cache_bytes, dirty_bytes; /* the volatile cache, and its contents */
 	char endpoint[CONTROL_ENDPOINT_BYTES]; /* its device or socket */
+};
+
+/* A power cut at a point in the host's requests. */
+struct power_cut {
+	u64 after_writes; /* during this write request from now; 0 for now */
+	u64 seed;	  /* chooses which unflushed units survive */
+	u8 tear;	  /* enum cistern_tear, for the program under way */
 };
 
 struct control;
@@ -30,6 +41,16 @@ struct control;
 int control_connect(const char *target, struct control **control,
 		    struct error *err);
 void control_close(struct control *control);
+
+/* Explains a daemon's refusal, and returns @code. */
+int control_refused(int code, struct error *err);
+
+/* For poll(): readable once the drive has lost power or its daemon stops. */
+int control_fd(const struct control *control);
+
+/* Cuts the power, or arms a cut in place of any earlier one. */
+int control_cut(struct control *control, const struct power_cut *cut,
+		struct error *err);
 
 int control_status(struct control *control, struct control_status *status,
 		   struct error *err);

@@ -102,16 +102,19 @@ static int hear_greeting(int fd, struct error *err)
 	ret = unix_receive(fd, &greeting, sizeof(greeting));
 	if (ret)
 		return lost(ret, err);
+	greeting.version[sizeof(greeting.version) - 1] = '\0';
 	if (greeting.result)
 		return fail(
 			err, -EACCES,
 			"another user's daemon serves it; run this as that user or as root");
 	if (greeting.message_bytes != sizeof(struct control_message) ||
-	    strncmp(greeting.version, CISTERN_VERSION,
-		    sizeof(greeting.version)) != 0)
+	    strcmp(greeting.version, CISTERN_VERSION) != 0)
 		return fail(
 			err, -EPROTO,
-			"another version of cisternd serves it; restart the daemon");
+			"another version of cisternd serves it (%.*s, and this is " CISTERN_VERSION
+			"); restart the daemon, or use the cistern that was built with it",
+			(int)strspn(greeting.version, "0123456789."),
+			greeting.version);
 	/* Living through a year takes as long as it takes. */
 	return unix_set_timeout(fd, 0);
 }
@@ -139,6 +142,17 @@ void control_close(struct control *control)
 	free(control);
 }
 
+int control_refused(int code, struct error *err)
+{
+	if (code == -EROFS)
+		return fail(
+			err, code,
+			"its daemon serves it read-only; restart that without --read-only");
+	return fail(err, code,
+		    "its daemon refused the request (%s); check the arguments",
+		    strerror(-code));
+}
+
 static int call(struct control *control, enum control_op op, struct error *err)
 {
 	struct control_message *message = &control->message;
@@ -149,12 +163,19 @@ static int call(struct control *control, enum control_op op, struct error *err)
 		      ?: unix_receive(control->fd, message, sizeof(*message));
 	if (ret)
 		return lost(ret, err);
-	if (message->result < 0)
-		return fail(
-			err, message->result,
-			"its daemon refused the request (%s); check the arguments",
-			strerror(-message->result));
-	return 0;
+	return message->result < 0 ? control_refused(message->result, err) : 0;
+}
+
+int control_fd(const struct control *control)
+{
+	return control->fd;
+}
+
+int control_cut(struct control *control, const struct power_cut *cut,
+		struct error *err)
+{
+	control->message.cut = *cut;
+	return call(control, CONTROL_CUT, err);
 }
 
 int control_status(struct control *control, struct control_status *status,

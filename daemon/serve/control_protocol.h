@@ -18,6 +18,7 @@
 
 #define CONTROL_BLOCKS 256
 
+/* The same in every version, so that any two can tell each other apart. */
 struct control_greeting {
 	s32 result; /* 0, or -EACCES */
 	u32 message_bytes;
@@ -29,6 +30,7 @@ enum control_op {
 	CONTROL_BLOCK_STATS,
 	CONTROL_LOCATE,
 	CONTROL_CHIP,
+	CONTROL_CUT,
 };
 
 struct control_message {
@@ -37,6 +39,7 @@ struct control_message {
 	u32 ioctl; /* CONTROL_CHIP */
 	union {
 		struct control_status status;
+		struct power_cut cut;
 		struct {
 			u32 first, count;
 			struct ftl_block_stats stats[CONTROL_BLOCKS];

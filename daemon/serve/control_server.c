@@ -156,9 +156,21 @@ static int answer_blocks(struct ftl *ftl, u32 blocks,
 	return 0;
 }
 
-int control_answer(struct ftl *ftl, struct media *media,
-		   struct control_message *message)
+bool control_changes_chip(const struct control_message *message)
 {
+	return message->op == CONTROL_CUT ||
+	       (message->op == CONTROL_CHIP &&
+		(message->ioctl == CISTERN_IOC_AGE ||
+		 message->ioctl == CISTERN_IOC_FAULT));
+}
+
+int control_answer(struct ssd *ssd, struct control_message *message)
+{
+	struct media *media = ssd->drive.media;
+	struct ftl *ftl = ssd->drive.ftl;
+
+	if (ssd->options.read_only && control_changes_chip(message))
+		return -EROFS;
 	switch (message->op) {
 	case CONTROL_BLOCK_STATS:
 		return answer_blocks(ftl, media->info.blocks, message);
@@ -166,9 +178,11 @@ int control_answer(struct ftl *ftl, struct media *media,
 		if (message->locate.offset >= ftl_capacity_bytes(ftl))
 			return -EINVAL;
 		/* If this fails, the unit is simply not found on flash. */
-		ftl_flush(ftl);
+		cache_flush_range(ssd->cache, message->locate.offset, 1);
 		return ftl_locate(ftl, message->locate.offset,
 				  &message->locate.place);
+	case CONTROL_CUT:
+		return ssd_cut_power(ssd, &message->cut);
 	case CONTROL_CHIP:
 		return answer_chip(ftl, chip_media_of(media), message);
 	default:

@@ -4,7 +4,7 @@
 #define SERVE_CONTROL_SERVER_H
 
 #include "serve/control_protocol.h"
-#include "util/identity.h"
+#include "serve/ssd.h"
 
 /* Returns the listening descriptor, or a negative errno. */
 int control_listen(const struct identity *target);
@@ -18,7 +18,9 @@ void control_serve(int listen_fd, int stop_fd,
 		   void *arg);
 
 /* Answers any message but CONTROL_STATUS. The caller holds the drive's lock. */
-int control_answer(struct ftl *ftl, struct media *media,
-		   struct control_message *message);
+int control_answer(struct ssd *ssd, struct control_message *message);
+
+/* Whether a message asks for a change to the chip. */
+bool control_changes_chip(const struct control_message *message);
 
 #endif

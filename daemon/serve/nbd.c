@@ -86,19 +86,18 @@ static int exec_nbdkit(const struct serve_options *options, char *path,
 		 * A thread waits out each request's modelled time. Without
 		 * that, one is at the socket while the other is at the drive.
 		 */
-		options->real_timing ? "--threads=128" : "--threads=2",
+		options->ssd.real_timing ? "--threads=128" : "--threads=2",
 		"--unix",
 		path,
 		find_plugin(plugin),
 		found,
-		options->real_timing ? "timing=real" : "timing=off",
 		own,
 		NULL,
 	};
 	/* The plugin cannot link libmtd, so it inherits what we found. */
 	int fd = memfd_create("cistern-target", 0);
 
-	if (fd < 0 || write(fd, &options->target, sizeof(options->target)) < 0)
+	if (fd < 0 || write(fd, &options->ssd, sizeof(options->ssd)) < 0)
 		return fail(err, -errno, "%s; free some memory and try again",
 			    strerror(errno));
 	snprintf(found, sizeof(found), "found=%d", fd);

@@ -2,8 +2,8 @@
 /*
  * The nbdkit plugin. It works in any nbdkit, under any filter.
  *
- * Two parameters are for cisternd alone. found=FD holds a struct target, which
- * is the only way to name an MTD. With daemon=SOCKET the plugin decides when
+ * Two parameters are for cisternd alone. found=FD holds its ssd_options, which
+ * are the only way to name an MTD. With daemon=SOCKET the plugin decides when
  * the process ends: nbdkit alone would wait for every client to hang up, and
  * would exit with 0 after a power cut.
  */
@@ -21,14 +21,14 @@
 #include "serve/notify.h"
 #include "serve/service.h"
 #include "serve/version.h"
+#include "util/standard_fds.h"
 
 /* How long clients get to hear their errors once the medium has failed. */
 #define FAREWELL_NS CLOCK_S
-#define FAREWELL_POLL_NS (10 * CLOCK_MS)
+#define FAREWELL_POLL_MS 10
 
-static struct target target;
+static struct ssd_options options;
 static const char *own_socket;
-static bool real_timing;
 static struct service *service;
 static int stop_fd, out_fd;
 static atomic_uint clients;
@@ -36,20 +36,20 @@ static atomic_uint clients;
 static int report(const struct error *err)
 {
 	if (own_socket)
-		notify_log(target.path, "%s", err->text);
+		notify_log(options.target.path, "%s", err->text);
 	else
-		nbdkit_error("%s: %s", target.path, err->text);
+		nbdkit_error("%s: %s", options.target.path, err->text);
 	return -1;
 }
 
-static int inherit_target(const char *value)
+static int inherit_options(const char *value)
 {
 	int fd;
 
 	if (nbdkit_parse_int("found", value, &fd))
 		return -1;
-	if (lseek(fd, 0, SEEK_END) != sizeof(target) ||
-	    pread(fd, &target, sizeof(target), 0) != sizeof(target)) {
+	if (lseek(fd, 0, SEEK_END) != sizeof(options) ||
+	    pread(fd, &options, sizeof(options), 0) != sizeof(options)) {
 		nbdkit_error(
 			"cisternd and this plugin are different versions; install them together");
 		return -1;
@@ -57,45 +57,93 @@ static int inherit_target(const char *value)
 	return close(fd);
 }
 
+static void cistern_load(void)
+{
+	standard_fds_reserve();
+}
+
+static bool is_repeated(const char *key)
+{
+	static const char *const keys[] = { "file", "timing", "cache" };
+	static bool given[ARRAY_SIZE(keys)];
+
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
+		if (strcmp(key, keys[i]) != 0)
+			continue;
+		if (given[i])
+			return true;
+		given[i] = true;
+	}
+	return false;
+}
+
 static int cistern_config(const char *key, const char *value)
 {
+	struct error err;
+	int ret = 0;
+
 	if (!strcmp(key, "found"))
-		return inherit_target(value);
-	if (!strcmp(key, "file")) {
-		snprintf(target.path, sizeof(target.path), "%s", value);
+		return inherit_options(value);
+	if (is_repeated(key)) {
+		ret = fail(&err, -EINVAL,
+			   "given twice, but takes one value; drop one");
+	} else if (!strcmp(key, "file")) {
+		snprintf(options.target.path, sizeof(options.target.path), "%s",
+			 value);
 	} else if (!strcmp(key, "daemon")) {
 		own_socket = nbdkit_strdup_intern(value);
 		/* nbdkit is about to replace it with /dev/null. */
 		out_fd = dup(STDOUT_FILENO);
 	} else if (!strcmp(key, "timing") &&
 		   (!strcmp(value, "real") || !strcmp(value, "off"))) {
-		real_timing = !strcmp(value, "real");
+		options.real_timing = !strcmp(value, "real");
+	} else if (!strcmp(key, "cache")) {
+		ret = cache_parse_size(value, &options.cache_bytes, &err);
 	} else {
-		nbdkit_error(
-			"%s=%s: unknown; give file=IMAGE or timing=off|real",
-			key, value);
-		return -1;
+		ret = fail(
+			&err, -EINVAL,
+			"unknown; give file=IMAGE, timing=off|real or cache=SIZE");
 	}
-	return 0;
+	if (ret)
+		nbdkit_error("%s=%s: %s", key, value, err.text);
+	return ret ? -1 : 0;
 }
 
 static int cistern_config_complete(void)
 {
-	if (target.path[0])
+	if (options.target.path[0])
 		return 0;
 	nbdkit_error("file=IMAGE is missing; name a formatted image");
 	return -1;
 }
 
-static int cistern_get_ready(void)
+static int open_service(void)
 {
 	struct error err;
 
-	if (service_open(&target, real_timing, &service, &err))
+	/* nbdkit reveals -r, or a filter such as cow, only with each client. */
+	if (own_socket ? service_open(&options, &service, &err)
+		       : service_open_undecided(&options, &service, &err))
 		return report(&err);
 	/* A ublk device left by a killed daemon will miss what we write. */
-	if (service_stash(service))
-		*service_stash(service)->owner = 0;
+	service_disown(service);
+	return 0;
+}
+
+/*
+ * A refusal must come before nbdkit forks, to be heard. But the parent of
+ * "nbdkit --run" would keep the image's lock, so the lasting opening comes
+ * after.
+ */
+static int cistern_get_ready(void)
+{
+	if (open_service())
+		return -1;
+	if (!own_socket) {
+		service_stop(service, NULL);
+		service_free(service);
+		service = NULL;
+	}
 	return 0;
 }
 
@@ -113,15 +161,18 @@ static void *wait_for_end(void *arg)
 		{ .fd = stop_fd, .events = POLLIN },
 	};
 	u64 deadline_ns;
+	int status;
 
 	(void)arg;
 	while (poll(events, ARRAY_SIZE(events), -1) < 0 && errno == EINTR)
 		;
 	unlink(own_socket);
+	status = stop() ? EXIT_FAILURE : EXIT_SUCCESS;
 	deadline_ns = clock_now_ns() + FAREWELL_NS;
-	while (events[0].revents && clients && clock_now_ns() < deadline_ns)
-		clock_sleep_until(clock_now_ns() + FAREWELL_POLL_NS);
-	_exit(stop() ? EXIT_FAILURE : EXIT_SUCCESS);
+	while (clients && clock_now_ns() < deadline_ns &&
+	       poll(&events[1], 1, FAREWELL_POLL_MS) <= 0)
+		;
+	_exit(status);
 }
 
 static int run_as_daemon(struct error *err)
@@ -148,10 +199,11 @@ static int run_as_daemon(struct error *err)
 static int cistern_after_fork(void)
 {
 	struct error err;
-	int ret = own_socket ? run_as_daemon(&err)
-			     : service_start(service, "nbdkit", &err);
 
-	if (!ret)
+	if (!service && open_service())
+		return -1;
+	if (!(own_socket ? run_as_daemon(&err)
+			 : service_start(service, "nbdkit", &err)))
 		return 0;
 	service_stop(service, NULL);
 	return report(&err);
@@ -159,12 +211,18 @@ static int cistern_after_fork(void)
 
 static void cistern_cleanup(void)
 {
-	stop();
+	if (service)
+		stop();
 }
 
 static void *cistern_open(int readonly)
 {
-	(void)readonly;
+	struct error err;
+
+	if (!readonly && service_make_writable(service, &err)) {
+		report(&err);
+		return NULL;
+	}
 	clients++;
 	return NBDKIT_HANDLE_NOT_NEEDED;
 }
@@ -226,7 +284,7 @@ static int submit(enum request_op op, void *buf, u32 bytes, u64 offset,
 	if (!ret)
 		return 0;
 	/* nbdkit would send most other numbers as EINVAL. */
-	nbdkit_set_error(ret == -EROFS ? EROFS : EIO);
+	nbdkit_set_error(ret == -EROFS || ret == -ENOSPC ? -ret : EIO);
 	return -1;
 }
 
@@ -261,10 +319,12 @@ static struct nbdkit_plugin plugin = {
 	.name = "cistern",
 	.longname = "Cistern NAND flash drive",
 	.version = CISTERN_VERSION,
+	.load = cistern_load,
 	.config = cistern_config,
 	.config_complete = cistern_config_complete,
 	.config_help = "file=IMAGE       (required) A formatted image.\n"
-		       "timing=off|real  Take as long as the chip would.",
+		       "timing=off|real  Take as long as the chip would.\n"
+		       "cache=SIZE       Hold writes in a volatile cache.",
 	.magic_config_key = "file",
 	.get_ready = cistern_get_ready,
 	.after_fork = cistern_after_fork,

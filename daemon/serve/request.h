@@ -3,7 +3,7 @@
 #ifndef SERVE_REQUEST_H
 #define SERVE_REQUEST_H
 
-#include "ftl/ftl.h"
+#include "serve/cache.h"
 
 enum request_op {
 	REQUEST_READ,
@@ -22,6 +22,6 @@ struct request {
 };
 
 /* Returns 0 or a negative errno, as ftl_read() and ftl_write() do. */
-int request_run(struct ftl *ftl, const struct request *request);
+int request_run(struct cache *cache, const struct request *request);
 
 #endif

@@ -3,12 +3,11 @@
 #ifndef SERVE_SERVE_H
 #define SERVE_SERVE_H
 
-#include "media/target.h"
+#include "serve/ssd.h"
 
 struct serve_options {
 	const char *path;
-	struct target target;
-	bool real_timing;
+	struct ssd_options ssd;
 	const char *socket; /* NBD */
 	const char *name;   /* ublk: for udev */
 	u32 takeover_s;	    /* ublk: how long I/O waits for a successor */

@@ -18,7 +18,6 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "drive/target_drive.h"
 #include "serve/clock.h"
 #include "serve/control_server.h"
 #include "serve/notify.h"
@@ -29,7 +28,9 @@
 
 struct service {
 	pthread_mutex_t lock;
-	struct drive drive; /* its ftl is NULL once stopped */
+	struct ssd ssd;
+	bool undecided; /* read-only until somebody asks to write */
+	u64 noticed_ns; /* when we last looked for wear added behind our back */
 	enum ftl_health health;
 	atomic_uint arrivals;
 
@@ -38,9 +39,6 @@ struct service {
 	u64 written_ns; /* when every program so far is complete */
 	u64 timed_requests, modelled_ns;
 
-	const struct target *target;
-	struct identity identity;
-	struct stash stash;
 	u64 capacity_bytes;
 	char endpoint[CONTROL_ENDPOINT_BYTES];
 	int failure_fd, stop_fd, listen_fd;
@@ -51,15 +49,15 @@ struct service {
 static void begin_work(struct service *s)
 {
 	pthread_mutex_lock(&s->lock);
-	if (s->real_timing && s->drive.ftl) {
-		s->drive.media->start_ns = clock_now_ns() + s->skew_ns;
-		s->drive.media->done_ns = s->drive.media->start_ns;
+	if (s->real_timing && s->ssd.drive.ftl) {
+		s->ssd.drive.media->start_ns = clock_now_ns() + s->skew_ns;
+		s->ssd.drive.media->done_ns = s->ssd.drive.media->start_ns;
 	}
 }
 
 static void watch_health(struct service *s)
 {
-	enum ftl_health health = ftl_health(s->drive.ftl);
+	enum ftl_health health = ssd_health(&s->ssd);
 
 	if (health == s->health)
 		return;
@@ -68,7 +66,7 @@ static void watch_health(struct service *s)
 		eventfd_write(s->failure_fd, 1);
 	else
 		notify_log(
-			s->target->path,
+			s->ssd.options.target.path,
 			"the drive is %s and now read-only; copy its data to another",
 			health == FTL_WORN_OUT ? "worn out"
 					       : "out of spare blocks");
@@ -79,10 +77,10 @@ static u64 end_work(struct service *s)
 {
 	u64 due_ns = 0;
 
-	if (s->drive.ftl) {
+	if (s->ssd.drive.ftl) {
 		watch_health(s);
 		if (s->real_timing)
-			due_ns = s->drive.media->done_ns - s->skew_ns;
+			due_ns = s->ssd.drive.media->done_ns - s->skew_ns;
 	}
 	pthread_mutex_unlock(&s->lock);
 	return due_ns;
@@ -90,7 +88,7 @@ static u64 end_work(struct service *s)
 
 static void time_request(struct service *s, const struct request *request)
 {
-	struct media *media = s->drive.media;
+	struct media *media = s->ssd.drive.media;
 
 	/* A flush also waits for programs that earlier writes began. */
 	if (request->op != REQUEST_READ)
@@ -103,15 +101,13 @@ static void time_request(struct service *s, const struct request *request)
 
 int service_request(struct service *s, struct request *request)
 {
-	int ret = -EIO;
+	int ret;
 
 	s->arrivals++;
 	begin_work(s);
-	if (s->drive.ftl) {
-		ret = request_run(s->drive.ftl, request);
-		if (s->real_timing)
-			time_request(s, request);
-	}
+	ret = ssd_request(&s->ssd, request);
+	if (s->real_timing && s->ssd.drive.ftl)
+		time_request(s, request);
 	request->due_ns = end_work(s);
 	return ret;
 }
@@ -127,11 +123,24 @@ static bool pause_until(const struct service *s, u64 due_ns)
 	return ppoll(&stop, 1, &wait, NULL) <= 0;
 }
 
+/* Returns true if there is more to do. */
+static bool background_step(struct service *s, u64 now_ns, bool long_idle)
+{
+	if (now_ns - s->noticed_ns >= TICK_NS) {
+		drive_notice_ageing(&s->ssd.drive);
+		s->noticed_ns = now_ns;
+	}
+	if (ftl_background(s->ssd.drive.ftl) > 0)
+		return true;
+	if (long_idle)
+		ftl_settle(s->ssd.drive.ftl);
+	return false;
+}
+
 static void *background_thread(void *arg)
 {
 	struct service *s = arg;
-	u64 wake_ns = 0, stepped_ns = 0, noticed_ns = 0,
-	    busy_ns = clock_now_ns();
+	u64 wake_ns = 0, stepped_ns = 0, busy_ns = clock_now_ns();
 	u32 seen = 0;
 
 	while (pause_until(s, wake_ns)) {
@@ -147,13 +156,8 @@ static void *background_thread(void *arg)
 			continue;
 		stepped_ns = now_ns;
 		begin_work(s);
-		if (now_ns - noticed_ns >= TICK_NS) {
-			drive_notice_ageing(&s->drive);
-			noticed_ns = now_ns;
-		}
-		more = ftl_background(s->drive.ftl) > 0;
-		if (!more && now_ns - busy_ns >= TICK_NS)
-			ftl_settle(s->drive.ftl);
+		more = ssd_health(&s->ssd) != FTL_MEDIA_FAILED &&
+		       background_step(s, now_ns, now_ns - busy_ns >= TICK_NS);
 		due_ns = end_work(s);
 		if (!busy)
 			wake_ns = more ? due_ns : now_ns + TICK_NS / 4;
@@ -164,14 +168,18 @@ static void *background_thread(void *arg)
 static void describe(const struct service *s, struct control_status *status)
 {
 	*status = (struct control_status){
-		.info = s->drive.media->info,
+		.info = s->ssd.drive.media->info,
 		.pid = getpid(),
 		.real_timing = s->real_timing,
 		.timed_requests = s->timed_requests,
 		.modelled_ns = s->modelled_ns,
+		.read_only = s->ssd.options.read_only,
+		.write_requests = s->ssd.write_requests,
+		.cache_bytes = s->ssd.options.cache_bytes,
+		.dirty_bytes = cache_dirty_bytes(s->ssd.cache),
 	};
 	memcpy(status->endpoint, s->endpoint, sizeof(s->endpoint));
-	ftl_stats(s->drive.ftl, &status->stats);
+	ftl_stats(s->ssd.drive.ftl, &status->stats);
 }
 
 /* Work outside any request, such as recovery, must not delay the next ones. */
@@ -179,8 +187,29 @@ static void catch_up(struct service *s)
 {
 	u64 now_ns = clock_now_ns();
 
-	if (s->drive.media->done_ns > now_ns + s->skew_ns)
-		s->skew_ns = s->drive.media->done_ns - now_ns;
+	if (s->ssd.drive.media->done_ns > now_ns + s->skew_ns)
+		s->skew_ns = s->ssd.drive.media->done_ns - now_ns;
+}
+
+static int make_writable(struct service *s, struct error *err)
+{
+	int ret;
+
+	if (!s->undecided)
+		return 0;
+	ssd_close(&s->ssd, NULL);
+	s->ssd.options.read_only = false;
+	ret = ssd_open(&s->ssd, err);
+	s->undecided = ret;
+	if (ret) {
+		s->ssd.options.read_only = true;
+		ssd_open(&s->ssd, NULL);
+		return ret;
+	}
+	ssd_disown(&s->ssd);
+	s->capacity_bytes = ftl_capacity_bytes(s->ssd.drive.ftl);
+	catch_up(s);
+	return 0;
 }
 
 static int answer(void *arg, struct control_message *message)
@@ -190,11 +219,16 @@ static int answer(void *arg, struct control_message *message)
 
 	s->arrivals++;
 	begin_work(s);
-	if (message->op == CONTROL_STATUS)
+	if (control_changes_chip(message))
+		ret = make_writable(s, NULL);
+	if (!s->ssd.drive.ftl)
+		ret = -ESHUTDOWN;
+	if (!ret && message->op == CONTROL_STATUS)
 		describe(s, &message->status);
-	else
-		ret = control_answer(s->drive.ftl, s->drive.media, message);
-	catch_up(s);
+	else if (!ret)
+		ret = control_answer(&s->ssd, message);
+	if (!ret)
+		catch_up(s);
 	end_work(s);
 	return ret;
 }
@@ -207,58 +241,49 @@ static void *control_thread(void *arg)
 	return NULL;
 }
 
-static int open_drive(struct service *s, bool may_resume, struct error *err)
-{
-	struct ftl_options options = { .untimed = !s->real_timing,
-				       .nonce = identity_nonce() };
-	/* The target's lock is what makes the stash ours to touch. */
-	int ret = drive_open_media(s->target, false, &s->drive, err);
-
-	if (ret)
-		return ret;
-	ret = identity_of(s->target->path, &s->identity)
-		      ?: stash_open(&s->stash, &s->identity,
-				    ftl_buffer_bytes());
-	if (ret)
-		notify_log(
-			s->target->path,
-			"cannot keep the write buffer in /dev/shm (%s), so no other daemon can take over from this one",
-			strerror(-ret));
-	else if (!may_resume)
-		stash_clear(&s->stash);
-	options.buffer = s->stash.buffer;
-	options.resume = s->stash.inherited;
-	ret = drive_open_ftl(s->target, &options, &s->drive, err);
-	/* If the trouble passes, a later daemon can still finish the writes. */
-	if (ret && (!s->stash.inherited || ret == -ESHUTDOWN))
-		stash_remove(&s->stash);
-	if (ret)
-		stash_close(&s->stash);
-	return ret;
-}
-
-int service_open(const struct target *target, bool real_timing,
-		 struct service **service, struct error *err)
+int service_open(const struct ssd_options *options, struct service **service,
+		 struct error *err)
 {
 	struct service *s = calloc(1, sizeof(*s));
 	int ret;
 
 	if (!s)
 		return fail(err, -ENOMEM, "out of memory; free some");
-	s->target = target;
-	s->real_timing = real_timing;
-	ret = open_drive(s, true, err);
-	if (ret == -ESTALE)
-		ret = open_drive(s, false, err);
+	s->ssd.options = *options;
+	ret = ssd_open(&s->ssd, err);
 	if (ret) {
 		free(s);
 		return ret;
 	}
 	pthread_mutex_init(&s->lock, NULL);
-	s->capacity_bytes = ftl_capacity_bytes(s->drive.ftl);
+	s->real_timing = options->real_timing;
+	s->capacity_bytes = ftl_capacity_bytes(s->ssd.drive.ftl);
 	s->failure_fd = s->stop_fd = s->listen_fd = -1;
 	*service = s;
 	return 0;
+}
+
+int service_open_undecided(const struct ssd_options *options,
+			   struct service **service, struct error *err)
+{
+	struct ssd_options read_only = *options;
+	int ret;
+
+	read_only.read_only = true;
+	ret = service_open(&read_only, service, err);
+	if (!ret)
+		(*service)->undecided = !options->read_only;
+	return ret;
+}
+
+int service_make_writable(struct service *s, struct error *err)
+{
+	int ret;
+
+	begin_work(s);
+	ret = make_writable(s, err);
+	end_work(s);
+	return ret;
 }
 
 static int start_threads(struct service *s)
@@ -270,7 +295,7 @@ static int start_threads(struct service *s)
 	s->stop_fd = eventfd(0, EFD_CLOEXEC);
 	if (s->failure_fd < 0 || s->stop_fd < 0)
 		return -errno;
-	s->listen_fd = control_listen(&s->identity);
+	s->listen_fd = control_listen(&s->ssd.identity);
 	if (s->listen_fd < 0)
 		return s->listen_fd;
 	for (; s->nr_threads < ARRAY_SIZE(mains); s->nr_threads++) {
@@ -307,15 +332,8 @@ int service_stop(struct service *s, struct error *err)
 		pthread_join(s->threads[--s->nr_threads], NULL);
 	close(s->listen_fd);
 	pthread_mutex_lock(&s->lock);
-	/*
-	 * The buffer goes before the target's lock does. After a power cut it
-	 * holds writes that a real drive would have lost, and so must we.
-	 */
-	ftl_flush(s->drive.ftl);
-	stash_remove(&s->stash);
-	ret = drive_close(&s->drive, err);
-	s->drive.ftl = NULL;
-	stash_close(&s->stash);
+	s->undecided = false;
+	ret = ssd_close(&s->ssd, err);
 	pthread_mutex_unlock(&s->lock);
 	return ret;
 }
@@ -334,11 +352,13 @@ u64 service_capacity_bytes(const struct service *s)
 
 bool service_read_only(struct service *s)
 {
+	enum ftl_health health;
 	bool read_only;
 
 	begin_work(s);
-	read_only = s->drive.ftl && ftl_health(s->drive.ftl) != FTL_HEALTHY &&
-		    ftl_health(s->drive.ftl) != FTL_MEDIA_FAILED;
+	health = ssd_health(&s->ssd);
+	read_only = s->ssd.options.read_only ||
+		    (health != FTL_HEALTHY && health != FTL_MEDIA_FAILED);
 	end_work(s);
 	return read_only;
 }
@@ -348,7 +368,12 @@ int service_failure_fd(const struct service *s)
 	return s->failure_fd;
 }
 
+void service_disown(struct service *s)
+{
+	ssd_disown(&s->ssd);
+}
+
 struct stash *service_stash(struct service *s)
 {
-	return s->stash.buffer ? &s->stash : NULL;
+	return s->ssd.stash.buffer ? &s->ssd.stash : NULL;
 }

@@ -6,18 +6,22 @@
 #ifndef SERVE_SERVICE_H
 #define SERVE_SERVICE_H
 
-#include "media/target.h"
-#include "serve/request.h"
-#include "serve/stash.h"
+#include "serve/ssd.h"
 
 struct service;
 
+/* Opens the drive, and finishes the writes that a killed daemon left. */
+int service_open(const struct ssd_options *options, struct service **service,
+		 struct error *err);
+
 /*
- * Opens the drive, and finishes the writes that a killed daemon left. @target
- * must outlive the service.
+ * For a server that learns only from its clients whether it may write. The
+ * drive is read-only until service_make_writable(), or until the control socket
+ * asks for a change.
  */
-int service_open(const struct target *target, bool real_timing,
-		 struct service **service, struct error *err);
+int service_open_undecided(const struct ssd_options *options,
+			   struct service **service, struct error *err);
+int service_make_writable(struct service *service, struct error *err);
 
 /*
  * Starts background work and the control socket, in threads that a fork would
@@ -43,6 +47,9 @@ bool service_read_only(struct service *service);
 
 /* Becomes readable when the medium has failed, and serving should end. */
 int service_failure_fd(const struct service *service);
+
+/* As ssd_disown(). Call it before service_start(). */
+void service_disown(struct service *service);
 
 /* NULL if acknowledged writes would die with this process. */
 struct stash *service_stash(struct service *service);

@@ -9,11 +9,15 @@
 
 #include "util/identity.h"
 
+#define STASH_NAME_BYTES (IDENTITY_BYTES + 24)
+
 struct stash {
-	char name[IDENTITY_BYTES + 24];
+	char name[STASH_NAME_BYTES];
 	size_t bytes;
 	bool inherited; /* a killed daemon left it */
 	void *buffer;	/* for ftl_options.buffer */
+	void *cache;	/* for the volatile cache; NULL if it has no bytes */
+	size_t cache_bytes;
 	/*
 	 * In the file too: names the ublk device whose acknowledged writes the
 	 * buffer holds. While it is 0, no device can be taken over.
@@ -21,8 +25,10 @@ struct stash {
 	u64 *owner;
 };
 
+/* An inherited stash keeps its room for a cache, if that is the larger. */
 int stash_open(struct stash *stash, const struct identity *identity,
-	       size_t buffer_bytes);
+	       size_t buffer_bytes, size_t cache_bytes);
+bool stash_exists(const struct identity *identity);
 
 /* Forgets what was inherited. */
 void stash_clear(struct stash *stash);

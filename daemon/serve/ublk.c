@@ -234,13 +234,14 @@ static int serve_drive(struct server *s, int signal_fd, struct error *err)
 	bool taken_over, present;
 	int ret, stopped;
 
-	ret = service_open(&options->target, options->real_timing, &s->service,
-			   err);
+	ret = service_open(&options->ssd, &s->service, err);
 	if (ret)
 		return ret;
 	identity_of(options->path, &identity);
 	s->target_hash = crc32_iscsi((u8 *)identity.name, IDENTITY_BYTES, ~0U);
-	taken_over = adopt_orphan(s);
+	/* Several may serve a drive read-only, and none has writes to finish.
+	 */
+	taken_over = !options->ssd.read_only && adopt_orphan(s);
 	ret = taken_over ? 0 : add_device(s);
 	present = !ret;
 	if (present) {

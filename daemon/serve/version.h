@@ -2,6 +2,6 @@
 #ifndef SERVE_VERSION_H
 #define SERVE_VERSION_H
 
-#define CISTERN_VERSION "1.0.0"
+#define CISTERN_VERSION "2.0.0"
 
 #endif

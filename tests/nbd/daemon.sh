@@ -8,11 +8,6 @@
 # shellcheck source=tests/daemon.sh
 . "$TOP/tests/daemon.sh"
 
-stash_of() {
-	printf '/dev/shm/cistern-%s-%x-%s' "$(stat -c %D "$1")" \
-		"$(stat -c %i "$1")" "$EUID"
-}
-
 stops_with_a_client_connected() {
 	new_drive drive.img mlc 64M
 	serve drive.img --nbd sock
@@ -173,6 +168,12 @@ explains_its_usage() {
 	refuses 2 '--nbd: needs a value' cisternd a --nbd ''
 	refuses 2 'off or real' cisternd a --timing fast
 	refuses 2 'whole seconds' cisternd a --takeover -1
+	refuses 2 'multiple of 4K up to 1G' cisternd a --cache 2G
+	refuses 2 'multiple of 4K up to 1G' cisternd a --cache 512
+	refuses 2 'no writes to hold' cisternd a --cache 1M --read-only
+	refuses 2 '--nbd: given twice' cisternd a --nbd s --nbd t
+	refuses 1 'timing=off: given twice' nbdkit -U - \
+		"$BUILD/nbdkit-cistern-plugin.so" a timing=real timing=off --run :
 	refuses 2 'ublk alone' cisternd a --nbd s --name x
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* <cistern/drive.h> on flash that the caller drives, and on an image. */
 #include <cistern/drive.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -257,6 +258,29 @@ START_TEST(wear_from_before_the_format_is_noticed)
 }
 END_TEST
 
+START_TEST(an_image_never_takes_a_closed_standard_descriptor)
+{
+	struct cistern_drive *drive;
+	char path[PATH_MAX];
+	int saved, opened;
+	bool taken;
+
+	snprintf(path, sizeof(path), "%s-%d.img", program_invocation_name,
+		 getpid());
+	ck_assert(!cistern_image_create(path, "mlc", 32 << 20, 1, NULL));
+	ck_assert(!cistern_image_format(path, 0, NULL, 0, NULL));
+	saved = dup(_i);
+	close(_i);
+	opened = cistern_image_open(path, 0, &drive, NULL);
+	taken = fcntl(_i, F_GETFD) >= 0;
+	dup2(saved, _i);
+	unlink(path);
+	ck_assert(!opened);
+	ck_assert(!cistern_drive_close(drive));
+	ck_assert(!taken);
+}
+END_TEST
+
 void add_tests(TCase *tc)
 {
 	tcase_add_checked_fixture(tc, new_chip, NULL);
@@ -266,4 +290,7 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, format_needs_force_over_a_drive);
 	tcase_add_test(tc, a_wrong_description_is_refused_with_its_cause);
 	tcase_add_test(tc, wear_from_before_the_format_is_noticed);
+	tcase_add_loop_test(tc,
+			    an_image_never_takes_a_closed_standard_descriptor,
+			    STDIN_FILENO, STDERR_FILENO + 1);
 }

@@ -7,7 +7,12 @@
 #include "cistern/cli_chip.h"
 #include "drive/target_drive.h"
 
-#define NR_KINDS (CISTERN_FAULT_FLIP + 1)
+/* Beyond the chip's own kinds of fault are the cuts that the daemon makes. */
+enum {
+	FAULT_CUT_NOW = CISTERN_FAULT_FLIP + 1,
+	FAULT_CUT_AT_WRITE,
+	NR_KINDS
+};
 
 static const char *const kind_names[NR_KINDS] = {
 	[CISTERN_FAULT_CUT] = "cut-after",
@@ -16,6 +21,8 @@ static const char *const kind_names[NR_KINDS] = {
 	[CISTERN_FAULT_FAIL_ERASE] = "fail-erase",
 	[CISTERN_FAULT_HEAL] = "heal",
 	[CISTERN_FAULT_FLIP] = "flip",
+	[FAULT_CUT_NOW] = "cut-now",
+	[FAULT_CUT_AT_WRITE] = "cut-at-write",
 };
 
 static const char *const tear_names[CISTERN_NR_TEARS + 1] = {
@@ -27,7 +34,7 @@ static const char *const tear_names[CISTERN_NR_TEARS + 1] = {
 
 struct order {
 	struct cli_number kinds[NR_KINDS];
-	struct cli_number block, page, sector, tear;
+	struct cli_number block, page, sector, tear, seed;
 	bool writes_only;
 };
 
@@ -39,10 +46,19 @@ static int parse_tear(const char *text, void *dest, struct error *err)
 	return tear;
 }
 
+static bool is_host_cut(const struct cistern_fault *fault)
+{
+	return fault->kind >= FAULT_CUT_NOW;
+}
+
+static bool is_cut(const struct cistern_fault *fault)
+{
+	return fault->kind == CISTERN_FAULT_CUT || is_host_cut(fault);
+}
+
 static bool has_place(const struct cistern_fault *fault)
 {
-	return fault->kind != CISTERN_FAULT_CUT &&
-	       fault->kind != CISTERN_FAULT_POWER_ON;
+	return !is_cut(fault) && fault->kind != CISTERN_FAULT_POWER_ON;
 }
 
 /* Fills in all of @fault but its place. Returns an exit status. */
@@ -60,7 +76,7 @@ static int understand(const struct order *o, struct cistern_fault *fault)
 	}
 	if (kinds != 1)
 		return cli_usage(
-			"fault: give exactly one of --cut-after, --power-on, --fail-program, --fail-erase, --heal and --flip");
+			"fault: give exactly one of --cut-now, --cut-at-write, --cut-after, --power-on, --fail-program, --fail-erase, --heal and --flip");
 	name = kind_names[fault->kind];
 	if (has_place(fault) && places != 1)
 		return cli_usage("--%s: needs either --block or --sector",
@@ -69,11 +85,17 @@ static int understand(const struct order *o, struct cistern_fault *fault)
 		return cli_usage(
 			"--%s: is for the whole chip; leave out --block and --sector",
 			name);
-	if (fault->kind != CISTERN_FAULT_CUT &&
-	    (o->tear.given || o->writes_only))
+	if (o->tear.given && !is_cut(fault))
 		return cli_usage(
-			"--%s: --tear and --writes-only go with --cut-after only",
-			name);
+			"--tear: goes with --cut-after, --cut-now and --cut-at-write only");
+	if (o->writes_only && fault->kind != CISTERN_FAULT_CUT)
+		return cli_usage("--writes-only: goes with --cut-after only");
+	if (o->seed.given && !is_host_cut(fault))
+		return cli_usage(
+			"--seed: goes with --cut-now and --cut-at-write only");
+	if (fault->kind == FAULT_CUT_AT_WRITE && !fault->count)
+		return cli_usage(
+			"--cut-at-write: counts from 1; give 1 or more");
 	if (o->page.given &&
 	    (fault->kind != CISTERN_FAULT_FLIP || o->sector.given))
 		return cli_usage("--page: goes with --flip and --block only");
@@ -157,11 +179,32 @@ static int aim_at_block(const struct cli_chip *c, const struct order *o,
 	return cli_chip_check_block(c, o->block.value, err);
 }
 
+static int cut_in_daemon(const struct cli_chip *c, const struct order *o,
+			 const struct cistern_fault *fault, struct error *err)
+{
+	const struct power_cut cut = { .after_writes = fault->count,
+				       .seed = o->seed.value,
+				       .tear = fault->tear };
+
+	if (!c->control)
+		return fail(
+			err, -ESRCH,
+			"no cisternd serves it, and --%s is for a served drive; start one, or use --cut-after",
+			kind_names[fault->kind]);
+	if (!c->remote)
+		return fail(
+			err, -ENOTTY,
+			"its daemon cannot reach the power of a chip with backing=; use --cut-after");
+	return control_cut(c->control, &cut, err);
+}
+
 static int inject(struct cli_chip *c, const struct order *o,
 		  struct cistern_fault *fault, struct error *err)
 {
 	int ret = 0;
 
+	if (is_host_cut(fault))
+		return cut_in_daemon(c, o, fault, err);
 	/* This comes first because it may have to open the image itself. */
 	if (o->sector.given)
 		ret = aim_at_sector(c, o->sector.value, fault, err);
@@ -175,7 +218,8 @@ static int inject(struct cli_chip *c, const struct order *o,
 			err, -ERANGE,
 			"there are only %u bits to flip there; give no more",
 			fault->bits);
-	return chip_media_fault(c->chip, fault, err);
+	ret = chip_media_fault(c->chip, fault, err);
+	return ret == -EROFS && c->remote ? control_refused(ret, err) : ret;
 }
 
 static int print_json(const char *path, const struct cistern_fault *f, u32 page)
@@ -192,8 +236,11 @@ static int print_json(const char *path, const struct cistern_fault *f, u32 page)
 		put_count(root, "operations", f->count);
 		json_object_set_new(root, "writes_only",
 				    json_boolean(f->flags));
-		put_string(root, "tear", tear_names[f->tear]);
+	} else if (f->kind == FAULT_CUT_AT_WRITE) {
+		put_count(root, "write_requests", f->count);
 	}
+	if (is_cut(f))
+		put_string(root, "tear", tear_names[f->tear]);
 	return cli_print_json(root);
 }
 
@@ -207,6 +254,12 @@ static int print_text(const char *path, const struct cistern_fault *f, u32 page)
 		       f->flags ? "program or erase" : "operation", count);
 	else if (f->kind == CISTERN_FAULT_CUT)
 		puts("no power cut is armed");
+	else if (f->kind == FAULT_CUT_AT_WRITE)
+		printf("the power will be cut during write request %" PRIu64
+		       " from now\n",
+		       count);
+	else if (f->kind == FAULT_CUT_NOW)
+		puts("the power is cut; serve the drive again to restore it");
 	else if (f->kind == CISTERN_FAULT_POWER_ON)
 		puts("the power is on");
 	else if (f->kind == CISTERN_FAULT_FLIP)
@@ -233,6 +286,13 @@ static int run(int argc, char **argv)
 	struct order o = { 0 };
 	bool json = false;
 	const struct cli_option options[] = {
+		KIND_FLAG(&o, FAULT_CUT_NOW,
+			  "cut the power of a served drive now"),
+		KIND_COUNT(
+			&o, FAULT_CUT_AT_WRITE, "N",
+			"cut it during the host's Nth write, discard or flush from now"),
+		{ "seed", "N", cli_number, &o.seed,
+		  "with those two, chooses what survives of the daemon's cache (default 0)" },
 		KIND_COUNT(
 			&o, CISTERN_FAULT_CUT, "N",
 			"cut the power during the Nth flash operation from now; 0 disarms"),
@@ -272,7 +332,8 @@ static int run(int argc, char **argv)
 	else
 		status = (json ? print_json : print_text)(
 			path, &fault,
-			fault.wordline * c.chip->part.bits + fault.page);
+			c.chip ? fault.wordline * c.chip->part.bits + fault.page
+			       : 0);
 	cli_chip_close(&c);
 	return status;
 }
@@ -285,7 +346,8 @@ const struct command fault_command = {
 		"TARGET is an image file or the /dev/mtdN of cistern_nand, served or not. Give\n"
 		"one fault at a time. Opening a drive turns the power back on. Bits flipped under\n"
 		"a sector are spread over its 4 KiB unit: a few are corrected, and 1000 lose it.\n",
-	.examples = "cistern fault drive.img --cut-after 500 --tear paired\n"
+	.examples = "cistern fault drive.img --cut-now\n"
+		    "cistern fault drive.img --cut-after 500 --tear paired\n"
 		    "cistern fault drive.img --fail-program --block 17\n"
 		    "cistern fault drive.img --flip 1000 --sector 2048\n",
 	.run = run,

@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Opening, closing and cutting the power of a served drive. What a killed
+ * daemon acknowledged is finished by the next; what a power cut caught in
+ * volatile memory is never found again.
+ */
+#include "serve/ssd.h"
+
+#include "chip/fixed.h"
+#include "serve/notify.h"
+#include "util/units.h"
+
+static u32 cache_units(const struct ssd *ssd)
+{
+	return ssd->options.read_only ? 0
+				      : ssd->options.cache_bytes / UNIT_BYTES;
+}
+
+static int open_stash(struct ssd *ssd, struct error *err)
+{
+	const char *path = ssd->options.target.path;
+	int ret;
+
+	if (ssd->options.read_only) {
+		if (stash_exists(&ssd->identity))
+			notify_log(
+				path,
+				"a killed daemon left unflushed writes in /dev/shm, which a read-only drive does not show; serve it writable once to finish them");
+		return 0;
+	}
+	ret = stash_open(&ssd->stash, &ssd->identity, ftl_buffer_bytes(),
+			 cache_memory_bytes(cache_units(ssd)));
+	if (ret == -ENOSPC && cache_units(ssd))
+		return fail(
+			err, ret,
+			"/dev/shm has no room for a cache of %s; make room there or give a smaller --cache",
+			format_size(ssd->options.cache_bytes).text);
+	if (ret)
+		notify_log(
+			path,
+			"cannot keep the write buffer in /dev/shm (%s), so no other daemon can take over from this one",
+			strerror(-ret));
+	return 0;
+}
+
+static int open_drive(struct ssd *ssd, bool may_resume, struct error *err)
+{
+	const struct target *target = &ssd->options.target;
+	struct ftl_options options = {
+		.read_only = ssd->options.read_only,
+		.untimed = !ssd->options.real_timing,
+		.nonce = identity_nonce(),
+	};
+	/* The target's lock is what makes the stash ours to touch. */
+	int ret = drive_open_media(target, options.read_only, &ssd->drive, err);
+
+	if (ret)
+		return ret;
+	ret = identity_of(target->path, &ssd->identity);
+	if (ret)
+		fail(err, ret, "%s; leave the file in place", strerror(-ret));
+	else
+		ret = open_stash(ssd, err);
+	if (ret) {
+		media_close(ssd->drive.media);
+		return ret;
+	}
+	if (!may_resume)
+		stash_clear(&ssd->stash);
+	options.buffer = ssd->stash.buffer;
+	options.resume = ssd->stash.inherited;
+	ret = drive_open_ftl(target, &options, &ssd->drive, err);
+	/* If the trouble passes, a later daemon can still finish the writes. */
+	if (ret && (!ssd->stash.inherited || ret == -ESHUTDOWN))
+		stash_remove(&ssd->stash);
+	if (ret)
+		stash_close(&ssd->stash);
+	return ret;
+}
+
+/* The chip's own seed, so that an image behaves alike each time it is used. */
+static u64 chip_seed(const struct ssd *ssd)
+{
+	struct chip_media *chip = chip_media_of(ssd->drive.media);
+	struct cistern_info info;
+
+	return chip && !chip_media_info(chip, &info) ? info.seed : 0;
+}
+
+void ssd_disown(struct ssd *ssd)
+{
+	if (ssd->stash.buffer)
+		*ssd->stash.owner = 0;
+}
+
+static int open_cache(struct ssd *ssd, struct error *err)
+{
+	struct stash *stash = &ssd->stash;
+	int ret = cache_replay(ssd->drive.ftl, stash->cache,
+			       stash->cache_bytes);
+
+	if (ret) {
+		notify_log(
+			ssd->options.target.path,
+			"the drive cannot take all that a killed daemon had cached (%s), so some unflushed writes are lost",
+			strerror(-ret));
+		ssd_disown(ssd);
+	}
+	ssd->cache = cache_create(ssd->drive.ftl, cache_units(ssd),
+				  stash->cache);
+	if (!ssd->cache)
+		return fail(
+			err, -ENOMEM,
+			"out of memory; free some or give a smaller --cache");
+	cache_seed(ssd->cache, chip_seed(ssd));
+	return 0;
+}
+
+static int close_drive(struct ssd *ssd, struct error *err)
+{
+	int ret;
+
+	/*
+	 * The stash goes before the target's lock does. After a power cut it
+	 * holds writes that a real drive would have lost, and so must we.
+	 */
+	ftl_flush(ssd->drive.ftl);
+	stash_remove(&ssd->stash);
+	ret = drive_close(&ssd->drive, err);
+	ssd->drive.ftl = NULL;
+	stash_close(&ssd->stash);
+	return ret;
+}
+
+int ssd_open(struct ssd *ssd, struct error *err)
+{
+	int ret = open_drive(ssd, true, err);
+
+	if (ret == -ESTALE)
+		ret = open_drive(ssd, false, err);
+	if (ret) {
+		ssd->drive.ftl = NULL;
+		return ret;
+	}
+	ret = open_cache(ssd, err);
+	if (ret)
+		close_drive(ssd, NULL);
+	return ret;
+}
+
+int ssd_close(struct ssd *ssd, struct error *err)
+{
+	u64 lost_bytes;
+	int ret;
+
+	if (!ssd->drive.ftl)
+		return 0;
+	cache_flush(ssd->cache);
+	lost_bytes = cache_dirty_bytes(ssd->cache);
+	cache_destroy(ssd->cache);
+	ret = close_drive(ssd, err);
+	if (ssd->unpowered)
+		return fail(
+			err, -ESHUTDOWN,
+			"the chip lost power; open the drive again to recover what was flushed");
+	if (!ret && lost_bytes)
+		return fail(
+			err, -EIO,
+			"the drive is too worn to take the last %s of its cache; what was flushed is safe, so copy its data to another",
+			format_size(lost_bytes).text);
+	return ret;
+}
+
+enum ftl_health ssd_health(const struct ssd *ssd)
+{
+	return ssd->drive.ftl && !ssd->unpowered ? ftl_health(ssd->drive.ftl)
+						 : FTL_MEDIA_FAILED;
+}
+
+/*
+ * A real drive empties its cache all the time, so a cut finds some of it
+ * written and one program under way. Ours does that work at the last moment.
+ */
+static void lose_power(struct ssd *ssd)
+{
+	struct media *media = ssd->drive.media;
+	struct chip_media *chip = chip_media_of(media);
+	struct cistern_fault cut = {
+		.kind = CISTERN_FAULT_CUT,
+		.count = 1,
+		.tear = ssd->cut.tear,
+		.flags = CISTERN_FAULT_WRITES_ONLY,
+	};
+
+	cache_lose(ssd->cache);
+	if (ssd_health(ssd) != FTL_MEDIA_FAILED &&
+	    !chip_media_fault(chip, &cut, NULL))
+		ftl_flush(ssd->drive.ftl);
+	/* With nothing to program, the chip goes off during a read. */
+	cut.flags = 0;
+	if (ssd_health(ssd) != FTL_MEDIA_FAILED &&
+	    !chip_media_fault(chip, &cut, NULL))
+		media_read(media, &(struct media_io){ 0 }, NULL);
+	ssd->unpowered = true;
+}
+
+int ssd_cut_power(struct ssd *ssd, const struct power_cut *cut)
+{
+	if (!chip_media_of(ssd->drive.media))
+		return -ENOTTY;
+	if (cut->tear >= CISTERN_NR_TEARS)
+		return -EINVAL;
+	ssd->cut = *cut;
+	cache_seed(ssd->cache, draw(cut->seed, cut->after_writes));
+	if (!cut->after_writes)
+		lose_power(ssd);
+	return 0;
+}
+
+int ssd_request(struct ssd *ssd, struct request *request)
+{
+	if (ssd_health(ssd) == FTL_MEDIA_FAILED)
+		return -EIO;
+	if (request->op == REQUEST_READ)
+		return request_run(ssd->cache, request);
+	ssd->write_requests++;
+	if (!ssd->cut.after_writes || --ssd->cut.after_writes)
+		return request_run(ssd->cache, request);
+
+	/* The request has arrived, but nothing is made durable for it. */
+	request->fua = false;
+	if (request->op != REQUEST_FLUSH)
+		request_run(ssd->cache, request);
+	lose_power(ssd);
+	return -EIO;
+}
