@@ -18,7 +18,7 @@
 #define BLOCKS 16
 #define NOISY "mlc,wordlines=8,bad_blocks_ppm=0,defects_milli=1000"
 
-static const struct window pages = { CISTERN_MODE_PAGES, 0, 3 };
+static const struct window pages = { .mode = CISTERN_MODE_PAGES, .top = 3 };
 static struct lab_cells cells, blank;
 static struct error err;
 static char path[4200];
