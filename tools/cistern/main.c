@@ -6,6 +6,7 @@
 
 #include "cistern/cli.h"
 #include "serve/version.h"
+#include "util/standard_fds.h"
 
 static const struct command *const commands[] = {
 #define COMMAND(name) &name##_command,
@@ -67,6 +68,7 @@ static void check_output(void)
 
 int main(int argc, char **argv)
 {
+	standard_fds_reserve();
 	if (argc < 2) {
 		print_help(stderr);
 		return EXIT_USAGE;
