@@ -30,6 +30,11 @@ struct power_cut {
 	u64 after_writes; /* during this write request from now; 0 for now */
 	u64 seed;	  /* chooses which unflushed units survive */
 	u8 tear;	  /* enum cistern_tear, for the program under way */
+	/*
+	 * In a real cut a program dies before it can see an error. With this,
+	 * no request completes from the cut on until control_close().
+	 */
+	bool hold;
 };
 
 struct control;
@@ -48,7 +53,10 @@ int control_refused(int code, struct error *err);
 /* For poll(): readable once the drive has lost power or its daemon stops. */
 int control_fd(const struct control *control);
 
-/* Cuts the power, or arms a cut in place of any earlier one. */
+/*
+ * Cuts the power, or arms a cut in place of any earlier one. May return
+ * -ESHUTDOWN if the power has already gone.
+ */
 int control_cut(struct control *control, const struct power_cut *cut,
 		struct error *err);
 

@@ -174,8 +174,15 @@ int control_fd(const struct control *control)
 int control_cut(struct control *control, const struct power_cut *cut,
 		struct error *err)
 {
+	int ret;
+
 	control->message.cut = *cut;
-	return call(control, CONTROL_CUT, err);
+	ret = call(control, CONTROL_CUT, err);
+	if (ret == -ECONNRESET || ret == -EPIPE)
+		return fail(
+			err, -ESHUTDOWN,
+			"its daemon has lost power or stopped; start another");
+	return ret;
 }
 
 int control_status(struct control *control, struct control_status *status,

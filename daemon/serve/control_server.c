@@ -19,6 +19,7 @@
 enum {
 	POLL_STOP,
 	POLL_LISTEN,
+	POLL_OFF,
 	POLL_CLIENTS
 };
 
@@ -52,36 +53,56 @@ static int admit(int listen_fd)
 	return -1;
 }
 
-void control_serve(int listen_fd, int stop_fd,
-		   int (*answer)(void *arg, struct control_message *message),
-		   void *arg)
+/* Returns false if the client has gone. @holder is a descriptor, or -1. */
+static bool converse(struct control_server *server, int fd, int *holder)
+{
+	struct control_message message;
+
+	if (unix_receive(fd, &message, sizeof(message)))
+		return false;
+	message.result = server->answer(server, &message);
+	if (message.op == CONTROL_CUT && !message.result)
+		*holder = message.cut.hold ? fd : -1;
+	return !unix_send(fd, &message, sizeof(message));
+}
+
+void control_serve(struct control_server *server)
 {
 	struct pollfd fds[POLL_CLIENTS + MAX_CLIENTS] = {
-		[POLL_STOP] = { .fd = stop_fd, .events = POLLIN },
-		[POLL_LISTEN] = { .fd = listen_fd },
+		[POLL_STOP] = { .fd = server->stop_fd, .events = POLLIN },
+		[POLL_LISTEN] = { .fd = server->listen_fd },
+		[POLL_OFF] = { .fd = server->off_fd },
 	};
-	struct control_message message;
 	u32 count = POLL_CLIENTS;
+	int holder = -1;
+	bool told = false; /* the holder, that the power has gone */
 
 	while (!fds[POLL_STOP].revents) {
 		fds[POLL_LISTEN].events = count < ARRAY_SIZE(fds) ? POLLIN : 0;
+		fds[POLL_OFF].events = holder >= 0 && !told ? POLLIN : 0;
 		if (poll(fds, count, -1) < 0)
 			continue;
 		for (u32 i = count; i-- > POLL_CLIENTS;) {
 			int fd = fds[i].fd;
 
-			if (!fds[i].revents)
-				continue;
-			if (!unix_receive(fd, &message, sizeof(message))) {
-				message.result = answer(arg, &message);
-				if (!unix_send(fd, &message, sizeof(message)))
-					continue;
+			/* It reads an end of file; we wait for it to hang up.
+			 */
+			if (fd == holder && fds[POLL_OFF].revents) {
+				shutdown(fd, SHUT_WR);
+				fds[i].events = 0;
+				told = true;
+			} else if (fds[i].revents &&
+				   !converse(server, fd, &holder)) {
+				if (fd == holder) {
+					holder = -1;
+					server->release(server);
+				}
+				close(fd);
+				fds[i] = fds[--count];
 			}
-			close(fd);
-			fds[i] = fds[--count];
 		}
 		if (fds[POLL_LISTEN].revents & POLLIN) {
-			fds[count].fd = admit(listen_fd);
+			fds[count].fd = admit(server->listen_fd);
 			fds[count].events = POLLIN;
 			count += fds[count].fd >= 0;
 		}

@@ -9,13 +9,18 @@
 /* Returns the listening descriptor, or a negative errno. */
 int control_listen(const struct identity *target);
 
-/*
- * Passes each message of a permitted client to @answer, which returns its
- * result, until @stop_fd is readable.
- */
-void control_serve(int listen_fd, int stop_fd,
-		   int (*answer)(void *arg, struct control_message *message),
-		   void *arg);
+struct control_server {
+	int listen_fd;
+	int stop_fd; /* readable when it is time to stop */
+	int off_fd;  /* readable once the medium has failed or lost power */
+	/* Returns the result for a permitted client's message. */
+	int (*answer)(struct control_server *server,
+		      struct control_message *message);
+	/* The client that asked for power_cut.hold has gone. */
+	void (*release)(struct control_server *server);
+};
+
+void control_serve(struct control_server *server);
 
 /* Answers any message but CONTROL_STATUS. The caller holds the drive's lock. */
 int control_answer(struct ssd *ssd, struct control_message *message);

@@ -41,7 +41,10 @@ struct service {
 
 	u64 capacity_bytes;
 	char endpoint[CONTROL_ENDPOINT_BYTES];
-	int failure_fd, stop_fd, listen_fd;
+	struct control_server control;
+	int failure_fd;
+	bool hold; /* as in struct power_cut */
+	pthread_cond_t released;
 	pthread_t threads[2];
 	u32 nr_threads;
 };
@@ -59,11 +62,13 @@ static void watch_health(struct service *s)
 {
 	enum ftl_health health = ssd_health(&s->ssd);
 
+	if (health == FTL_MEDIA_FAILED && !s->hold)
+		eventfd_write(s->failure_fd, 1);
 	if (health == s->health)
 		return;
 	s->health = health;
 	if (health == FTL_MEDIA_FAILED)
-		eventfd_write(s->failure_fd, 1);
+		eventfd_write(s->control.off_fd, 1);
 	else
 		notify_log(
 			s->ssd.options.target.path,
@@ -108,8 +113,20 @@ int service_request(struct service *s, struct request *request)
 	ret = ssd_request(&s->ssd, request);
 	if (s->real_timing && s->ssd.drive.ftl)
 		time_request(s, request);
+	while (s->hold && ssd_health(&s->ssd) == FTL_MEDIA_FAILED) {
+		watch_health(s);
+		pthread_cond_wait(&s->released, &s->lock);
+	}
 	request->due_ns = end_work(s);
 	return ret;
+}
+
+void service_release(struct service *s)
+{
+	begin_work(s);
+	s->hold = false;
+	pthread_cond_broadcast(&s->released);
+	end_work(s);
 }
 
 /* Returns false if the service is stopping. */
@@ -118,7 +135,7 @@ static bool pause_until(const struct service *s, u64 due_ns)
 	u64 now_ns = clock_now_ns();
 	u64 wait_ns = due_ns > now_ns ? due_ns - now_ns : 0;
 	const struct timespec wait = { wait_ns / CLOCK_S, wait_ns % CLOCK_S };
-	struct pollfd stop = { .fd = s->stop_fd, .events = POLLIN };
+	struct pollfd stop = { .fd = s->control.stop_fd, .events = POLLIN };
 
 	return ppoll(&stop, 1, &wait, NULL) <= 0;
 }
@@ -212,9 +229,10 @@ static int make_writable(struct service *s, struct error *err)
 	return 0;
 }
 
-static int answer(void *arg, struct control_message *message)
+static int answer(struct control_server *server,
+		  struct control_message *message)
 {
-	struct service *s = arg;
+	struct service *s = container_of(server, struct service, control);
 	int ret = 0;
 
 	s->arrivals++;
@@ -227,17 +245,24 @@ static int answer(void *arg, struct control_message *message)
 		describe(s, &message->status);
 	else if (!ret)
 		ret = control_answer(&s->ssd, message);
+	if (!ret && message->op == CONTROL_CUT)
+		s->hold = message->cut.hold;
 	if (!ret)
 		catch_up(s);
 	end_work(s);
 	return ret;
 }
 
+static void release(struct control_server *server)
+{
+	service_release(container_of(server, struct service, control));
+}
+
 static void *control_thread(void *arg)
 {
 	struct service *s = arg;
 
-	control_serve(s->listen_fd, s->stop_fd, answer, s);
+	control_serve(&s->control);
 	return NULL;
 }
 
@@ -258,7 +283,9 @@ int service_open(const struct ssd_options *options, struct service **service,
 	pthread_mutex_init(&s->lock, NULL);
 	s->real_timing = options->real_timing;
 	s->capacity_bytes = ftl_capacity_bytes(s->ssd.drive.ftl);
-	s->failure_fd = s->stop_fd = s->listen_fd = -1;
+	pthread_cond_init(&s->released, NULL);
+	s->failure_fd = -1;
+	s->control = (struct control_server){ -1, -1, -1, answer, release };
 	*service = s;
 	return 0;
 }
@@ -292,12 +319,14 @@ static int start_threads(struct service *s)
 						  control_thread };
 
 	s->failure_fd = eventfd(0, EFD_CLOEXEC);
-	s->stop_fd = eventfd(0, EFD_CLOEXEC);
-	if (s->failure_fd < 0 || s->stop_fd < 0)
+	s->control.stop_fd = eventfd(0, EFD_CLOEXEC);
+	s->control.off_fd = eventfd(0, EFD_CLOEXEC);
+	if (s->failure_fd < 0 || s->control.stop_fd < 0 ||
+	    s->control.off_fd < 0)
 		return -errno;
-	s->listen_fd = control_listen(&s->ssd.identity);
-	if (s->listen_fd < 0)
-		return s->listen_fd;
+	s->control.listen_fd = control_listen(&s->ssd.identity);
+	if (s->control.listen_fd < 0)
+		return s->control.listen_fd;
 	for (; s->nr_threads < ARRAY_SIZE(mains); s->nr_threads++) {
 		int ret = pthread_create(&s->threads[s->nr_threads], NULL,
 					 mains[s->nr_threads], s);
@@ -327,10 +356,11 @@ int service_stop(struct service *s, struct error *err)
 {
 	int ret;
 
-	eventfd_write(s->stop_fd, 1);
+	eventfd_write(s->control.stop_fd, 1);
 	while (s->nr_threads)
 		pthread_join(s->threads[--s->nr_threads], NULL);
-	close(s->listen_fd);
+	close(s->control.listen_fd);
+	service_release(s);
 	pthread_mutex_lock(&s->lock);
 	s->undecided = false;
 	ret = ssd_close(&s->ssd, err);
@@ -341,7 +371,8 @@ int service_stop(struct service *s, struct error *err)
 void service_free(struct service *s)
 {
 	close(s->failure_fd);
-	close(s->stop_fd);
+	close(s->control.stop_fd);
+	close(s->control.off_fd);
 	free(s);
 }
 

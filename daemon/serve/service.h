@@ -33,6 +33,9 @@ int service_start(struct service *service, const char *endpoint,
 /* Returns as request_run() does. */
 int service_request(struct service *service, struct request *request);
 
+/* Lets the requests that power_cut.hold keeps waiting fail. */
+void service_release(struct service *service);
+
 /*
  * Makes everything durable and closes the drive; later requests fail. Returns
  * an error if the medium failed, now or earlier.

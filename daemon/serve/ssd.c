@@ -208,6 +208,8 @@ int ssd_cut_power(struct ssd *ssd, const struct power_cut *cut)
 {
 	if (!chip_media_of(ssd->drive.media))
 		return -ENOTTY;
+	if (ssd_health(ssd) == FTL_MEDIA_FAILED)
+		return -ESHUTDOWN;
 	if (cut->tear >= CISTERN_NR_TEARS)
 		return -EINVAL;
 	ssd->cut = *cut;

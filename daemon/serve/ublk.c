@@ -222,6 +222,7 @@ static int run_device(struct server *s, bool taken_over, int signal_fd,
 		announce(s, taken_over);
 		wait_for_end(s, queue, signal_fd);
 	}
+	service_release(s->service);
 	ublk_stop(&s->control, id);
 	ublk_queue_join(queue);
 	return ret ? refused(ret, "start", err) : 0;
