@@ -4,25 +4,15 @@
  * units mean nothing to it, and blocks are erased as they are needed. Its first
  * anchor is the moment at which the old drive ends and the new one begins.
  */
-#include "ftl/drive.h"
+#include "ftl/instance.h"
 
 /* Takes over what the old drive knew about the flash itself. */
 static void inherit(struct ftl *ftl, const struct ftl *old)
 {
-	for (u32 i = 0; i < ftl->geo.blocks; i++) {
-		const struct block *from = block_at(&old->blocks, i);
-		struct block *b = block_at(&ftl->blocks, i);
-
-		b->erases = from->erases;
-		b->wear = from->wear;
-		b->coding = from->coding;
-		b->passes = from->passes;
-		b->defects = from->defects;
-		b->sealed = true;
-		if (from->state == BLOCK_BAD || from->failing)
-			b->state = BLOCK_BAD;
-	}
-	ftl->flash.seq = old->flash.seq + SEQ_OPENING_GAP;
+	for (u32 i = 0; i < ftl->geo.blocks; i++)
+		lifecycle_inherit(&ftl->blocks, i, block_at(&old->blocks, i));
+	sequence_observe(&ftl->seq, sequence_last(&old->seq));
+	sequence_skip_gap(&ftl->seq);
 	ftl->anchors.block = old->anchors.block;
 }
 
@@ -38,12 +28,12 @@ static int inspect(struct ftl *ftl, bool force, u32 *old_drive,
 	struct media *media = ftl->flash.media;
 	struct ftl *old;
 	bool blank;
-	int ret = drive_inspect(media, false, &old, &blank, err);
+	int ret = instance_inspect(media, false, &old, &blank, err);
 
 	/* The new drive's sequence must begin above that of every old unit. */
 	if (force && ret && !blank && !inspection_failed(old, ret)) {
-		drive_free(old);
-		ret = drive_inspect(media, true, &old, &blank, err);
+		instance_free(old);
+		ret = instance_inspect(media, true, &old, &blank, err);
 	}
 	if (inspection_failed(old, ret))
 		goto out;
@@ -57,7 +47,7 @@ static int inspect(struct ftl *ftl, bool force, u32 *old_drive,
 	*old_drive = old->flash.drive;
 	ret = 0;
 out:
-	drive_free(old);
+	instance_free(old);
 	return ret;
 }
 
@@ -106,26 +96,26 @@ static int plan_drive(struct ftl *ftl, const struct ftl_config *config,
 
 static int write_drive(struct ftl *ftl)
 {
-	int ret = drive_build(ftl, NULL);
+	int ret = instance_build(ftl, NULL);
 
 	if (!ret)
 		ret = buffer_attach(&ftl->writer.buffer, 0, false, 0, 0);
 	if (ret)
 		return ret;
 	anchors_claim(&ftl->anchors);
-	blocks_configure(&ftl->blocks, &ftl->super.config,
-			 ftl->super.policies.levelling);
-	drive_release_blocks(ftl, BLOCK_HELD);
+	endurance_configure(&ftl->blocks, &ftl->super.config,
+			    ftl->super.policies.levelling);
+	instance_release_blocks(ftl, BLOCK_UNSORTED);
 	/* Any block of the zone may hold what looks like an anchor. */
 	ftl->anchors.used = ~0ULL;
 	ret = anchors_write(&ftl->anchors, NULL);
-	return ret ? ret : drive_start(ftl);
+	return ret ? ret : instance_start(ftl);
 }
 
 static int create(struct media *media, const struct ftl_config *config,
 		  bool force, struct ftl **ftl, struct error *err)
 {
-	int ret = drive_new(media, ftl, err);
+	int ret = instance_new(media, ftl, err);
 
 	if (!ret)
 		ret = plan_drive(*ftl, config, force, err);
@@ -134,8 +124,8 @@ static int create(struct media *media, const struct ftl_config *config,
 	if (!ret)
 		return 0;
 	if (ret != -ESHUTDOWN || (*ftl)->flash.error)
-		ret = drive_explain(*ftl, ret, err);
-	drive_free(*ftl);
+		ret = instance_explain(*ftl, ret, err);
+	instance_free(*ftl);
 	return ret;
 }
 
@@ -153,7 +143,8 @@ int ftl_format(struct media *media, const struct ftl_config *config, bool force,
 
 	if (ret)
 		return ret;
-	ret = drive_explain(ftl, writer_stop(&ftl->writer, FTL_HEALTHY), err);
-	drive_free(ftl);
+	ret = instance_explain(ftl, writer_stop(&ftl->writer, FTL_HEALTHY),
+			       err);
+	instance_free(ftl);
 	return ret;
 }

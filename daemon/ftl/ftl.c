@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The host's requests, cut into units. */
-#include "ftl/drive.h"
-#include "ftl/reader.h"
+/*
+ * The host's requests. Each is checked, cut into 4 KiB units, and handed to the
+ * write path or the reader. A unit that a request covers only in part is read
+ * first.
+ */
+#include "ftl/flash/reader.h"
+#include "ftl/instance.h"
 
 /* The part of a request that falls in one unit. */
 struct piece {
@@ -41,7 +45,8 @@ static int check_range(const struct ftl *ftl, u64 offset, u64 bytes)
 static int finish(struct ftl *ftl, int ret)
 {
 	if (ret == -EROFS && ftl->health == FTL_HEALTHY)
-		drive_give_up(ftl);
+		instance_give_up(ftl);
+	instance_watch(ftl);
 	return ret == -ESHUTDOWN ? -EIO : ret;
 }
 
@@ -81,7 +86,7 @@ static int read_unit(struct ftl *ftl, lba_t lba, void *data)
 		return 0;
 	}
 
-	ret = read_live(&ftl->flash, ppa, &tag, data);
+	ret = reader_read_valid(&ftl->flash, ppa, &tag, data);
 	if (!ret && tag.kind == UNIT_DATA && tag.address == lba.n &&
 	    tag.drive == ftl->flash.drive)
 		return 0;
@@ -98,7 +103,7 @@ static void expect_unit(struct ftl *ftl, u64 offset, u64 end)
 		return;
 	ppa = map_get(&ftl->map, LBA(offset / UNIT_BYTES));
 	if (ppa.n)
-		read_ahead(&ftl->flash, ppa);
+		reader_prefetch(&ftl->flash, ppa);
 }
 
 int ftl_read(struct ftl *ftl, u64 offset, u64 bytes, void *buf)
@@ -128,7 +133,7 @@ int ftl_read(struct ftl *ftl, u64 offset, u64 bytes, void *buf)
 static int write_piece(struct ftl *ftl, struct piece p, const void *data)
 {
 	enum stream stream;
-	int ret = collector_pay(&ftl->collector);
+	int ret = gc_pay(&ftl->gc);
 
 	if (!ret && p.bytes < UNIT_BYTES) {
 		ret = read_unit(ftl, p.lba, ftl->partial);
@@ -141,7 +146,7 @@ static int write_piece(struct ftl *ftl, struct piece p, const void *data)
 	if (ret)
 		return ret;
 	stream = ftl->super.policies.placement->written(
-		heat_write(&ftl->heat, p.lba, ftl->map.live));
+		heat_write(&ftl->heat, p.lba, ftl->map.valid));
 	return writer_write(&ftl->writer, stream, p.lba, data);
 }
 
@@ -177,7 +182,7 @@ static int discard_units(struct ftl *ftl, lba_t first, u32 count)
 {
 	u32 end = first.n + count;
 	lba_t lba = map_next(&ftl->map, first, end);
-	int ret = lba.n < end ? collector_pay(&ftl->collector) : 0;
+	int ret = lba.n < end ? gc_pay(&ftl->gc) : 0;
 
 	for (; lba.n < end; lba = map_next(&ftl->map, LBA(lba.n + 1), end))
 		heat_cool(&ftl->heat, lba);
@@ -230,7 +235,7 @@ int ftl_background(struct ftl *ftl)
 	if (check_writable(ftl))
 		return 0;
 	flash_tick(&ftl->flash);
-	ret = collector_step(&ftl->collector);
+	ret = gc_step(&ftl->gc);
 	if (!ret)
 		ret = patrol_step(&ftl->patrol);
 	return finish(ftl, ret) > 0;
@@ -255,10 +260,10 @@ int ftl_add_cycles(struct ftl *ftl, u32 cycles)
 
 	if (ret)
 		return ret;
-	blocks_add_cycles(&ftl->blocks, cycles);
+	endurance_add_cycles(&ftl->blocks, cycles);
 	/* Steps were chosen for less wear, so no open block takes more data. */
 	pool_withdraw_all(&ftl->pool, true);
-	ftl->log.restart = true;
+	log_request_restart(&ftl->log);
 	return finish(ftl, writer_commit(&ftl->writer));
 }
 

@@ -120,6 +120,8 @@ struct ftl_options {
 	bool rebuild;	/* ignore the checkpoints and scan every unit */
 	/* Programs cost no time, so a coarse step would only add errors. */
 	bool untimed;
+	/* Run ftl_self_check() after the mount and at intervals. */
+	bool self_check;
 	/*
 	 * Optional: memory for the write buffer that outlives the process,
 	 * zeroed before its first use. With @resume, the writes that a dead
@@ -191,5 +193,18 @@ struct ftl_check {
 
 /* Reads every live unit. Damage is no error: it is reported in @check. */
 int ftl_check(struct ftl *ftl, struct ftl_check *check);
+
+/*
+ * Counts the map, the valid bits, the free list and the totals again. Returns
+ * -EUCLEAN, and says what differs, if the FTL's own books are wrong.
+ */
+int ftl_self_check(const struct ftl *ftl, struct error *err);
+
+/*
+ * Turns on the checks of ftl_options.self_check, for a drive from ftl_create().
+ * One that fails stops the drive, as FTL_MEDIA_FAILED with -EUCLEAN, before it
+ * can write anything more. ftl_self_check() then tells why.
+ */
+void ftl_enable_self_check(struct ftl *ftl);
 
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the drive reports about itself. */
-#include "ftl/drive.h"
+#include "ftl/instance.h"
 
 const struct ftl_counters *ftl_counters(const struct ftl *ftl)
 {
@@ -16,7 +16,7 @@ void ftl_block_stats(const struct ftl *ftl, u32 block,
 		.erases = b->erases,
 		.limit_cycles = block_limit(&ftl->blocks, b),
 		.wear_cycles = b->wear / WEAR_PER_CYCLE,
-		.live_units = b->live,
+		.live_units = b->valid,
 		.coding = b->coding,
 		.bad = b->state == BLOCK_BAD || b->failing,
 	};
@@ -57,7 +57,7 @@ static void add_blocks(const struct ftl *ftl, struct ftl_stats *stats)
 
 static u64 live_bytes(const struct map *map)
 {
-	u32 live = map->live;
+	u32 live = map->valid;
 
 	for (lba_t lba = LBA(map->units); lba.n < map->addresses; lba.n++)
 		live -= !!map_get(map, lba).n;

@@ -7,7 +7,7 @@
  */
 #include <stdio.h>
 
-#include "ftl/layout.h"
+#include "ftl/layout/ondisk.h"
 #include "lib/script.h"
 #include "lib/table.h"
 

@@ -5,7 +5,7 @@
  * nonsense with good checksums. A drive that opens is then used, and must give
  * back what it takes.
  */
-#include "ftl/layout.h"
+#include "ftl/layout/ondisk.h"
 #include "lib/script.h"
 #include "lib/table.h"
 

@@ -51,7 +51,7 @@ static const char *exercise(struct rig *rig, bool thorough)
 
 static void recover_and_check(struct explorer *x)
 {
-	static const struct ftl_options options;
+	static const struct ftl_options options = { .self_check = true };
 	struct rig second = *x->rig;
 	struct error err;
 

@@ -2,7 +2,7 @@
 /* Long chains of bad luck: crashes of the host, and cuts that keep coming. */
 #include <stdlib.h>
 
-#include "ftl/drive.h"
+#include "ftl/instance.h"
 #include "lib/drives.h"
 #include "lib/suite.h"
 

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "ftl/layout.h"
+#include "ftl/layout/ondisk.h"
 
 static struct table *table_of(const void *media_or_codec)
 {

@@ -41,11 +41,12 @@ void rig_format(struct rig *rig, const struct ftl_config *config)
 
 void rig_open(struct rig *rig, const struct ftl_options *options)
 {
-	static const struct ftl_options defaults;
+	struct ftl_options checked = options ? *options
+					     : (struct ftl_options){ 0 };
 	struct error err;
 
-	require(!ftl_open(&rig->shim.media, options ? options : &defaults,
-			  &rig->ftl, &err),
+	checked.self_check = true;
+	require(!ftl_open(&rig->shim.media, &checked, &rig->ftl, &err),
 		"open: %s", err.text);
 }
 
@@ -198,7 +199,9 @@ void rig_idle(struct rig *rig)
 void rig_verify(struct rig *rig, bool newest)
 {
 	const char *fault;
+	struct error err;
 
+	require(!ftl_self_check(rig->ftl, &err), "%s", err.text);
 	if (newest)
 		oracle_flush(&rig->oracle);
 	fault = oracle_check(&rig->oracle, rig->ftl, NULL);

@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The write path: buffer a unit, and once its stream has a frame's worth,
+ * program the frame and then point the map at it.
+ *
+ * A discard is a write too: of its region's bitmap, which takes effect when it
+ * is programmed. So discards are ordered with writes, and found by the same
+ * scan after a cut.
+ *
+ * Calls return 0, -ESHUTDOWN, or -EROFS when there is nowhere left to write.
+ * The unit then stays in the buffer, and no more may be added.
+ */
+#ifndef FTL_WRITE_WRITER_H
+#define FTL_WRITE_WRITER_H
+
+#include "ftl/flash/defects.h"
+#include "ftl/metadata/log.h"
+#include "ftl/write/buffer.h"
+#include "ftl/write/pool.h"
+
+struct writer {
+	struct flash *flash;
+	const struct geometry *geo;
+	const struct provision *prov;
+	const struct super *super;
+	struct blocks *blocks;
+	struct sequence *seq;
+	struct map *map;
+	struct pool *pool;
+	struct log *log;
+	struct defects *defects;
+	struct buffer buffer;
+	u8 *bitmaps; /* one for each unit of a frame */
+	struct disk_open *open;
+	u32 tail_units;	  /* programmed since the last commit */
+	u32 pending_runs; /* in the bitmaps that are buffered, at most */
+};
+
+/* @memory is for the buffer, and may be NULL. */
+int writer_init(struct writer *writer, void *memory);
+void writer_exit(struct writer *writer);
+
+int writer_write(struct writer *writer, enum stream stream, lba_t lba,
+		 const void *data);
+
+/* Discards units within one region. */
+int writer_discard(struct writer *writer, lba_t first, u32 count);
+
+/*
+ * Writes a valid unit anew. If it cannot be read, a mark that it is lost takes
+ * its place. Gives its address in @lba.
+ */
+int writer_move(struct writer *writer, enum stream stream, ppa_t ppa,
+		enum ftl_cause cause, lba_t *lba);
+
+/*
+ * Writes whatever is current at @lba anew. @data is what is there, if it is of
+ * @kind UNIT_DATA; the FTL's own units are made afresh.
+ */
+int writer_copy(struct writer *writer, lba_t lba, enum unit_kind kind,
+		const void *data);
+
+/* On a read-only drive: serves @lba from a copy of @data, if there is room. */
+void writer_hold(struct writer *writer, lba_t lba, const void *data);
+
+/* Queues what a dead process left in the buffer. */
+void writer_resume(struct writer *writer);
+
+enum buffered {
+	NOT_BUFFERED,
+	BUFFERED_DATA,
+	BUFFERED_DISCARD
+};
+
+enum buffered writer_peek(const struct writer *writer, lba_t lba,
+			  const void **data);
+
+/* Whether the host has units in the buffer. */
+bool writer_is_dirty(const struct writer *writer);
+
+/* Programs the units that wait in the moved streams, with padding. */
+int writer_drain_moved(struct writer *writer);
+
+/* Makes all that the host wrote durable. */
+int writer_flush(struct writer *writer);
+
+/* Commits and announces more blocks. */
+int writer_commit(struct writer *writer);
+
+/* Commits a stop: no block is open, and none announced. */
+int writer_stop(struct writer *writer, enum ftl_health health);
+
+#endif
