@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "media/chip_media.h"
 
+#include "media/datasheet.h"
 #include "util/units.h"
 
 static struct chip_media *to_chip_media(struct media *media)
@@ -109,10 +110,10 @@ static void op_prefetch(struct media *media, const struct media_io *io,
 
 	if (!chip)
 		return;
-	chip_prefetch(chip, io->block, io->wordline, planes,
+	chip_prefetch(chip, io->block, io->wordline, io->page, planes,
 		      spare + io->spare.offset, io->spare.bytes);
-	chip_prefetch(chip, io->block, io->wordline, planes, io->data.offset,
-		      io->data.bytes);
+	chip_prefetch(chip, io->block, io->wordline, io->page, planes,
+		      io->data.offset, io->data.bytes);
 }
 
 static int op_program(struct media *media, const struct media_io *io)
@@ -182,49 +183,11 @@ static const struct media_ops chip_media_ops = {
 	.close = op_close,
 };
 
-/* A user who lowers rated_cycles need not lower all that depends on it. */
-static void describe_life(const struct part *part, bool levels,
-			  struct media_life *life)
-{
-	struct chip_wear_weights weights = chip_wear_weights(part);
-
-	*life = (struct media_life){
-		.rated_cycles = part->rated_cycles,
-		.pslc_cycles = part->pslc_cycles,
-		.rewrite_cycles = min_t(u32, part->rewrite_cycles,
-					part->rated_cycles),
-		.lockstep_cycles = min_t(u32, part->lockstep_cycles,
-					 part->rated_cycles),
-		.steps = levels ? PART_STEPS : 1,
-		.step_cycles = { part->rated_cycles },
-		.max_defects = part_max_defects(part),
-		.defect_cycles = part->defect_cycles,
-		.read_limit = part->read_limit,
-		.kept_rewrites = part->kept_rewrites,
-		.plain_wear = weights.plain,
-		.pslc_wear = weights.pslc,
-		.rewrite_wear = weights.rewrite,
-	};
-	for (u32 top = 0; top < part_levels(part); top++)
-		life->level_cycles[top] = part_level_cycles(part, top);
-	for (u32 step = 1; step < life->steps; step++)
-		life->step_cycles[step] = min_t(u32,
-						part->step_cycles[step - 1],
-						life->step_cycles[step - 1]);
-	life->sets[life->nr_sets++] = (struct media_level_set){
-		.single_cycles = life->rated_cycles,
-		.lockstep_cycles = life->lockstep_cycles,
-		.single_wear = life->plain_wear,
-		.rewrite_wear = life->rewrite_wear,
-	};
-	memcpy(life->sets[0].kept_cycles, life->level_cycles,
-	       sizeof(life->level_cycles));
-}
-
 static void describe(struct chip_media *cm, const struct cistern_info *chip)
 {
 	const struct part *part = &cm->part;
 	struct media_info *info = &cm->media.info;
+	bool stacked = chip->flags & CISTERN_INFO_STACKED;
 
 	*info = (struct media_info){
 		.dies = part_dies(part),
@@ -238,12 +201,12 @@ static void describe(struct chip_media *cm, const struct cistern_info *chip)
 		.retry_min = CISTERN_RETRY_MIN,
 		.retry_max = CISTERN_RETRY_MAX,
 		.retry_year = CISTERN_RETRY_YEAR,
-		.levels = !(chip->flags & CISTERN_INFO_STACKED),
-		.pslc = !(chip->flags & CISTERN_INFO_STACKED),
+		.levels = !stacked && part_has_levels(part),
+		.pslc = !stacked && part_has_pslc(part),
 		.cached = cm->link->sync,
 		.dry = chip->flags & CISTERN_INFO_DRY,
 	};
-	describe_life(part, info->levels, &info->life);
+	datasheet_life(part, info->levels, &info->life);
 }
 
 int chip_media_init(struct chip_media *cm, const struct chip_link *link,

@@ -44,8 +44,9 @@ struct media_level_set {
 
 /* What a datasheet says about how the cells wear. */
 struct media_life {
-	u32 rated_cycles;   /* with a year's retention and no defects */
-	u32 pslc_cycles;    /* the same in pseudo-SLC */
+	u32 retention_h;  /* that the lives hold for; "a year" stands for it */
+	u32 rated_cycles; /* with a year's retention and no defects */
+	u32 pslc_cycles;  /* the same in pseudo-SLC */
 	u32 rewrite_cycles; /* the same in the worst rewrite window */
 	/* The same in a window that ends at this level. Never rises with it. */
 	u32 level_cycles[MEDIA_MAX_LEVELS];
@@ -74,6 +75,7 @@ struct media_life {
 static inline struct media_life media_plain_life(u32 cycles, u32 read_limit)
 {
 	return (struct media_life){
+		.retention_h = 365 * 24,
 		.rated_cycles = cycles,
 		.pslc_cycles = cycles,
 		.rewrite_cycles = cycles,

@@ -82,6 +82,11 @@ bool chip_powered(const struct chip *chip)
 	return !chip->off;
 }
 
+struct chip_violation *chip_violation(struct chip *chip)
+{
+	return &chip->violation;
+}
+
 u64 chip_clock_s(const struct chip *chip)
 {
 	return chip->state.clock_s;
@@ -130,8 +135,9 @@ u32 chip_op_planes(const struct chip *chip, const struct cistern_op *op)
 	case CISTERN_MODE_PSLC:
 		return 1;
 	case CISTERN_MODE_WINDOW:
-		if (!op->height ||
-		    (u32)op->base + op->height >= part_levels(part))
+		if (!op->height || op->levels > model_set_mask(part, 0) ||
+		    (u32)op->base + op->height >=
+			    model_set_size(part, op->levels))
 			return 0;
 		return top_bit(op->height) + 1;
 	default:
@@ -156,7 +162,7 @@ static bool refs_valid(const struct part *part, const struct cistern_op *op)
 	if (!(op->flags & CISTERN_OP_REFS))
 		return op->retry >= CISTERN_RETRY_MIN &&
 		       op->retry <= CISTERN_RETRY_MAX;
-	view = model_window(part, op->mode, op->base, op->height);
+	view = op_window(part, op);
 	for (u32 i = 1; i + 1 < window_levels(view); i++)
 		if (op->refs_mv[i] < op->refs_mv[i - 1])
 			return false;
@@ -170,6 +176,7 @@ static int check_transfer(const struct chip *chip, const struct cistern_op *op)
 
 	if (!planes || op->wordline >= part->wordlines ||
 	    op->step >= PART_STEPS ||
+	    (op->mode != CISTERN_MODE_WINDOW && op_levels(part, op)) ||
 	    !span_valid(chip, &op->data, planes, part->page_bytes) ||
 	    !span_valid(chip, &op->spare, planes, part->spare_bytes) ||
 	    (op->opcode == CISTERN_OP_READ && !refs_valid(part, op)))
@@ -179,18 +186,20 @@ static int check_transfer(const struct chip *chip, const struct cistern_op *op)
 	return 0;
 }
 
-static int check_op(const struct chip *chip, const struct cistern_op *op)
+static int check_op(struct chip *chip, const struct cistern_op *op)
 {
 	bool reads = op->opcode == CISTERN_OP_READ ||
 		     op->opcode == CISTERN_OP_IS_BAD;
 	int ret = 0;
 
 	if (op->opcode > CISTERN_OP_MARK_BAD || op->flags & ~OP_FLAGS ||
-	    op->reserved || op->reserved2 || op->block >= chip->config.blocks ||
+	    op->reserved || op->block >= chip->config.blocks ||
 	    op->start_ns > MAX_START_NS)
 		return -EINVAL;
 	if (op->opcode == CISTERN_OP_READ || op->opcode == CISTERN_OP_PROGRAM)
 		ret = check_transfer(chip, op);
+	else if (op->levels)
+		ret = -EINVAL;
 	if (ret)
 		return ret;
 	if (chip->off)
@@ -199,7 +208,9 @@ static int check_op(const struct chip *chip, const struct cistern_op *op)
 		return -EROFS;
 	if (op->flags & CISTERN_OP_MULTIPLANE &&
 	    !timing_pairs(&chip->timing, op))
-		return -EPERM;
+		return chip_refuse(
+			chip,
+			"a multi-plane operation must follow its like, on the same page of another plane");
 	return 0;
 }
 
@@ -247,6 +258,12 @@ int chip_execute(struct chip *chip, struct cistern_op *op)
 	op->status = check_op(chip, op);
 	if (!op->status)
 		op->status = run_op(chip, op);
-	chip->state.counters.violations += op->status == -EPERM;
+	if (op->status == -EPERM) {
+		chip->state.counters.violations++;
+		chip->violation.block = op->block;
+		chip->violation.page =
+			op->wordline * chip->config.part.bits +
+			(op->mode == CISTERN_MODE_PAGES ? op->page : 0);
+	}
 	return op->status;
 }

@@ -85,9 +85,28 @@ int chip_flush(struct chip *chip);
  */
 int chip_execute(struct chip *chip, struct cistern_op *op);
 
+/* The latest breach of NAND's rules. */
+struct chip_violation {
+	const char *rule; /* a static sentence; NULL until there is one */
+	u32 block;
+	u32 page; /* within the block */
+};
+
+/* Live. The caller may clear it, or fill it in for a rule of its own. */
+struct chip_violation *chip_violation(struct chip *chip);
+
+/*
+ * A page and its spare area as they were programmed, with injected flips but
+ * without noise, defects or tears; 0xff if it is erased. This is no operation,
+ * and leaves no trace. Returns -ENODATA if the wordline holds pseudo-SLC or a
+ * window, or the chip is dry.
+ */
+int chip_stored_page(struct chip *chip, u32 block, u32 wordline, u32 page,
+		     u8 *buf);
+
 /* Warns the stores that some columns will be read. The chip is unchanged. */
-void chip_prefetch(const struct chip *chip, u32 block, u32 wordline, u32 planes,
-		   u32 column, u32 bytes);
+void chip_prefetch(const struct chip *chip, u32 block, u32 wordline,
+		   u32 first_plane, u32 planes, u32 column, u32 bytes);
 
 /* Planes in the spans of @op; 0 if it has no spans or is malformed. */
 u32 chip_op_planes(const struct chip *chip, const struct cistern_op *op);
@@ -120,6 +139,9 @@ struct chip_wear_weights {
 };
 
 struct chip_wear_weights chip_wear_weights(const struct part *part);
+
+/* The same of a block that is written up to the top @height + 1 of @levels. */
+u32 chip_set_wear(const struct part *part, u16 levels, u32 height);
 
 static inline void chip_clear_results(struct cistern_op *op)
 {

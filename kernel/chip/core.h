@@ -17,6 +17,7 @@ struct chip {
 	struct chip_config config;
 	struct chip_state state;
 	bool off;
+	struct chip_violation violation;
 	u32 max_defects;
 	u32 defect_odds[PART_MAX_DEFECTS];
 	struct timing timing;
@@ -81,11 +82,40 @@ struct defects {
 void block_defects(const struct chip *chip, u32 nr, struct defects *defects);
 bool block_factory_bad(const struct chip *chip, u32 nr);
 u32 block_cycles(const struct chip *chip, const struct block_record *block);
-bool program_fails(const struct chip *chip, const struct site *site, bool pslc);
+
+/*
+ * Returns the CISTERN_BLOCK_FAILS_ flags that the block has once @op programs
+ * it: with CISTERN_BLOCK_FAILS_PROGRAM, this very program fails.
+ */
+u16 program_failures(struct chip *chip, const struct site *site,
+		     const struct cistern_op *op);
 bool erase_fails(const struct chip *chip, u32 nr,
 		 const struct block_record *block);
 u32 window_charge(struct window window);
 u32 erase_wear(const struct part *part, u64 charge);
+
+/* The level set that a well-formed transfer names, with all levels as 0. */
+static inline u16 op_levels(const struct part *part,
+			    const struct cistern_op *op)
+{
+	return op->levels == model_set_mask(part, 0) ? 0 : op->levels;
+}
+
+/* The levels that it tells apart. */
+static inline struct window op_window(const struct part *part,
+				      const struct cistern_op *op)
+{
+	if (op->mode == CISTERN_MODE_WINDOW)
+		return model_set_window(part, op->levels, op->base, op->height);
+	return model_window(part, op->mode, 0, 0);
+}
+
+/* Notes which rule an operation broke, and returns -EPERM. */
+static inline int chip_refuse(struct chip *chip, const char *rule)
+{
+	chip->violation.rule = rule;
+	return -EPERM;
+}
 
 /* chip.c */
 #define NO_CUT 0xffffffffU

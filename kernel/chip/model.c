@@ -11,12 +11,14 @@ struct condition model_condition(struct window window)
 {
 	struct condition cond = { .window = window };
 	struct swing *next = &cond.neighbour[1];
-	u32 height = window.top - window.base;
+	u32 below = ((2U << window.base) - 1) & ~window.skipped;
+	u32 members = count_levels(below), height = window_levels(window) - 1;
 
 	next->to = window;
-	if (window.base) {
-		next->from.mode = window.mode;
-		next->from.base = window.base - min_t(u32, height, window.base);
+	if (members > 1) {
+		next->from = window;
+		next->from.base = nth_level(
+			below, members - 1 - min_t(u32, height, members - 1));
 		next->from.top = window.base;
 	}
 	return cond;
@@ -91,61 +93,74 @@ void model_best_refs(const struct part *part, const struct condition *cond,
 	best_refs(&v, cond->window, refs);
 }
 
-static s32 gray_distance(u32 a, u32 b)
+/*
+ * Cells of the @n-th level that cross from region @from to the next one, @to,
+ * have one more bit of their Gray code wrong, or one fewer.
+ */
+static void count_crossing(s64 *wrong, u32 n, u32 from, u32 to, u32 share)
 {
-	u32 differ = (a ^ b) ^ (a ^ b) >> 1;
+	u32 page = __builtin_ctz(max_t(u32, from, to));
+	u32 differ = (n ^ to) ^ (n ^ to) >> 1;
 
-	return (differ & 1) + (differ >> 1 & 1) + (differ >> 2 & 1) +
-	       (differ >> 3);
+	wrong[page] += differ >> page & 1 ? (s64)share : -(s64)share;
 }
 
-/* Wrong bits in a cell at the window's @n-th level: one for each crossing. */
-static s64 wrong_bits(const struct voltages *v, struct window window, u32 n,
-		      const struct refs *refs)
+static void count_wrong_bits(const struct voltages *v, struct window window,
+			     u32 n, const struct refs *refs, s64 *wrong)
 {
 	u32 level = window_level(window, n), share = 1;
-	s64 bits = 0;
 
 	for (u32 i = n; i + 1 < window_levels(window) && share; i++) {
 		share = voltages_above(v, level, refs->uv[i]);
-		bits += (s64)share *
-			(gray_distance(n, i + 1) - gray_distance(n, i));
+		count_crossing(wrong, n, i, i + 1, share);
 	}
 	share = 1;
 	for (u32 i = n; i > 0 && share; i--) {
 		share = voltages_below(v, level, refs->uv[i - 1]);
-		bits += (s64)share *
-			(gray_distance(n, i - 1) - gray_distance(n, i));
+		count_crossing(wrong, n, i, i - 1, share);
 	}
-	return max_t(s64, bits, 0);
+}
+
+static u32 mean_share(s64 sum, u32 count)
+{
+	return min_t(u64, ONE_Q32 - 1, div64_u64(max_t(s64, sum, 0), count));
+}
+
+u32 voltages_error_rate(const struct voltages *v, struct window window,
+			const struct refs *refs, u32 page_rate[PART_MAX_BITS])
+{
+	u32 levels = window_levels(window);
+	s64 wrong[PART_MAX_BITS] = { 0 }, all = 0;
+	struct refs best;
+
+	if (!refs) {
+		best_refs(v, window, &best);
+		refs = &best;
+	}
+	for (u32 n = 0; n < levels; n++)
+		count_wrong_bits(v, window, n, refs, wrong);
+	for (u32 page = 0; page < PART_MAX_BITS; page++) {
+		page_rate[page] = mean_share(wrong[page], levels);
+		all += wrong[page];
+	}
+	return levels > 1 ? mean_share(all, levels * window_planes(window)) : 0;
 }
 
 u32 model_error_rate(const struct part *part, const struct condition *cond,
 		     const struct refs *refs)
 {
-	u32 levels = window_levels(cond->window);
-	u64 stored_bits = (u64)levels * window_planes(cond->window);
+	u32 page_rate[PART_MAX_BITS];
 	struct voltages v;
-	struct refs best;
-	u64 bits = 0;
 
-	if (!stored_bits)
-		return 0;
 	model_voltages(part, cond, &v);
-	if (!refs) {
-		best_refs(&v, cond->window, &best);
-		refs = &best;
-	}
-	for (u32 n = 0; n < levels; n++)
-		bits += wrong_bits(&v, cond->window, n, refs);
-	return min_t(u64, ONE_Q32 - 1, div64_u64(bits, stored_bits));
+	return voltages_error_rate(&v, cond->window, refs, page_rate);
 }
 
 /*
- * The negative rungs reach as far as both neighbours can push a wordline, by
- * going from erased to three quarters of the way up on average.
+ * The negative retry levels reach as far as both neighbours can push a
+ * wordline, by going from erased to three quarters of the way up on average.
  */
-static s32 rise_per_rung_uv(const struct part *part)
+static s32 rise_per_retry_uv(const struct part *part)
 {
 	u64 swing_mv = part->verify_mv - part->erased_mv +
 		       (part_levels(part) - 2) * part->pitch_mv;
@@ -156,21 +171,28 @@ static s32 rise_per_rung_uv(const struct part *part)
 }
 
 /* As a vendor would, characterise the part at two points of its life. */
-void model_ladder(const struct part *part, struct window window, u32 step,
-		  struct ladder *ladder)
+void model_ladder_for(const struct part *part, struct window window, u32 step,
+		      u32 cycles, struct ladder *ladder)
 {
-	u32 life = window.mode == CISTERN_MODE_PSLC ? part->pslc_cycles
-						    : part->rated_cycles;
 	struct condition cond = model_condition(window);
 
 	cond.step = step;
-	cond.cycles = life / 10;
+	cond.cycles = cycles / 10;
 	model_best_refs(part, &cond, &ladder->fresh);
-	cond.cycles = life;
+	cond.cycles = cycles;
 	cond.age_s = MODEL_YEAR_S;
 	model_best_refs(part, &cond, &ladder->aged);
-	ladder->rise_uv = rise_per_rung_uv(part);
+	ladder->rise_uv = rise_per_retry_uv(part);
 	ladder->refs = window_levels(window) - 1;
+}
+
+void model_ladder(const struct part *part, struct window window, u32 step,
+		  struct ladder *ladder)
+{
+	model_ladder_for(part, window, step,
+			 window.mode == CISTERN_MODE_PSLC ? part->pslc_cycles
+							  : part->rated_cycles,
+			 ladder);
 }
 
 void ladder_refs(const struct ladder *ladder, s32 retry, struct refs *refs)

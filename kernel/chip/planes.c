@@ -26,9 +26,10 @@ u32 symbol_level(struct window window, u32 planes, u32 symbol)
 	u32 n = ~symbol & ((1U << planes) - 1);
 
 	if (window.mode == CISTERN_MODE_WINDOW)
-		return min_t(u32, window.base + symbol, window.top);
+		return window_level(
+			window, min_t(u32, symbol, window_levels(window) - 1));
 	n ^= n >> 1;
-	return window_level(window, n ^ n >> 2);
+	return window.mode == CISTERN_MODE_PSLC && n ? window.top : n ^ n >> 2;
 }
 
 void plane_xor(u8 *buf, u32 bytes, u8 mask)

@@ -2,7 +2,7 @@
 /*
  * Cells as bit planes. A cell's bits, one from each plane, are its symbol.
  *
- * In a window the symbol counts levels up from the base. Pages are the
+ * In a window the symbol counts its levels up from the base. Pages are the
  * reflected Gray code of the level, inverted: erased cells read as ones, and
  * programming a further page can only raise a level. Pseudo-SLC is a single
  * such page.

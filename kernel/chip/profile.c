@@ -42,20 +42,42 @@ static u32 hash_key(const struct profile_key *key)
 	return draw(hash, 0) | 1U << 31;
 }
 
+static const struct ladder *find_ladder(struct profile_cache *cache,
+					const struct part *part,
+					struct window view, u32 step)
+{
+	u32 slot = draw(view.skipped, view.base << 8 | view.top << 4 | step);
+	u16 levels = window_set(part, view);
+	struct known_ladder *known = NULL;
+
+	for (u32 probe = 0; probe < LADDER_PROBES; probe++) {
+		known = &cache->ladder[(slot + probe) % LADDER_SLOTS];
+		if (window_equal(known->view, view) && known->step == step)
+			return &known->ladder;
+		if (!known->view.top)
+			break;
+	}
+	known->view = view;
+	known->step = step;
+	if (levels)
+		model_ladder_for(part, view, step,
+				 life_rate_set(&cache->ratings, part, levels)
+					 .retry_cycles,
+				 &known->ladder);
+	else
+		model_ladder(part, view, step, &known->ladder);
+	return &known->ladder;
+}
+
 static void find_refs(struct profile_cache *cache, const struct part *part,
 		      const struct profile_key *key, struct refs *refs)
 {
-	u32 top = key->view.mode == CISTERN_MODE_PSLC ? 0 : key->view.top;
-	struct ladder *ladder = &cache->ladder[key->view.base][top][key->step];
-
-	if (key->retry == PROFILE_OWN_REFS) {
+	if (key->retry == PROFILE_OWN_REFS)
 		for (u32 i = 0; i < CISTERN_MAX_REFS; i++)
 			refs->uv[i] = key->refs_mv[i] * 1000;
-		return;
-	}
-	if (!ladder->refs)
-		model_ladder(part, key->view, key->step, ladder);
-	ladder_refs(ladder, key->retry, refs);
+	else
+		ladder_refs(find_ladder(cache, part, key->view, key->step),
+			    key->retry, refs);
 }
 
 /* Most cells of a level read as its mean does. The rest stray from there. */
@@ -106,15 +128,23 @@ static void profile_cells(struct profile *profile, const struct part *part,
 	}
 }
 
-static u32 dry_error_rate(const struct part *part,
-			  const struct profile_key *key,
+static void profile_rates(struct profile *profile, const struct part *part,
 			  const struct refs *refs)
 {
+	const struct profile_key *key = &profile->key;
+	struct voltages v;
+
 	if (!key->cond.window.top)
-		return 0;
-	if (!window_equal(key->cond.window, key->view))
-		return ONE_Q32 / 2;
-	return part->errors ? model_error_rate(part, &key->cond, refs) : 0;
+		return;
+	if (!window_equal(key->cond.window, key->view)) {
+		profile->error_rate = ONE_Q32 / 2;
+		for (u32 page = 0; page < PART_MAX_BITS; page++)
+			profile->page_rate[page] = ONE_Q32 / 2;
+	} else if (part->errors) {
+		model_voltages(part, &key->cond, &v);
+		profile->error_rate = voltages_error_rate(&v, key->view, refs,
+							  profile->page_rate);
+	}
 }
 
 static void profile_fill(struct profile_cache *cache, const struct part *part,
@@ -127,7 +157,7 @@ static void profile_fill(struct profile_cache *cache, const struct part *part,
 	profile->key = *key;
 	find_refs(cache, part, key, &refs);
 	if (dry)
-		profile->error_rate = dry_error_rate(part, key, &refs);
+		profile_rates(profile, part, &refs);
 	else
 		profile_cells(profile, part, &refs);
 }
@@ -138,7 +168,7 @@ const struct profile *profile_get(struct profile_cache *cache,
 {
 	u32 hash, set, way;
 
-	_Static_assert(sizeof(*key) == 64, "a key has padding");
+	_Static_assert(sizeof(*key) == 80, "a key has padding");
 	round_key(part, key);
 	hash = hash_key(key);
 	set = hash % PROFILE_SETS;

@@ -7,10 +7,13 @@
 #ifndef CHIP_PROFILE_H
 #define CHIP_PROFILE_H
 
+#include "chip/life.h"
 #include "chip/noise.h"
 
 #define PROFILE_SETS 512
 #define PROFILE_WAYS 4
+#define LADDER_SLOTS 1024
+#define LADDER_PROBES 8
 
 /* Has no padding, and is compared as bytes. */
 struct profile_key {
@@ -18,7 +21,7 @@ struct profile_key {
 	struct window view; /* that the read tells apart */
 	u16 planes;	    /* stored */
 	s16 refs_mv[CISTERN_MAX_REFS];
-	u16 step;  /* that the read expects */
+	u32 step;  /* that the read expects */
 	s32 retry; /* or PROFILE_OWN_REFS */
 };
 
@@ -26,8 +29,9 @@ struct profile_key {
 
 struct profile {
 	struct profile_key key;
-	u32 error_rate; /* on a dry chip, which needs nothing else */
-	bool verbatim;	/* each symbol reads as itself, noise aside */
+	/* On a dry chip, which needs nothing else: */
+	u32 error_rate, page_rate[PART_MAX_BITS];
+	bool verbatim; /* each symbol reads as itself, noise aside */
 	u8 reads_as[PART_MAX_LEVELS];
 	struct noise noise;
 };
@@ -37,8 +41,12 @@ struct profile_cache {
 		u32 hash[PROFILE_WAYS]; /* 0 while unused */
 	} set[PROFILE_SETS];
 	u32 misses;
-	/* By base, top and step. Pseudo-SLC has base and top 0. */
-	struct ladder ladder[PART_MAX_LEVELS][PART_MAX_LEVELS][PART_STEPS];
+	struct life_ratings ratings;
+	struct known_ladder {
+		struct window view; /* all zero while unused */
+		u32 step;
+		struct ladder ladder;
+	} ladder[LADDER_SLOTS];
 	struct profile profile[PROFILE_SETS][PROFILE_WAYS];
 };
 

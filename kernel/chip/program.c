@@ -3,7 +3,7 @@
  * Programs, and NAND's rules for them. Pages go in order, with gaps allowed,
  * and the last one may be programmed again up to the part's limit. A window
  * above the lowest may go to any wordline, so long as no cell would have to
- * fall.
+ * fall. A block keeps one level set from erase to erase.
  *
  * The wordline is stored as it was given: pages as pages, a window as the
  * digits of its levels. Whatever goes wrong is noted in its record, for reads
@@ -11,24 +11,40 @@
  */
 #include "chip/core.h"
 
+/* A part whose partial_programs is above this sets no limit. */
+#define MAX_COUNTED_PROGRAMS 254
+
 #define ALL_PLANES ((1U << PART_MAX_BITS) - 1)
 
-static bool in_order(const struct site *site)
+static int check_order(struct chip *chip, const struct site *site)
 {
-	return site->wordline_nr + 1 >= site->block.next;
+	if (site->wordline_nr + 1 < site->block.next)
+		return chip_refuse(
+			chip, "a block's pages must be programmed in order");
+	return 0;
 }
 
-static bool page_allowed(const struct chip *chip, const struct site *site,
-			 const struct cistern_op *op)
+static int check_page(struct chip *chip, const struct site *site,
+		      const struct cistern_op *op)
 {
 	const struct wordline_record *wordline = &site->wordline;
 	u32 programmed = window_planes(wordline->window);
 
-	if (!in_order(site) || wordline->window.mode != CISTERN_MODE_PAGES)
-		return false;
-	if (op->page + 1U == programmed)
-		return wordline->programs < chip->config.part.partial_programs;
-	return op->page >= programmed;
+	if (wordline->window.mode != CISTERN_MODE_PAGES)
+		return chip_refuse(
+			chip,
+			"a wordline that holds a window or pseudo-SLC takes no pages");
+	if (op->page + 1U < programmed)
+		return chip_refuse(
+			chip, "a wordline's pages must be programmed in order");
+	if (check_order(chip, site))
+		return -EPERM;
+	if (op->page + 1U == programmed &&
+	    wordline->programs >= chip->config.part.partial_programs)
+		return chip_refuse(
+			chip,
+			"a page takes only partial_programs programs between erases");
+	return 0;
 }
 
 static void gather_span(const struct cistern_span *span, u32 p, u8 *area,
@@ -63,6 +79,7 @@ static void gather(const struct part *part, const struct cistern_op *op,
 static int check_rise(struct chip *chip, const struct site *site,
 		      struct window window, struct planes given)
 {
+	static const char rule[] = "only an erase can lower a cell's level";
 	const struct wordline_record *wordline = &site->wordline;
 	struct planes old = chip_scratch(chip, 1, wordline->planes);
 	u32 columns = part_columns(&chip->config.part);
@@ -71,14 +88,27 @@ static int check_rise(struct chip *chip, const struct site *site,
 	if (window.base >= wordline->window.top)
 		return 0;
 	if (!chip->config.cells)
-		return -EPERM;
+		return chip_refuse(chip, rule);
 	ret = site_read_cells(chip, site, 0, columns, old);
 	for (u32 cell = 0; !ret && cell < 8 * columns; cell++)
-		if (window.base + cell_symbol(given, cell) <
+		if (window_level(window, cell_symbol(given, cell)) <
 		    symbol_level(wordline->window, old.count,
 				 cell_symbol(old, cell)))
-			ret = -EPERM;
+			ret = chip_refuse(chip, rule);
 	return ret;
+}
+
+static int check_mode(struct chip *chip, const struct cistern_op *op)
+{
+	const struct part *part = &chip->config.part;
+
+	if (!part_has_levels(part) &&
+	    (op->mode == CISTERN_MODE_WINDOW || op->step))
+		return chip_refuse(
+			chip, "the part offers no windows or program steps");
+	if (!part_has_pslc(part) && op->mode == CISTERN_MODE_PSLC)
+		return chip_refuse(chip, "the part offers no pseudo-SLC");
+	return 0;
 }
 
 static int check_rules(struct chip *chip, const struct site *site,
@@ -87,18 +117,24 @@ static int check_rules(struct chip *chip, const struct site *site,
 	const struct part *part = &chip->config.part;
 	bool erased = !site->wordline.window.top;
 
+	if (check_mode(chip, op))
+		return -EPERM;
+	if (site->block.next && site->block.levels != op_levels(part, op))
+		return chip_refuse(
+			chip, "a block keeps one level set between erases");
 	if (op->mode == CISTERN_MODE_PAGES)
-		return page_allowed(chip, site, op) ? 0 : -EPERM;
+		return check_page(chip, site, op);
 	if (op->mode == CISTERN_MODE_PSLC)
-		return erased && in_order(site) ? 0 : -EPERM;
+		return erased ? check_order(chip, site)
+			      : chip_refuse(
+					chip,
+					"pseudo-SLC needs an erased wordline");
 	if (chip->config.cells &&
 	    planes_exceed(given, part_columns(part), op->height))
 		return -EINVAL;
-	if (erased && !op->base && !in_order(site))
+	if (erased && !op->base && check_order(chip, site))
 		return -EPERM;
-	return check_rise(chip, site,
-			  model_window(part, op->mode, op->base, op->height),
-			  given);
+	return check_rise(chip, site, op_window(part, op), given);
 }
 
 /* Pages that were skipped stay blank, and zeroes already there stay. */
@@ -138,8 +174,7 @@ static int write_cells(struct chip *chip, const struct site *site,
 static struct window window_after(const struct part *part,
 				  const struct cistern_op *op, u32 planes)
 {
-	struct window window = model_window(part, op->mode, op->base,
-					    op->height);
+	struct window window = op_window(part, op);
 
 	if (op->mode == CISTERN_MODE_PAGES)
 		window.top = (1U << (op->page + planes)) - 1;
@@ -198,6 +233,7 @@ static void note_program(struct chip *chip, struct site *site,
 	block->charge += max_t(u32, window_charge(window), old_charge) -
 			 old_charge;
 	block->next = max_t(u32, block->next, site->wordline_nr + 1);
+	block->levels = op_levels(&chip->config.part, op);
 	block->flags &= ~CISTERN_BLOCK_PSLC;
 	if (op->mode == CISTERN_MODE_PSLC)
 		block->flags |= CISTERN_BLOCK_PSLC;
@@ -205,7 +241,8 @@ static void note_program(struct chip *chip, struct site *site,
 	inherit_damage(wordline, window,
 		       pages ? ((1U << planes) - 1) << op->page : ALL_PLANES);
 	wordline->programs = window.top == wordline->window.top
-				     ? wordline->programs + 1
+				     ? min_t(u32, wordline->programs + 1,
+					     MAX_COUNTED_PROGRAMS)
 				     : 1;
 	wordline->planes = pages ? max_t(u32, wordline->planes,
 					 op->page + planes)
@@ -268,7 +305,8 @@ static int run_program(struct chip *chip, struct site *site,
 		       const struct cistern_op *op, struct planes given)
 {
 	bool pages = op->mode == CISTERN_MODE_PAGES;
-	bool failed = program_fails(chip, site, op->mode == CISTERN_MODE_PSLC);
+	u16 failures = program_failures(chip, site, op);
+	bool failed = failures & CISTERN_BLOCK_FAILS_PROGRAM;
 	enum cistern_tear tear;
 	u32 done = chip_cut_point(chip, pages ? given.count : 1, &tear);
 	int ret = 0;
@@ -279,16 +317,16 @@ static int run_program(struct chip *chip, struct site *site,
 		ret = write_cells(chip, site, op, given);
 	if (ret)
 		return ret;
-	if (given.count)
+	if (given.count) {
 		note_program(chip, site, op, given.count);
+		site->block.flags |= failures;
+	}
 	if (given.count && sets_marker(chip, op))
 		site->block.flags |= CISTERN_BLOCK_MARKED_BAD;
-	if (given.count && failed) {
-		site->block.flags |= CISTERN_BLOCK_FAILS_PROGRAM;
+	if (given.count && failed)
 		damage(&site->wordline, DAMAGE_TORN,
 		       pages ? ALL_PLANES << op->page & ALL_PLANES
 			     : ALL_PLANES);
-	}
 	if (done != NO_CUT)
 		note_tear(&chip->config.part, &site->wordline, op, done, tear);
 	ret = site_store(chip, site);

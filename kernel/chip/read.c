@@ -234,18 +234,39 @@ static int read_span(const struct reading *r, const struct cistern_span *span,
 	return 0;
 }
 
+static u32 dry_error_rate(const struct reading *r)
+{
+	u64 sum = 0;
+
+	if (r->planes == window_planes(r->view))
+		return r->profile->error_rate;
+	for (u32 p = 0; p < r->planes; p++)
+		sum += r->profile->page_rate[r->first_plane + p];
+	return div64_u64(sum, r->planes);
+}
+
+/* Whether the read takes in any of a mask of the stored planes. */
+static bool senses_planes(const struct reading *r, u32 planes)
+{
+	return r->view.mode != CISTERN_MODE_PAGES ||
+	       r->site.wordline.window.mode != CISTERN_MODE_PAGES ||
+	       r->planes == window_planes(r->view) ||
+	       planes >> r->first_plane & ((1U << r->planes) - 1);
+}
+
 static void read_dry(const struct reading *r)
 {
 	struct cistern_op *op = r->op;
 	u32 end = op->data.offset + op->data.bytes, cell, rarity;
 	u64 seed;
 
-	op->error_rate = r->profile->error_rate;
+	op->error_rate = dry_error_rate(r);
 	rarity = damage_rarity(r, &seed);
-	if (rarity)
+	if (rarity && senses_planes(r, r->site.wordline.damaged))
 		op->error_rate = max_t(u32, op->error_rate, ONE_Q32 >> rarity);
 	for (u32 i = 0; i < r->defects.count; i++)
-		op->defects += defect_cell(&r->defects, i, op->data.offset, end,
+		op->defects += senses_planes(r, 1U << r->defects.plane) &&
+			       defect_cell(&r->defects, i, op->data.offset, end,
 					   &cell);
 	op->defect_column = r->defects.column;
 }
@@ -313,7 +334,7 @@ int chip_read(struct chip *chip, struct cistern_op *op)
 		r.site.wordline.planes = part->bits;
 	r.chip = chip;
 	r.op = op;
-	r.view = model_window(part, op->mode, op->base, op->height);
+	r.view = op_window(part, op);
 	r.first_plane = op->mode == CISTERN_MODE_PAGES ? op->page : 0;
 	r.planes = chip_op_planes(chip, op);
 	r.profile = find_profile(&r);

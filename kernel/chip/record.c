@@ -78,7 +78,7 @@ void block_pack(const struct block_record *block, u8 *raw)
 	store_le32(raw + 16, block->reads);
 	store_le32(raw + 20, block->programs);
 	store_le32(raw + 24, block->charge);
-	store_le32(raw + 28, block->flags);
+	store_le32(raw + 28, block->flags | (u32)block->levels << 16);
 }
 
 void block_unpack(const struct part *part, const u8 *raw,
@@ -95,6 +95,7 @@ void block_unpack(const struct part *part, const u8 *raw,
 	block->programs = load_le32(raw + 20);
 	block->charge = load_le32(raw + 24);
 	block->flags = raw[28] & BLOCK_STORED_FLAGS;
+	block->levels = load_le32(raw + 28) >> 16 & model_set_mask(part, 0);
 }
 
 static u32 window_pack(struct window window)
@@ -104,15 +105,19 @@ static u32 window_pack(struct window window)
 }
 
 /* Pages and a window over the same levels are alike to a neighbour. */
-static struct window window_unpack(const struct part *part, u8 packed)
+static struct window window_unpack(const struct part *part, u16 levels,
+				   u8 packed)
 {
 	u8 base = packed >> 4, top = packed & 15;
+	/* Its ends are in the block's set, unless a record is damaged. */
+	u32 members = model_set_mask(part, levels) | 1U << base | 1U << top;
 
 	if (packed == PACKED_PSLC)
 		return model_window(part, CISTERN_MODE_PSLC, 0, 0);
 	if (base >= top || top >= part_levels(part))
 		return (struct window){ 0 };
-	return (struct window){ CISTERN_MODE_WINDOW, base, top };
+	return (struct window){ CISTERN_MODE_WINDOW, base, top,
+				model_set_mask(part, 0) & ~members };
 }
 
 void wordline_pack(const struct wordline_record *wordline, u32 erases, u8 *raw)
@@ -130,26 +135,29 @@ void wordline_pack(const struct wordline_record *wordline, u32 erases, u8 *raw)
 }
 
 struct window wordline_unpack_window(const struct part *part, const u8 *raw,
-				     u32 erases)
+				     const struct block_record *block)
 {
-	return window_unpack(part, load_le32(raw) == erases ? raw[8] : 0);
+	return window_unpack(part, block->levels,
+			     load_le32(raw) == block->erases ? raw[8] : 0);
 }
 
-void wordline_unpack(const struct part *part, const u8 *raw, u32 erases,
+void wordline_unpack(const struct part *part, const u8 *raw,
+		     const struct block_record *block,
 		     struct wordline_record *wordline)
 {
-	struct window window = window_unpack(part, raw[8]);
+	struct window window = window_unpack(part, block->levels, raw[8]);
 
 	memset(wordline, 0, sizeof(*wordline));
-	if (load_le32(raw) != erases)
+	if (load_le32(raw) != block->erases)
 		return;
 	if (raw[11] == CISTERN_MODE_PAGES &&
-	    window.mode == CISTERN_MODE_WINDOW && !window.base)
+	    window.mode == CISTERN_MODE_WINDOW && !window.base &&
+	    !window.skipped)
 		window.mode = CISTERN_MODE_PAGES;
 	wordline->programmed_s = load_le32(raw + 4);
 	wordline->window = window;
-	wordline->before[0] = window_unpack(part, raw[9]);
-	wordline->before[1] = window_unpack(part, raw[10]);
+	wordline->before[0] = window_unpack(part, block->levels, raw[9]);
+	wordline->before[1] = window_unpack(part, block->levels, raw[10]);
 	wordline->planes = window.mode == CISTERN_MODE_PAGES
 				   ? min_t(u32, raw[12] & 15, part->bits)
 				   : window_planes(window);

@@ -40,6 +40,7 @@ struct block_record {
 	u16 recorded; /* wordlines with a record; the rest are erased */
 	u16 next;     /* one past the last wordline programmed */
 	u16 flags;
+	u16 levels; /* the set that its programs name; 0 is all */
 };
 
 enum damage {
@@ -89,9 +90,10 @@ void block_unpack(const struct part *part, const u8 *raw,
 /* A wordline's record counts only under the erase count that it was packed
  * with. */
 void wordline_pack(const struct wordline_record *wordline, u32 erases, u8 *raw);
-void wordline_unpack(const struct part *part, const u8 *raw, u32 erases,
+void wordline_unpack(const struct part *part, const u8 *raw,
+		     const struct block_record *block,
 		     struct wordline_record *wordline);
 struct window wordline_unpack_window(const struct part *part, const u8 *raw,
-				     u32 erases);
+				     const struct block_record *block);
 
 #endif

@@ -85,7 +85,7 @@ int block_change_flags(struct chip *chip, u32 nr, u16 set, u16 clear)
 int site_load(struct chip *chip, u32 block, u32 wordline, struct site *site)
 {
 	const struct part *part = &chip->config.part;
-	u32 first = wordline ? wordline - 1 : 0, end, erases;
+	u32 first = wordline ? wordline - 1 : 0, end;
 	u8 buf[3 * WORDLINE_RECORD_BYTES];
 	const u8 *raw;
 	int ret;
@@ -100,16 +100,16 @@ int site_load(struct chip *chip, u32 block, u32 wordline, struct site *site)
 	if (ret)
 		return ret;
 
-	erases = site->block.erases;
 	if (wordline) {
-		site->neighbour[0] = wordline_unpack_window(part, raw, erases);
+		site->neighbour[0] = wordline_unpack_window(part, raw,
+							    &site->block);
 		raw += WORDLINE_RECORD_BYTES;
 	}
 	if (wordline < end)
-		wordline_unpack(part, raw, erases, &site->wordline);
+		wordline_unpack(part, raw, &site->block, &site->wordline);
 	if (wordline + 1 < end)
 		site->neighbour[1] = wordline_unpack_window(
-			part, raw + WORDLINE_RECORD_BYTES, erases);
+			part, raw + WORDLINE_RECORD_BYTES, &site->block);
 	return 0;
 }
 
@@ -153,8 +153,8 @@ static u8 cells_mask(const struct chip *chip, const struct site *site)
 	return chip->config.stacked ? 0 : site->block.erases;
 }
 
-void chip_prefetch(const struct chip *chip, u32 block, u32 wordline, u32 planes,
-		   u32 column, u32 bytes)
+void chip_prefetch(const struct chip *chip, u32 block, u32 wordline,
+		   u32 first_plane, u32 planes, u32 column, u32 bytes)
 {
 	struct chip_store *records = chip->config.records;
 	struct chip_store *cells = chip->config.cells;
@@ -168,9 +168,11 @@ void chip_prefetch(const struct chip *chip, u32 block, u32 wordline, u32 planes,
 				  3 * WORDLINE_RECORD_BYTES);
 	}
 	for (u32 p = 0; p < planes && cells && cells->prefetch; p++)
-		cells->prefetch(cells,
-				cells_offset(chip, block, wordline, p) + column,
-				bytes);
+		cells->prefetch(
+			cells,
+			cells_offset(chip, block, wordline, first_plane + p) +
+				column,
+			bytes);
 }
 
 int site_read_cells(struct chip *chip, const struct site *site, u32 column,
@@ -190,6 +192,32 @@ int site_read_cells(struct chip *chip, const struct site *site, u32 column,
 	for (u32 p = 0; p < to.count; p++)
 		plane_xor(plane(to, p), bytes, cells_mask(chip, site));
 	return 0;
+}
+
+int chip_stored_page(struct chip *chip, u32 block, u32 wordline, u32 page,
+		     u8 *buf)
+{
+	const struct part *part = &chip->config.part;
+	struct chip_store *cells = chip->config.cells;
+	struct site site;
+	int ret;
+
+	if (block >= chip->config.blocks || wordline >= part->wordlines ||
+	    page >= part->bits)
+		return -EINVAL;
+	ret = site_load(chip, block, wordline, &site);
+	if (ret)
+		return ret;
+	if (!cells || site.wordline.window.mode != CISTERN_MODE_PAGES)
+		return -ENODATA;
+	if (page >= site.wordline.planes && !chip->config.stacked) {
+		memset(buf, 0xff, part_columns(part));
+		return 0;
+	}
+	ret = cells->read(cells, cells_offset(chip, block, wordline, page), buf,
+			  part_columns(part));
+	plane_xor(buf, part_columns(part), cells_mask(chip, &site));
+	return ret;
 }
 
 int site_write_pages(struct chip *chip, const struct site *site, u32 first,

@@ -59,9 +59,27 @@ u32 block_cycles(const struct chip *chip, const struct block_record *block)
 				      chip->state.added_cycles);
 }
 
-static u32 rated_life(const struct part *part, bool pslc)
+/* The rated life of the mode and level set that @op programs with. */
+static u32 rated_life(struct chip *chip, const struct cistern_op *op)
 {
-	return pslc ? part->pslc_cycles : part->rated_cycles;
+	const struct part *part = &chip->config.part;
+	u16 levels = op_levels(part, op);
+
+	if (levels)
+		return life_rate_set(&chip->profiles.ratings, part, levels)
+			.fail_cycles;
+	return op->mode == CISTERN_MODE_PSLC ? part->pslc_cycles
+					     : part->rated_cycles;
+}
+
+/* The longest that any way of using this chip is rated for. */
+static u32 longest_life(const struct chip *chip)
+{
+	const struct part *part = &chip->config.part;
+
+	if (!part_has_pslc(part) || chip->config.stacked)
+		return part->rated_cycles;
+	return max_t(u32, part->rated_cycles, part->pslc_cycles);
 }
 
 /*
@@ -70,58 +88,69 @@ static u32 rated_life(const struct part *part, bool pslc)
  * wordline on, and their erases a little later.
  */
 struct fate {
-	u32 cycles;
-	bool by_program;
+	u32 program_cycles, erase_cycles;
 	u32 wordline;
 };
 
 static struct fate block_fate(const struct chip *chip, u32 nr, u32 rated)
 {
 	u64 seed = chip_draw(chip, STREAM_LIFE, nr);
+	u32 cycles = rated + 1 + rated / 20 +
+		     draw_below(draw(seed, 0), rated / 2) +
+		     draw_below(draw(seed, 1), rated / 2);
 
 	return (struct fate){
-		.cycles = rated + 1 + rated / 20 +
-			  draw_below(draw(seed, 0), rated / 2) +
-			  draw_below(draw(seed, 1), rated / 2),
-		.by_program = seed & 1,
+		.program_cycles = seed & 1 ? cycles : ~0U,
+		.erase_cycles = seed & 1 ? cycles + rated / 32 : cycles,
 		.wordline = draw_below(seed, chip->config.part.wordlines),
 	};
 }
 
-bool program_fails(const struct chip *chip, const struct site *site, bool pslc)
+/*
+ * An erase does not know what the block will be used for next. So it is a
+ * program past the life of its own level set that dooms the next erase, and a
+ * block that was merely aged past that life can go on with fewer levels.
+ */
+u16 program_failures(struct chip *chip, const struct site *site,
+		     const struct cistern_op *op)
 {
-	u32 rated = rated_life(&chip->config.part, pslc);
+	const struct part *part = &chip->config.part;
+	u16 flags = site->block.flags & CISTERN_BLOCK_FAILS_PROGRAM;
 	u32 cycles = block_cycles(chip, &site->block);
 	struct fate fate;
 
-	if (site->block.flags & CISTERN_BLOCK_FAILS_PROGRAM)
-		return true;
 	if (block_factory_bad(chip, site->block_nr))
-		return true;
-	if (cycles <= rated)
-		return false;
-	fate = block_fate(chip, site->block_nr, rated);
-	return fate.by_program && cycles >= fate.cycles &&
-	       site->wordline_nr >= fate.wordline;
+		return CISTERN_BLOCK_FAILS_PROGRAM;
+	if (cycles <= min_t(u32, part->rated_cycles, part->pslc_cycles))
+		return flags;
+	fate = block_fate(chip, site->block_nr, rated_life(chip, op));
+	if (cycles >= fate.program_cycles && site->wordline_nr >= fate.wordline)
+		flags |= CISTERN_BLOCK_FAILS_PROGRAM;
+	if (cycles >= fate.erase_cycles)
+		flags |= CISTERN_BLOCK_FAILS_ERASE;
+	return flags;
 }
 
 bool erase_fails(const struct chip *chip, u32 nr,
 		 const struct block_record *block)
 {
-	u32 rated = rated_life(&chip->config.part,
-			       block->flags & CISTERN_BLOCK_PSLC);
-	struct fate fate = block_fate(chip, nr, rated);
-
 	return block->flags & CISTERN_BLOCK_FAILS_ERASE ||
 	       block_factory_bad(chip, nr) ||
 	       block_cycles(chip, block) >=
-		       fate.cycles + (fate.by_program ? rated / 32 : 0);
+		       block_fate(chip, nr, longest_life(chip)).erase_cycles;
 }
 
 /* Twice the mean level of random data. */
 u32 window_charge(struct window window)
 {
-	return window.base + window.top;
+	u32 levels, sum = 0;
+
+	if (!window.skipped)
+		return window.base + window.top;
+	levels = window_levels(window);
+	for (u32 n = 0; n < levels; n++)
+		sum += window_level(window, n);
+	return (2 * sum + levels / 2) / levels;
 }
 
 u32 erase_wear(const struct part *part, u64 charge)
@@ -135,19 +164,26 @@ u32 erase_wear(const struct part *part, u64 charge)
 	return wear * part->wear_factor;
 }
 
-static u32 full_block_wear(const struct part *part, enum cistern_mode mode)
+static u32 full_block_wear(const struct part *part, struct window last)
 {
-	struct window last = model_window(part, mode, part_levels(part) - 2, 1);
-
 	return erase_wear(part, (u64)part->wordlines * window_charge(last));
+}
+
+u32 chip_set_wear(const struct part *part, u16 levels, u32 height)
+{
+	u32 base = model_set_size(part, levels) - 1 - height;
+
+	return full_block_wear(part,
+			       model_set_window(part, levels, base, height));
 }
 
 struct chip_wear_weights chip_wear_weights(const struct part *part)
 {
 	return (struct chip_wear_weights){
-		.plain = full_block_wear(part, CISTERN_MODE_PAGES),
-		.pslc = full_block_wear(part, CISTERN_MODE_PSLC),
-		.rewrite = full_block_wear(part, CISTERN_MODE_WINDOW),
+		.plain = chip_set_wear(part, 0, part_levels(part) - 1),
+		.pslc = full_block_wear(
+			part, model_window(part, CISTERN_MODE_PSLC, 0, 0)),
+		.rewrite = chip_set_wear(part, 0, 1),
 	};
 }
 

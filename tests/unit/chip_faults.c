@@ -6,7 +6,7 @@
 /* Past 54 errors in every 512 bytes, with room to spare. */
 #define GARBAGE (8 * LAB_COLUMNS / 30)
 
-static const struct window pages = { CISTERN_MODE_PAGES, 0, 3 };
+static const struct window pages = { CISTERN_MODE_PAGES, 0, 3, 0 };
 static struct lab_cells cells, blank;
 static struct chip_media *cm;
 
@@ -145,9 +145,9 @@ END_TEST
 START_TEST(the_next_window_rises_clear_of_any_tear)
 {
 	const struct window window[] = {
-		{ CISTERN_MODE_WINDOW, 0, 1 },
-		{ CISTERN_MODE_WINDOW, 1, 2 },
-		{ CISTERN_MODE_WINDOW, 2, 3 },
+		{ CISTERN_MODE_WINDOW, 0, 1, 0 },
+		{ CISTERN_MODE_WINDOW, 1, 2, 0 },
+		{ CISTERN_MODE_WINDOW, 2, 3, 0 },
 	};
 
 	ck_assert_int_eq(lab_program(cm, lab_op(0, 1, window[0]), &cells), 0);

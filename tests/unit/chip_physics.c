@@ -13,7 +13,7 @@
 
 #define DAY_S 86400
 
-static const struct window mlc_pages = { CISTERN_MODE_PAGES, 0, 3 };
+static const struct window mlc_pages = { CISTERN_MODE_PAGES, 0, 3, 0 };
 static const struct refs fixed_refs = { { 2800000, 3504000, 4204000 } };
 
 static void report(const char *what, const struct condition *cond,
@@ -242,22 +242,31 @@ static const struct trial {
 	const char *name, *part;
 	enum cistern_mode mode;
 	u32 base, height, kept, step, cycles, age_s;
+	u16 levels;
 } trials[] = {
 	/* clang-format off */
-	{ "slc", "slc", CISTERN_MODE_PAGES, 0, 0, 0, 0, 100000, MODEL_YEAR_S },
-	{ "mlc, step 3", "mlc", CISTERN_MODE_PAGES, 0, 0, 0, 3, 2710, MODEL_YEAR_S },
-	{ "tlc", "tlc", CISTERN_MODE_PAGES, 0, 0, 0, 0, 3000, MODEL_YEAR_S },
-	{ "qlc", "qlc", CISTERN_MODE_PAGES, 0, 0, 0, 0, 1000, MODEL_YEAR_S },
-	{ "qlc, step 2", "qlc", CISTERN_MODE_PAGES, 0, 0, 0, 2, 1000, DAY_S },
-	{ "mlc as pslc", "mlc", CISTERN_MODE_PSLC, 0, 0, 0, 0, 130000, MODEL_YEAR_S },
-	{ "mlc, levels 0-1", "mlc", CISTERN_MODE_WINDOW, 0, 1, 0, 0, 10000, MODEL_YEAR_S },
-	{ "mlc, levels 2-3", "mlc", CISTERN_MODE_WINDOW, 2, 1, 0, 0, 10000, MODEL_YEAR_S },
-	{ "mlc, levels 0-1, kept twice", "mlc", CISTERN_MODE_WINDOW, 0, 1, 2, 0, 10000, 30 * DAY_S },
-	{ "mlc, levels 1-2, kept once", "mlc", CISTERN_MODE_WINDOW, 1, 1, 1, 0, 7000, MODEL_YEAR_S },
-	{ "tlc, levels 4-6", "tlc", CISTERN_MODE_WINDOW, 4, 2, 0, 0, 1850, MODEL_YEAR_S },
-	{ "tlc, levels 0-3, kept once", "tlc", CISTERN_MODE_WINDOW, 0, 3, 1, 0, 3000, MODEL_YEAR_S },
-	{ "qlc, levels 7-14", "qlc", CISTERN_MODE_WINDOW, 7, 7, 0, 0, 420, MODEL_YEAR_S },
-	{ "qlc, levels 9-10, kept 5 times", "qlc", CISTERN_MODE_WINDOW, 9, 1, 5, 0, 800, MODEL_YEAR_S },
+	{ "slc", "slc", CISTERN_MODE_PAGES, 0, 0, 0, 0, 100000, MODEL_YEAR_S, 0 },
+	{ "mlc, step 3", "mlc", CISTERN_MODE_PAGES, 0, 0, 0, 3, 2710, MODEL_YEAR_S, 0 },
+	{ "tlc", "tlc", CISTERN_MODE_PAGES, 0, 0, 0, 0, 3000, MODEL_YEAR_S, 0 },
+	{ "qlc", "qlc", CISTERN_MODE_PAGES, 0, 0, 0, 0, 1000, MODEL_YEAR_S, 0 },
+	{ "qlc, step 2", "qlc", CISTERN_MODE_PAGES, 0, 0, 0, 2, 1000, DAY_S, 0 },
+	{ "mlc as pslc", "mlc,pslc_cycles=130000", CISTERN_MODE_PSLC, 0, 0, 0, 0, 130000, MODEL_YEAR_S, 0 },
+	{ "mlc, levels 0-1", "mlc", CISTERN_MODE_WINDOW, 0, 1, 0, 0, 10000, MODEL_YEAR_S, 0 },
+	{ "mlc, levels 2-3", "mlc", CISTERN_MODE_WINDOW, 2, 1, 0, 0, 10000, MODEL_YEAR_S, 0 },
+	{ "mlc, levels 0-1, kept twice", "mlc", CISTERN_MODE_WINDOW, 0, 1, 2, 0, 10000, 30 * DAY_S, 0 },
+	{ "mlc, levels 1-2, kept once", "mlc", CISTERN_MODE_WINDOW, 1, 1, 1, 0, 7000, MODEL_YEAR_S, 0 },
+	{ "tlc, levels 4-6", "tlc", CISTERN_MODE_WINDOW, 4, 2, 0, 0, 1850, MODEL_YEAR_S, 0 },
+	{ "tlc, levels 0-3, kept once", "tlc", CISTERN_MODE_WINDOW, 0, 3, 1, 0, 3000, MODEL_YEAR_S, 0 },
+	{ "qlc, levels 7-14", "qlc", CISTERN_MODE_WINDOW, 7, 7, 0, 0, 420, MODEL_YEAR_S, 0 },
+	{ "qlc, levels 9-10, kept 5 times", "qlc", CISTERN_MODE_WINDOW, 9, 1, 5, 0, 800, MODEL_YEAR_S, 0 },
+	{ "mlc {0,1,3}", "mlc", CISTERN_MODE_WINDOW, 0, 2, 0, 0, 30000, MODEL_YEAR_S, 0x000b },
+	{ "mlc {0,1,3}, levels 0-1, kept once", "mlc", CISTERN_MODE_WINDOW, 0, 1, 1, 0, 30000, MODEL_YEAR_S, 0x000b },
+	{ "tlc {0,1,4,7}", "tlc", CISTERN_MODE_WINDOW, 0, 3, 0, 0, 30000, MODEL_YEAR_S, 0x0093 },
+	{ "tlc {0,1,3,5,7}, levels 3-7", "tlc", CISTERN_MODE_WINDOW, 2, 2, 0, 0, 14000, MODEL_YEAR_S, 0x00ab },
+	{ "qlc, 9 levels, 3-5, kept 5 times", "qlc", CISTERN_MODE_WINDOW, 2, 1, 5, 0, 4000, MODEL_YEAR_S, 0xaaab },
+	{ "qlc, 8 levels", "qlc", CISTERN_MODE_WINDOW, 0, 7, 0, 0, 10000, MODEL_YEAR_S, 0x92ab },
+	{ "qlc {0,3,9,15}", "qlc", CISTERN_MODE_WINDOW, 0, 3, 0, 0, 60000, MODEL_YEAR_S, 0x8209 },
+	{ "qlc {0,3,9,15}, levels 9-15", "qlc", CISTERN_MODE_WINDOW, 2, 1, 0, 0, 57000, MODEL_YEAR_S, 0x8209 },
 	/* clang-format on */
 };
 
@@ -268,11 +277,14 @@ static void run_trial(struct chip_media *cm, const struct trial *t, u32 block,
 	u32 last = t->base + t->kept * t->height;
 
 	for (u32 base = 0; base <= last; base += t->height ? t->height : 1) {
+		u32 stride = base > t->base ? 2 : 1;
 		struct window window = model_window(&cm->part, t->mode, base,
 						    t->height);
 
-		for (u32 wordline = 0;
-		     wordline<3; wordline += base> t->base ? 2 : 1)
+		if (t->levels)
+			window = model_set_window(&cm->part, t->levels, base,
+						  t->height);
+		for (u32 wordline = 0; wordline < 3; wordline += stride)
 			program(cm, block, wordline, window, t->step);
 		if (base < t->base)
 			cond->neighbour[1].from = window;

@@ -135,15 +135,15 @@ START_TEST(fast_pages_pseudo_slc_and_narrow_windows_are_quicker)
 	slow_ns = array_ns(opcode, lab_pages(0, 0, 3, 1));
 	narrow_ns = array_ns(
 		opcode,
-		lab_op(1, 0, (struct window){ CISTERN_MODE_WINDOW, 0, 1 }));
+		lab_op(1, 0, (struct window){ CISTERN_MODE_WINDOW, 0, 1, 0 }));
 	wide_ns = array_ns(
 		opcode,
-		lab_op(1, 0, (struct window){ CISTERN_MODE_WINDOW, 1, 8 }));
+		lab_op(1, 0, (struct window){ CISTERN_MODE_WINDOW, 1, 8, 0 }));
 	ck_assert_double_gt(slow_ns, 2 * fast_ns);
 	ck_assert_double_eq(
 		array_ns(opcode,
 			 lab_op(2, 0,
-				(struct window){ CISTERN_MODE_PSLC, 0, 8 })),
+				(struct window){ CISTERN_MODE_PSLC, 0, 8, 0 })),
 		fast_ns);
 	ck_assert_double_ge(narrow_ns, fast_ns);
 	ck_assert_double_gt(wide_ns, 2 * narrow_ns);

@@ -57,8 +57,9 @@ struct cistern_op lab_op(u32 block, u32 wordline, struct window window)
 					 window_planes(window));
 
 	op.mode = window.mode;
-	op.base = window.base;
-	op.height = window.top - window.base;
+	op.base = count_levels(((1U << window.base) - 1) & ~window.skipped);
+	op.height = window_levels(window) - 1;
+	op.levels = window.skipped ? ~window.skipped : 0;
 	return op;
 }
 
@@ -72,6 +73,8 @@ static int transfer(struct chip_media *cm, struct cistern_op *op,
 {
 	const struct part *part = &cm->part;
 
+	/* lab_op() does not know how many levels the part has. */
+	op->levels &= model_set_mask(part, 0);
 	chip_span(&op->data, cells->plane[0], LAB_COLUMNS, 0, part->page_bytes);
 	chip_span(&op->spare, cells->plane[0] + part->page_bytes, LAB_COLUMNS,
 		  0, part->spare_bytes);
@@ -112,6 +115,15 @@ void lab_random(struct lab_cells *cells, struct window window, u64 seed)
 	}
 	if (window.mode == CISTERN_MODE_PAGES)
 		memset(cells->plane[0] + 4096, 0xff, CISTERN_MARKER_BYTES);
+}
+
+u32 lab_symbol(const struct lab_cells *cells, u32 planes, u32 cell)
+{
+	u32 symbol = 0;
+
+	for (u32 p = 0; p < planes; p++)
+		symbol |= (cells->plane[p][cell / 8] >> cell % 8 & 1) << p;
+	return symbol;
 }
 
 u32 lab_distance(const u8 *a, const u8 *b, u32 bytes)

@@ -38,6 +38,7 @@ void lab_random(struct lab_cells *cells, struct window window, u64 seed);
 u32 lab_errors(struct chip_media *cm, struct cistern_op op,
 	       const struct lab_cells *cells);
 
+u32 lab_symbol(const struct lab_cells *cells, u32 planes, u32 cell);
 u32 lab_distance(const u8 *a, const u8 *b, u32 bytes);
 
 void lab_age(struct chip_media *cm, u32 cycles, u32 seconds);
