@@ -9,12 +9,6 @@
 #define LINE_BYTES 64
 #define MARKER_CELLS (8 * MARKER_COLUMNS)
 
-/*
- * Of its unit's data, that are read along with a tag. UBI and most others leave
- * the free spare bytes blank, and their pages must not pass for erased.
- */
-#define GLIMPSE_BYTES 64
-
 static u8 *alloc_lines(size_t bytes)
 {
 	size_t whole = (bytes / LINE_BYTES + 1) * LINE_BYTES;
@@ -37,9 +31,11 @@ int cells_init(struct cells *c, struct media *media,
 
 	for (u32 i = 0; i < format->nr_codings; i++) {
 		const struct frame_layout *f = &c->layout.codings[i];
+		u32 units = frame_room(&f->shape, 0);
 
-		data_bytes = max_t(u32, data_bytes,
-				   f->shape.units * UNIT_BYTES);
+		data_bytes = max_t(u32, data_bytes, units * UNIT_BYTES);
+		spare_bytes = max_t(u32, spare_bytes,
+				    units * f->spare.pitch_bytes);
 		spare_bytes = max_t(u32, spare_bytes,
 				    frame_segments(f) * f->spare.stream_bytes);
 	}
@@ -47,7 +43,10 @@ int cells_init(struct cells *c, struct media *media,
 	c->spare = alloc_lines(spare_bytes);
 	c->data_planes = alloc_lines(info->bits * info->page_bytes);
 	c->spare_planes = alloc_lines(info->bits * info->spare_bytes);
-	if (!c->data || !c->spare || !c->data_planes || !c->spare_planes)
+	c->wordline = alloc_lines(
+		info->spare_bytes ? 0 : info->bits * info->page_bytes);
+	if (!c->data || !c->spare || !c->wordline || !c->data_planes ||
+	    !c->spare_planes)
 		return fail(err, -ENOMEM, "out of memory; free some");
 	return 0;
 }
@@ -56,6 +55,7 @@ void cells_release(struct cells *c)
 {
 	free(c->data);
 	free(c->spare);
+	free(c->wordline);
 	free(c->data_planes);
 	free(c->spare_planes);
 }
@@ -161,15 +161,6 @@ static u32 codeword_at(const struct area *data, u32 segment, u32 unit,
 	return clamp_t(int, at, 0, UNIT_BYTES - 1) / CODEWORD_BYTES;
 }
 
-static void add_result(struct media_result *sum, const struct media_result *one)
-{
-	sum->corrected_bits += one->corrected_bits;
-	sum->worst_bits = max_t(u32, sum->worst_bits, one->worst_bits);
-	sum->uncorrectable |= one->uncorrectable;
-	sum->error_rate = max_t(u32, sum->error_rate, one->error_rate);
-	sum->defects += one->defects;
-}
-
 int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 	       bool tag_only, struct cells_report *report)
 {
@@ -187,7 +178,7 @@ int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 		ret = media_read(c->media, &io, &result);
 		if (ret)
 			return ret;
-		add_result(&report->result, &result);
+		media_result_add(&report->result, &result);
 		if (result.defects)
 			report->defect_codeword = codeword_at(
 				&f->data, s, unit, result.defect_offset);
@@ -217,7 +208,7 @@ void cells_prefetch(const struct cells *c, const struct frame_addr *addr,
  * Scrambled data raise at least every second cell, and wear flips far fewer
  * than one in eight. The slack is for spans of a few columns.
  */
-static bool span_is_low(const struct media_span *span, u32 planes, u8 lowest)
+bool span_is_low(const struct media_span *span, u32 planes, u8 lowest)
 {
 	u32 raised = 0, allowed = span->bytes + 2;
 

@@ -9,11 +9,18 @@
 
 #include "codec/layout.h"
 
+/*
+ * Of its unit's data, that are read along with a tag. UBI and most others leave
+ * the free spare bytes blank, and their pages must not pass for erased.
+ */
+#define GLIMPSE_BYTES 64
+
 struct cells {
 	struct media *media;
 	struct layout layout;
 	u8 *data, *spare;		/* the streams of one frame */
 	u8 *data_planes, *spare_planes; /* one wordline */
+	u8 *wordline; /* under TAGS_IN_DATA: those planes as a stream */
 };
 
 /* What the medium said of the wordlines under one unit. */
@@ -21,6 +28,16 @@ struct cells_report {
 	struct media_result result;
 	u32 defect_codeword;
 };
+
+static inline void media_result_add(struct media_result *sum,
+				    const struct media_result *one)
+{
+	sum->corrected_bits += one->corrected_bits;
+	sum->worst_bits = max_t(u32, sum->worst_bits, one->worst_bits);
+	sum->uncorrectable |= one->uncorrectable;
+	sum->error_rate = max_t(u32, sum->error_rate, one->error_rate);
+	sum->defects += one->defects;
+}
 
 int cells_init(struct cells *c, struct media *media,
 	       const struct codec_format *format, struct error *err);
@@ -41,6 +58,9 @@ int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 /* Tells a medium that takes hints what cells_read() would ask of it. */
 void cells_prefetch(const struct cells *c, const struct frame_addr *addr,
 		    u32 unit);
+
+/* Whether nearly all cells of @span read as the byte @lowest in each plane. */
+bool span_is_low(const struct media_span *span, u32 planes, u8 lowest);
 
 /*
  * Returns 1 if the cells that cells_read() has just read look erased, 0 if not,

@@ -40,7 +40,7 @@ static int explain_no_room(const struct media_info *info, u32 least, u32 room,
 	if (info->own_ecc)
 		return fail(
 			err, -ENOSPC,
-			"the driver's ECC leaves %u spare bytes free for each 4 KiB, and a tag needs %u; format without --ecc driver, or with --tags data",
+			"the driver's ECC leaves %u spare bytes free for each 4 KiB, and a tag needs %u; keep the tags in the data area, which needs none",
 			room, room_needed(least));
 	if (!fits)
 		return fail(
@@ -53,11 +53,16 @@ static int explain_no_room(const struct media_info *info, u32 least, u32 room,
 		room, least, room_needed(least), fits);
 }
 
+static u32 least_strength(const struct media_info *info)
+{
+	return info->own_ecc ? 0 : max_t(u32, info->ecc_bits, 1);
+}
+
 static int size_codes(struct codec_format *format,
 		      const struct media_info *info, u32 room,
 		      struct error *err)
 {
-	u32 least = info->own_ecc ? 0 : max_t(u32, info->ecc_bits, 1);
+	u32 least = least_strength(info);
 	u32 most = least && least < AMPLE_T ? CISTERN_BCH_MAX_T : least;
 
 	if (least > CISTERN_BCH_MAX_T)
@@ -75,6 +80,29 @@ static int size_codes(struct codec_format *format,
 	return 0;
 }
 
+/* As many units as can be, and then the strongest codes that fit beside them.
+ */
+static int format_without_spare(const struct media_info *info,
+				struct codec_format *format, struct error *err)
+{
+	u32 least = min_t(u32, least_strength(info), CISTERN_BCH_MAX_T);
+	struct frame_layout f;
+
+	if (info->dry)
+		return fail(
+			err, -EINVAL,
+			"a chip without payloads needs a spare area; give the part spare_bytes");
+	if (!layout_runs(&f, info, CODING_PLAIN, room_needed(least)))
+		return fail(
+			err, -EINVAL,
+			"a block of %u wordlines of %u bytes cannot hold a 4 KiB unit with its tag; use larger blocks",
+			info->wordlines, info->bits * info->page_bytes);
+	format->tags = TAGS_IN_DATA;
+	format->codings[CODING_PLAIN] = named_row(CODING_PLAIN, info->bits);
+	format->codings[CODING_SINGLE] = format->codings[CODING_PLAIN];
+	return size_codes(format, info, f.group.entry_bytes - UNIT_BYTES, err);
+}
+
 int codec_format_1(const struct media_info *info, struct codec_format *format,
 		   struct error *err)
 {
@@ -84,6 +112,8 @@ int codec_format_1(const struct media_info *info, struct codec_format *format,
 	if (ret)
 		return ret;
 	*format = (struct codec_format){ .nr_codings = CODING_BY_PAGE };
+	if (!info->spare_bytes)
+		return format_without_spare(info, format, err);
 	for (u32 c = 0; c < format->nr_codings; c++) {
 		struct coding_row row = named_row(c, info->bits);
 		struct frame_layout f;

@@ -15,10 +15,15 @@
 /*
  * The first rows of every table. Each is what its name says, or is empty
  * because the medium cannot do it. Thinned level sets follow them.
+ *
+ * Under TAGS_IN_DATA there are two rows, both in plain cells. CODING_PLAIN has
+ * runs. In place of pseudo-SLC is CODING_SINGLE, whose frames are one unit in
+ * wordlines of its own: for what is always written a unit at a time.
  */
 enum coding {
 	CODING_PLAIN,
 	CODING_PSLC,
+	CODING_SINGLE = CODING_PSLC,
 	CODING_RATE_1, /* water-filling over all levels, by bits per cell */
 	CODING_RATE_1_5,
 	CODING_RATE_2,
@@ -48,7 +53,10 @@ struct codec_format {
 	struct coding_row codings[MAX_CODINGS];
 };
 
-/* What format 1 derives from the medium, and does not store. */
+/*
+ * What format 1 derives from the medium, and does not store; or, for a medium
+ * with no spare bytes, TAGS_IN_DATA.
+ */
 int codec_format_1(const struct media_info *info, struct codec_format *format,
 		   struct error *err);
 

@@ -11,7 +11,9 @@
 
 #include <cistern/bch.h>
 
+#include "codec/bch_quick.h"
 #include "codec/dry.h"
+#include "codec/runs.h"
 #include "codec/scramble.h"
 #include "codec/tag.h"
 
@@ -112,15 +114,23 @@ static bool unit_exists(const struct codec *codec,
 	       unit < shape->units;
 }
 
+static bool tags_in_data(const struct codec *codec)
+{
+	return codec->cells.layout.format.tags == TAGS_IN_DATA;
+}
+
 static struct slot slot_of(const struct codec *codec,
 			   const struct frame_addr *addr, u32 unit)
 {
 	const struct cells *c = &codec->cells;
 	const struct frame_layout *f = cells_frame(c, addr);
 	u8 *record = c->spare + unit * f->spare.pitch_bytes;
+	struct frame_addr own = *addr;
 
+	/* Each unit of a run is a frame of its own. */
+	own.frame += f->shape.run ? unit : 0;
 	return (struct slot){
-		.key = scramble_key(addr, unit, f->salt),
+		.key = scramble_key(&own, f->shape.run ? 0 : unit, f->salt),
 		.data = c->data + unit * UNIT_BYTES,
 		.tag = record,
 		.tag_parity = record + TAG_BYTES,
@@ -128,15 +138,16 @@ static struct slot slot_of(const struct codec *codec,
 	};
 }
 
-static void encode_frame(struct codec *codec, const struct frame_addr *addr,
-			 const struct tag *tags, const void *const *data)
+static void encode_units(struct codec *codec, const struct frame_addr *addr,
+			 u32 count, const struct tag *tags,
+			 const void *const *data)
 {
 	const struct frame_layout *f = cells_frame(&codec->cells, addr);
 
 	/* Gaps between the records must not show what was here before. */
 	memset(codec->cells.spare, f->mode == MEDIA_WINDOW ? 0 : 0xff,
 	       frame_segments(f) * f->spare.stream_bytes);
-	for (u32 unit = 0; unit < f->shape.units; unit++) {
+	for (u32 unit = 0; unit < count; unit++) {
 		struct slot s = slot_of(codec, addr, unit);
 
 		scramble(&codec->scrambler, s.key, s.data, data[unit]);
@@ -148,19 +159,39 @@ static void encode_frame(struct codec *codec, const struct frame_addr *addr,
 	}
 }
 
-int frame_program(struct codec *codec, const struct frame_addr *addr,
-		  const struct tag *tags, const void *const *data)
+int frame_append(struct codec *codec, const struct frame_addr *addr, u32 count,
+		 const struct tag *tags, const void *const *data)
 {
+	const struct frame_shape *shape;
 	int ret;
 
 	if (!unit_exists(codec, addr, 0))
 		return -EINVAL;
+	shape = codec_shape(codec, addr->coding);
+	if (count < shape->units || count > frame_room(shape, addr->frame))
+		return -EINVAL;
 	if (!codec->dry)
-		encode_frame(codec, addr, tags, data);
+		encode_units(codec, addr, count, tags, data);
+	if (tags_in_data(codec))
+		return runs_program(&codec->cells, addr, count);
 	ret = cells_program(&codec->cells, addr);
 	if (codec->dry && (!ret || ret == -EIO))
 		dry_program(codec->dry, addr, ret ? NULL : tags);
-	return ret;
+	return ret ?: 1;
+}
+
+int frame_program(struct codec *codec, const struct frame_addr *addr,
+		  const struct tag *tags, const void *const *data)
+{
+	const struct frame_shape *shape;
+
+	if (!unit_exists(codec, addr, 0))
+		return -EINVAL;
+	shape = codec_shape(codec, addr->coding);
+	if (shape->run)
+		return -EINVAL;
+	return min_t(int, frame_append(codec, addr, shape->units, tags, data),
+		     0);
 }
 
 /* A sealed tag is whitened, so none comes within the code's reach of this. */
@@ -187,30 +218,41 @@ static int decode_tag(struct codec *codec, const struct slot *s,
 	return corrected;
 }
 
-static int correct_data(struct codec *codec, const struct slot *s,
-			const struct media_result *result,
-			struct unit_errors *errors)
+/* Returns whether the data are now those that had @crc. */
+static bool correct_data(struct codec *codec, const struct slot *s, u32 crc,
+			 struct unit_errors *errors)
 {
-	int ret;
+	int ret = bch_decode_quickly(codec->data_code, s->data, s->data_parity,
+				     UNIT_CODEWORDS, errors->codeword);
+	bool good = ret >= 0 && unit_crc(s->data) == crc;
 
-	if (!codec->data_code) {
-		/*
-		 * A driver speaks of whole pages, so what it could not correct
-		 * may be another unit's. The CRC decides.
-		 */
-		u32 worst = result->uncorrectable ? codec_strength(codec)
-						  : result->worst_bits;
-
-		errors->total += result->corrected_bits;
-		errors->codeword[0] = min_t(u32, worst, CISTERN_BCH_FAILED - 1);
-		return 0;
-	}
-	ret = cistern_bch_decode(codec->data_code, s->data, s->data_parity,
-				 UNIT_CODEWORDS, errors->codeword);
+	/* The quick decoder checks only some of the parity, and can be misled.
+	 */
+	if (ret >= 0 && !good)
+		good = cistern_bch_decode(codec->data_code, s->data,
+					  s->data_parity, UNIT_CODEWORDS,
+					  errors->codeword) >= 0 &&
+		       unit_crc(s->data) == crc;
 	for (u32 i = 0; i < UNIT_CODEWORDS; i++)
 		if (errors->codeword[i] != CISTERN_BCH_FAILED)
 			errors->total += errors->codeword[i];
-	return ret < 0 ? ret : 0;
+	return good;
+}
+
+/*
+ * The same where the driver has done the correcting. It speaks of whole pages,
+ * so what it could not correct may be another unit's. The CRC decides.
+ */
+static bool accept_data(const struct codec *codec, const struct slot *s,
+			u32 crc, const struct media_result *result,
+			struct unit_errors *errors)
+{
+	u32 worst = result->uncorrectable ? codec_strength(codec)
+					  : result->worst_bits;
+
+	errors->total += result->corrected_bits;
+	errors->codeword[0] = min_t(u32, worst, CISTERN_BCH_FAILED - 1);
+	return unit_crc(s->data) == crc;
 }
 
 int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
@@ -224,7 +266,10 @@ int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
 	*errors = (struct unit_errors){ 0 };
 	if (!unit_exists(codec, addr, unit))
 		return -EINVAL;
-	ret = cells_read(&codec->cells, addr, unit, !data, &report);
+	if (tags_in_data(codec))
+		ret = runs_read(&codec->cells, addr, !data, &report);
+	else
+		ret = cells_read(&codec->cells, addr, unit, !data, &report);
 	if (ret)
 		return ret;
 	if (codec->dry)
@@ -233,6 +278,8 @@ int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
 
 	s = slot_of(codec, addr, unit);
 	ret = decode_tag(codec, &s, tag, &data_crc);
+	if (ret < 0 && tags_in_data(codec))
+		return -ENOMSG;
 	if (ret < 0) {
 		ret = cells_erased(&codec->cells, addr, unit, !data);
 		return ret < 0 ? ret : ret ? -ENODATA : -ENOMSG;
@@ -240,8 +287,9 @@ int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
 	errors->total = ret;
 	if (!data)
 		return 0;
-	if (correct_data(codec, &s, &report.result, errors) ||
-	    unit_crc(s.data) != data_crc)
+	if (codec->data_code
+		    ? !correct_data(codec, &s, data_crc, errors)
+		    : !accept_data(codec, &s, data_crc, &report.result, errors))
 		return -EBADMSG;
 	scramble(&codec->scrambler, s.key, data, s.data);
 	return 0;
@@ -251,7 +299,7 @@ void frame_prefetch(struct codec *codec, const struct frame_addr *addr,
 		    u32 unit)
 {
 	if (codec->cells.media->ops->prefetch && !codec->dry &&
-	    unit_exists(codec, addr, unit))
+	    !tags_in_data(codec) && unit_exists(codec, addr, unit))
 		cells_prefetch(&codec->cells, addr, unit);
 }
 
@@ -289,6 +337,10 @@ void frame_place(const struct codec *codec, const struct frame_addr *addr,
 	u32 start = unit * UNIT_BYTES % data->stream_bytes;
 	u32 end = min_t(u32, start + UNIT_BYTES, data->stream_bytes);
 
+	if (tags_in_data(codec)) {
+		runs_place(&codec->cells, addr, place);
+		return;
+	}
 	place->block = addr->block;
 	place->wordline = addr->frame * f->shape.wordlines +
 			  segment / f->segments;

@@ -12,6 +12,7 @@
 #define UNIT_BYTES 4096
 #define UNIT_CODEWORDS 8
 #define FRAME_MAX_UNITS 16
+#define RUN_MAX_UNITS 31
 
 struct frame_shape {
 	u32 units;     /* per frame; 0 if the medium cannot do this coding */
@@ -19,6 +20,12 @@ struct frame_shape {
 	u32 frames;    /* per block */
 	u32 writes;    /* per erase */
 	u32 height;    /* of a window, in members of its set; else 0 */
+	/*
+	 * 0, except in plain coding under TAGS_IN_DATA. There a frame is one
+	 * unit, up to this many are programmed together as a run, and
+	 * @wordlines is what the shortest run takes: see frame_append().
+	 */
+	u32 run;
 };
 
 struct frame_addr {
@@ -65,10 +72,35 @@ u32 codec_strength(const struct codec *codec);
 
 /*
  * Programs a frame with one tag and one unit for each of the shape's units. A
- * NULL in @data stands for zeroes. Returns as media_program() does.
+ * NULL in @data stands for zeroes. Returns as media_program() does. A coding
+ * with runs takes frame_append() only.
  */
 int frame_program(struct codec *codec, const struct frame_addr *addr,
 		  const struct tag *tags, const void *const *data);
+
+/* The most units that one frame_append() at @frame can take. */
+static inline u32 frame_room(const struct frame_shape *shape, u32 frame)
+{
+	u32 slot;
+
+	if (!shape->run)
+		return shape->units;
+	slot = frame % shape->run;
+	/* After a short run, the next starts some way into its slot. */
+	return min_t(u32, shape->run - slot, shape->frames - frame) - !!slot;
+}
+
+/*
+ * Programs at a block's write pointer, in any coding. Returns how many frames
+ * the pointer moves on, or an error as media_program() does.
+ *
+ * Without runs this is frame_program(), and @count is the shape's units. With
+ * them @count is from 1 to frame_room(), and unit i becomes frame addr->frame
+ * + i. The frames that the pointer passes after those are lost to padding, and
+ * read as -ENOMSG or, at the end of a block, as -ENODATA.
+ */
+int frame_append(struct codec *codec, const struct frame_addr *addr, u32 count,
+		 const struct tag *tags, const void *const *data);
 
 /*
  * Reads one unit of a frame, once, at addr->retry; only its tag if @data is

@@ -13,6 +13,11 @@
 #define MIN_PAGE_BYTES 512
 #define MAX_PAGE_BYTES 16384
 
+/* Of which one unit's worth goes to the others' records. */
+#define GROUP_BYTES ((RUN_MAX_UNITS + 1) * UNIT_BYTES)
+/* Keeps the keys of TAGS_IN_DATA apart from those of the named rows. */
+#define FIRST_RUN_NAME 8
+
 struct coding_row named_row(enum coding coding, u32 cell_bits)
 {
 	const struct coding_row rows[NR_NAMED_CODINGS] = {
@@ -163,6 +168,40 @@ bool layout_row(struct frame_layout *f, const struct media_info *info,
 	return f->spare.pitch_bytes >= record;
 }
 
+bool layout_runs(struct frame_layout *f, const struct media_info *info,
+		 enum coding coding, u32 record)
+{
+	struct coding_row plain = named_row(CODING_PLAIN, info->bits);
+	struct run_group *group = &f->group;
+	u32 least = record + UNIT_BYTES, payload;
+
+	if (info->dry || !map_cells(f, info, &plain))
+		return false;
+	f->salt = scramble_salt(FIRST_RUN_NAME + coding, 0);
+	size_area(&f->data, DATA_CHUNK_BYTES, info->page_bytes);
+	f->spare.pitch_bytes = record;
+	payload = f->data.stream_bytes - RUN_HEADER_BYTES;
+
+	if (coding == CODING_SINGLE) {
+		group->wordlines = DIV_ROUND_UP(least, payload);
+		group->slots = 1;
+	} else {
+		group->wordlines = min_t(u32, info->wordlines,
+					 GROUP_BYTES / f->data.stream_bytes);
+		group->slots = group->wordlines * payload / least;
+		f->shape.run = group->slots;
+	}
+	if (!group->slots)
+		return false;
+	group->entry_bytes = group->wordlines * payload / group->slots;
+	f->shape.units = 1;
+	f->shape.wordlines = DIV_ROUND_UP(group->entry_bytes, payload);
+	f->shape.frames = info->wordlines / group->wordlines * group->slots +
+			  info->wordlines % group->wordlines * payload /
+				  group->entry_bytes;
+	return f->shape.frames;
+}
+
 int layout_check_pages(const struct media_info *info, struct error *err)
 {
 	if (info->page_bytes < MIN_PAGE_BYTES ||
@@ -197,17 +236,35 @@ static bool codes_suit(const struct codec_format *format,
 {
 	return !format->data_t == info->own_ecc &&
 	       format->data_t <= CISTERN_BCH_MAX_T && format->tag_t &&
-	       format->tag_t <= MAX_TAG_T && format->tags == TAGS_IN_SPARE;
+	       format->tag_t <= MAX_TAG_T &&
+	       (format->tags == TAGS_IN_DATA) == !info->spare_bytes;
+}
+
+static bool fit_row(struct layout *layout, const struct media_info *info,
+		    u32 coding)
+{
+	const struct codec_format *format = &layout->format;
+	const struct coding_row *row = &format->codings[coding];
+	struct frame_layout *f = &layout->codings[coding];
+
+	if (format->tags == TAGS_IN_DATA)
+		return coding <= CODING_SINGLE &&
+		       same_row(*row, named_row(CODING_PLAIN, info->bits)) &&
+		       layout_runs(f, info, coding, layout->record_bytes);
+	return row_is_in_place(format, coding, info->bits) &&
+	       layout_row(f, info, row, layout->record_bytes);
 }
 
 int layout_init(struct layout *layout, const struct media_info *info,
 		const struct codec_format *format, struct error *err)
 {
+	/* The rows that may not be empty. */
+	u32 needed = format->tags == TAGS_IN_DATA ? 2 : 1;
 	int ret = layout_check_pages(info, err);
 
 	if (ret)
 		return ret;
-	if (!codes_suit(format, info) || !format->nr_codings ||
+	if (!codes_suit(format, info) || format->nr_codings < needed ||
 	    format->nr_codings > MAX_CODINGS)
 		return fail(
 			err, -EINVAL,
@@ -218,13 +275,8 @@ int layout_init(struct layout *layout, const struct media_info *info,
 		.record_bytes = record_bytes(format->data_t, format->tag_t),
 	};
 	for (u32 c = 0; c < format->nr_codings; c++) {
-		const struct coding_row *row = &format->codings[c];
-
-		if (!row->bits && c != CODING_PLAIN)
-			continue;
-		if (!row_is_in_place(format, c, info->bits) ||
-		    !layout_row(&layout->codings[c], info, row,
-				layout->record_bytes))
+		if ((c < needed || format->codings[c].bits) &&
+		    !fit_row(layout, info, c))
 			return fail(
 				err, -EINVAL,
 				"the drive states a coding, number %u, that this chip cannot hold; put it back on the chip that it came from, or format it again",

@@ -23,6 +23,8 @@
 #define MAX_TAG_T 24
 #define MARKER_COLUMNS 4
 #define MAX_PLANES 4
+/* One byte, so many times over, at the start of each wordline of a run. */
+#define RUN_HEADER_BYTES 7
 
 /* A segment's data area or spare area, under one coding. */
 struct area {
@@ -30,6 +32,12 @@ struct area {
 	u32 first_column;
 	u32 stream_bytes; /* in one segment */
 	u32 pitch_bytes;  /* from one unit's part to the next's */
+};
+
+/* Under TAGS_IN_DATA: wordlines that no run leaves. See runs.c. */
+struct run_group {
+	u32 wordlines, slots;
+	u32 entry_bytes; /* a record, a unit, and what the slot has over */
 };
 
 struct frame_layout {
@@ -40,6 +48,7 @@ struct frame_layout {
 	u32 planes;   /* of a segment */
 	u64 salt;     /* for the scrambler's key */
 	struct area data, spare;
+	struct run_group group;
 };
 
 struct layout {
@@ -60,6 +69,10 @@ int layout_check_pages(const struct media_info *info, struct error *err);
 /* Returns false if such a medium cannot do @row with @record bytes a unit. */
 bool layout_row(struct frame_layout *f, const struct media_info *info,
 		const struct coding_row *row, u32 record);
+
+/* The same under TAGS_IN_DATA, for CODING_PLAIN or CODING_SINGLE. */
+bool layout_runs(struct frame_layout *f, const struct media_info *info,
+		 enum coding coding, u32 record);
 
 int layout_init(struct layout *layout, const struct media_info *info,
 		const struct codec_format *format, struct error *err);

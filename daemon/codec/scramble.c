@@ -24,7 +24,7 @@ void scrambler_init(struct scrambler *s)
 		s->pad[i] = htole64(splitmix64(&state));
 }
 
-u64 scramble_salt(enum coding name, u16 levels)
+u64 scramble_salt(u32 name, u16 levels)
 {
 	u64 state = levels;
 

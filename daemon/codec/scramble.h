@@ -27,7 +27,7 @@ static inline u64 splitmix64(u64 *state)
 void scrambler_init(struct scrambler *s);
 
 /* Tells a row by its content: the named row that it thins, and its levels. */
-u64 scramble_salt(enum coding name, u16 levels);
+u64 scramble_salt(u32 name, u16 levels);
 
 /* Different for every block, frame, unit, window and row's @salt. */
 u64 scramble_key(const struct frame_addr *addr, u32 unit, u64 salt);

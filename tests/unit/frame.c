@@ -153,9 +153,9 @@ START_TEST(media_that_cannot_hold_the_code_are_refused)
 		u32 page_bytes, spare_bytes, ecc_bits, wordlines, own_ecc;
 		const char *cause;
 	} rows[] = {
-		{ 2048, 62, 8, 64, false, "8-bit ECC needs" },
+		{ 2048, 62, 8, 64, false, "at most ecc_bits=6 fits" },
 		{ 4096, 30, 0, 64, false, "spare area has 30 bytes" },
-		{ 2048, 10, 8, 64, true, "without --ecc driver" },
+		{ 2048, 10, 8, 64, true, "in the data area" },
 		{ 4096, 2000, 72, 64, false, "strongest code" },
 		{ 32768, 2000, 8, 64, false, "not supported" },
 		{ 256, 6, 1, 64, false, "not supported" },

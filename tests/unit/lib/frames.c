@@ -25,16 +25,35 @@ struct media *frames_media(const char *spec, bool dry)
 	return media;
 }
 
-struct frames frames_open(const char *part, bool dry)
+static struct frames open_on(struct media *media, const char *part)
 {
-	struct frames f = { .media = frames_media(part, dry) };
+	struct frames f = { .media = media };
 	struct error err;
 
 	ck_assert_msg(
-		!codec_format_2(&f.media->info, &f.format, &err) &&
-			!codec_create_as(f.media, &f.format, &f.codec, &err),
+		!codec_format_2(&media->info, &f.format, &err) &&
+			!codec_create_as(media, &f.format, &f.codec, &err),
 		"%s: %s", part, err.text);
 	return f;
+}
+
+struct frames frames_open(const char *part, bool dry)
+{
+	return open_on(frames_media(part, dry), part);
+}
+
+void frames_hide_spare(struct media_info *info)
+{
+	info->spare_bytes = 0;
+	info->levels = info->pslc = false;
+}
+
+struct frames frames_open_without_spare(const char *part)
+{
+	struct media *media = frames_media(part, false);
+
+	frames_hide_spare(&media->info);
+	return open_on(media, part);
 }
 
 void frames_close(struct frames *f)

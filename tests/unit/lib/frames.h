@@ -17,8 +17,13 @@ struct frames {
 /* One die of FRAMES_BLOCKS good blocks of @part, with no codec on it yet. */
 struct media *frames_media(const char *part, bool dry);
 
-/* Both fail the test rather than return an error. */
+/* Makes a chip look as it does behind a controller that leaves no spare bytes.
+ */
+void frames_hide_spare(struct media_info *info);
+
+/* These fail the test rather than return an error. */
 struct frames frames_open(const char *part, bool dry);
+struct frames frames_open_without_spare(const char *part);
 void frames_close(struct frames *f);
 
 /* What frames_program() puts in a unit. */
