@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "drive/target_drive.h"
 
+#include "drive/modes.h"
 #include "media/chip_media.h"
 #include "util/identity.h"
 #include "util/units.h"
@@ -8,26 +9,12 @@
 /* A cut can hide an erase from the FTL, but not in so many blocks at once. */
 #define AGEING_SAMPLES 8
 
-static int open_media(const struct target *target, bool read_only,
-		      bool driver_ecc, struct drive *drive, struct error *err)
-{
-	return target_open(target,
-			   (read_only ? TARGET_READ_ONLY : 0) |
-				   (driver_ecc ? TARGET_DRIVER_ECC : 0),
-			   &drive->media, err);
-}
-
 int drive_open_media(const struct target *target, bool read_only,
 		     struct drive *drive, struct error *err)
 {
-	int ret = open_media(target, read_only, false, drive, err);
-
 	drive->ftl = NULL;
-	/* Some controllers have no raw mode at all. */
-	if (ret && ret != -EBUSY && target->kind == TARGET_MTD &&
-	    !open_media(target, read_only, true, drive, NULL))
-		return 0;
-	return ret;
+	return target_open(target, read_only ? TARGET_READ_ONLY : 0,
+			   &drive->media, err);
 }
 
 /* That every sampled block has had, beyond those that the FTL has counted. */
@@ -60,32 +47,58 @@ void drive_notice_ageing(struct drive *drive)
 		ftl_add_cycles(drive->ftl, unseen);
 }
 
+/* Of several failures, reports the first that found a drive. */
+static int open_in_any_mode(const struct ftl_options *options,
+			    struct drive *drive, struct error *err)
+{
+	bool tried = false;
+	int failure = 0;
+
+	for (enum mtd_mode mode = 0; mode < NR_MTD_MODES; mode++) {
+		struct codec_format format;
+		struct error why;
+		int ret = mode_enter(drive->media, mode, &format, &why);
+
+		if (ret) {
+			failure = failure ?: fail(err, ret, "%s", why.text);
+			continue;
+		}
+		ret = ftl_open(drive->media, options, &drive->ftl, &why);
+		if (!ret)
+			return 0;
+		if (!tried || failure == -ENOMEDIUM || ret == -ESTALE)
+			failure = fail(err, ret, "%s", why.text);
+		tried = true;
+		if (ret == -ESTALE)
+			break;
+	}
+	return failure;
+}
+
 int drive_open_ftl(const struct target *target,
 		   const struct ftl_options *options, struct drive *drive,
 		   struct error *err)
 {
-	int ret = ftl_open(drive->media, options, &drive->ftl, err);
-	bool try_driver = target->kind == TARGET_MTD && ret != -ESTALE &&
-			  !drive->media->info.own_ecc;
-	struct error second;
-	int other;
+	int ret = target->kind == TARGET_MTD
+			  ? open_in_any_mode(options, drive, err)
+			  : ftl_open(drive->media, options, &drive->ftl, err);
 
-	if (!ret) {
+	if (ret)
+		media_close(drive->media);
+	else
 		drive_notice_ageing(drive);
-		return 0;
-	}
-	media_close(drive->media);
-	if (!try_driver ||
-	    open_media(target, options->read_only, true, drive, NULL))
-		return ret;
-	other = ftl_open(drive->media, options, &drive->ftl, &second);
-	if (!other)
-		return 0;
-	media_close(drive->media);
-	/* Of two failures, report the one that found a drive. */
-	if (ret == -ENOMEDIUM && (other == -ESTALE || other == -EIO))
-		return fail(err, other, "%s", second.text);
 	return ret;
+}
+
+bool drive_in_danger(const struct target *target, struct error *warning)
+{
+	u32 blocks = mtd_endangered_blocks(target);
+
+	if (blocks)
+		fail(warning, -EUCLEAN,
+		     "%u blocks have data on their bad-block markers, and Linux will take them for bad, for good, at the next boot; before that, copy the drive's data elsewhere and run 'cistern format --force'",
+		     blocks);
+	return blocks;
 }
 
 int drive_open(const struct target *target, const struct ftl_options *options,
@@ -151,8 +164,12 @@ int drive_stats(const struct target *target, struct ftl_stats *stats,
 	return drive_close(&drive, err);
 }
 
-/* Only an opening for writing can record the wear that a chip came with. */
-static int record_ageing(const struct target *target, struct error *err)
+/*
+ * Only an opening for writing can record the wear that a chip came with: what
+ * an emulated one says of itself, or the @cycles that an earlier drive counted.
+ */
+static int record_ageing(const struct target *target, u32 cycles,
+			 struct error *err)
 {
 	struct drive drive;
 	int ret = drive_open_read_only(target, &drive, err);
@@ -162,34 +179,63 @@ static int record_ageing(const struct target *target, struct error *err)
 		return ret;
 	unseen = unseen_cycles(&drive);
 	ret = drive_close(&drive, err);
-	if (ret || !unseen)
+	if (ret || (!unseen && !cycles))
 		return ret;
 	ret = drive_open(target, &(struct ftl_options){ 0 }, &drive, err);
+	if (!ret && cycles)
+		ftl_add_cycles(drive.ftl, cycles);
 	return ret ?: drive_close(&drive, err);
 }
 
+int drive_refuse_overwrite(struct error *err)
+{
+	return fail(err, -EEXIST,
+		    "already holds a drive; add --force to destroy its data");
+}
+
+static int check_emulated(const struct target *target,
+			  const struct format_options *options,
+			  struct error *err)
+{
+	struct ftl_stats stats;
+
+	if (options->ecc == ECC_DRIVER || options->tags == PLACE_DATA ||
+	    options->ecc_bits)
+		return fail(
+			err, -EINVAL,
+			"an emulated chip is driven directly, with its part's ECC and spare area; leave out --ecc, --ecc-bits and --tags");
+	/* Read-only, because even reads leave their mark on a chip. */
+	if (!options->force && !drive_stats(target, &stats, NULL))
+		return drive_refuse_overwrite(err);
+	return 0;
+}
+
 int drive_format(const struct target *target, const struct ftl_config *config,
-		 u32 capacity_ppm, bool driver_ecc, bool force,
-		 struct error *err)
+		 const struct format_options *options,
+		 struct format_result *result, struct error *err)
 {
 	struct ftl_config chosen = *config;
-	struct ftl_stats stats;
 	struct drive drive;
-	int ret;
+	u32 cycles = 0;
+	int ret = 0;
 
-	/* Read-only, because even reads leave their mark on a chip. */
-	if (!force && !drive_stats(target, &stats, NULL))
-		return fail(
-			err, -EEXIST,
-			"already holds a drive; add --force to destroy its data");
-	ret = open_media(target, false, driver_ecc, &drive, err);
+	*result = (struct format_result){ .tags = TAGS_IN_SPARE };
+	if (target->kind != TARGET_MTD)
+		ret = check_emulated(target, options, err);
+	if (!ret)
+		ret = drive_open_media(target, false, &drive, err);
 	if (ret)
 		return ret;
-	if (capacity_ppm)
-		chosen.capacity_bytes = drive_share_bytes(
-			drive_raw_bytes(&drive.media->info), capacity_ppm);
+	if (options->capacity_ppm)
+		chosen.capacity_bytes =
+			drive_share_bytes(drive_raw_bytes(&drive.media->info),
+					  options->capacity_ppm);
 	chosen.drive = identity_nonce();
-	ret = ftl_format(drive.media, &chosen, force, err);
+	if (target->kind == TARGET_MTD)
+		ret = mode_format(target, drive.media, &chosen, options, result,
+				  &cycles, err);
+	else
+		ret = ftl_format(drive.media, &chosen, options->force, err);
 	media_close(drive.media);
-	return ret ?: record_ageing(target, err);
+	return ret ?: record_ageing(target, cycles, err);
 }

@@ -4,7 +4,7 @@
 #define DRIVE_TARGET_DRIVE_H
 
 #include "ftl/ftl.h"
-#include "media/target.h"
+#include "media/mtd.h"
 
 struct drive {
 	struct media *media;
@@ -12,7 +12,7 @@ struct drive {
 };
 
 /*
- * Finds the drive under whichever ECC it was formatted with. Returns as
+ * Finds the drive in whichever mode it was formatted with. Returns as
  * target_open() and ftl_open() do: -EBUSY if the target is in use, -ENOMEDIUM
  * if it holds no drive. A failure leaves nothing open.
  */
@@ -43,14 +43,47 @@ int drive_stats(const struct target *target, struct ftl_stats *stats,
 		struct error *err);
 
 /*
- * ftl_format() with a random config->drive, counting any wear that an emulated
- * chip already has. Without @force it also refuses to overwrite a drive that
- * was formatted with the other ECC.
- * Unless @capacity_ppm is 0, the capacity is that share of the raw bytes.
+ * Returns true, and says what to do, if the next boot would destroy the drive.
+ * The target may be in use. Whoever serves or reports on a drive asks this.
+ */
+bool drive_in_danger(const struct target *target, struct error *warning);
+
+/* All zeroes leave every choice to drive_format(). */
+struct format_options {
+	u32 capacity_ppm; /* of the raw bytes, in place of the config's */
+	bool force;
+	/* The rest is for a TARGET_MTD. */
+	enum {
+		ECC_AUTO,
+		ECC_BCH,
+		ECC_DRIVER
+	} ecc;
+	enum {
+		PLACE_AUTO,
+		PLACE_SPARE,
+		PLACE_DATA
+	} tags;
+	u32 ecc_bits; /* in 512 bytes, that the chip asks for */
+};
+
+struct format_result {
+	bool own_ecc; /* the driver corrects the data */
+	enum tag_place tags;
+	/* The modes that were passed over, each with its reason. */
+	struct error rejected[NR_MTD_MODES];
+	u32 nr_rejected;
+};
+
+/*
+ * ftl_format() with a random config->drive, counting any wear that the chip is
+ * known to have. On a TARGET_MTD it also chooses and proves the mode.
  */
 int drive_format(const struct target *target, const struct ftl_config *config,
-		 u32 capacity_ppm, bool driver_ecc, bool force,
-		 struct error *err);
+		 const struct format_options *options,
+		 struct format_result *result, struct error *err);
+
+/* Returns -EEXIST, and tells the user of --force. */
+int drive_refuse_overwrite(struct error *err);
 
 u64 drive_raw_bytes(const struct media_info *info);
 

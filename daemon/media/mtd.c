@@ -5,7 +5,8 @@
  *
  * In raw mode the spare area is the whole OOB less the bad-block markers, which
  * are always written as 0xff. With the driver's ECC it is the OOB bytes that
- * the driver leaves free. Reads use MEMREAD, because read() hides ECC errors.
+ * the driver leaves free, or nothing. Reads use MEMREAD, because read() hides
+ * ECC errors.
  */
 #include "media/mtd.h"
 
@@ -21,21 +22,42 @@
 #define SMALL_PAGE_BYTES 512
 #define SMALL_PAGE_MARKER 5
 
+/* The kernel's own code for "not supported", which some drivers let out. */
+#define ENOTSUPP 524
+
 /* MLC datasheets commonly pair pages 3 or 6 apart. */
 #define UNKNOWN_PAIR_DISTANCE 16
 
 struct mtd_media {
 	struct media media;
+	struct target target;
 	int fd;
-	bool read_only;
-	u8 mode;       /* MTD_OPS_* */
+	bool read_only, protected;
+	enum mtd_mode mode;
 	u32 oob_bytes; /* that an operation transfers */
-	u8 page[];     /* one page, and then its OOB */
+	/* The free bytes that lie on markers, and how many are left blank. */
+	u32 markers[MARKER_BYTES + 1], nr_markers, nr_blanked;
+	u8 page[]; /* one page, and then its OOB */
 };
 
 static struct mtd_media *to_mtd(struct media *media)
 {
 	return container_of(media, struct mtd_media, media);
+}
+
+static const struct mtd_media *to_const_mtd(const struct media *media)
+{
+	return container_of(media, struct mtd_media, media);
+}
+
+static bool may_write(const struct mtd_media *m)
+{
+	return !m->read_only && !m->protected;
+}
+
+static u8 ops_mode(const struct mtd_media *m)
+{
+	return m->mode == MTD_MODE_RAW ? MTD_OPS_RAW : MTD_OPS_AUTO_OOB;
 }
 
 static int request(const struct mtd_media *m, unsigned long cmd, void *arg)
@@ -53,7 +75,7 @@ static u64 page_offset(const struct media_info *info, u32 block, u32 page)
 /* Where a column of our spare area lies in the OOB. */
 static u32 oob_index(const struct mtd_media *m, u32 column)
 {
-	if (m->mode != MTD_OPS_RAW)
+	if (m->mode != MTD_MODE_RAW)
 		return column;
 	column += MARKER_BYTES;
 	if (m->media.info.page_bytes <= SMALL_PAGE_BYTES &&
@@ -80,11 +102,10 @@ static int nand_read(struct media *media, const struct media_io *io,
 	struct mtd_read_req req = {
 		.start = page_offset(&media->info, io->block, io->wordline),
 		.len = page_bytes,
-		/* Asking for the OOB also keeps the NAND core's cache away. */
 		.ooblen = m->oob_bytes,
 		.usr_data = page_bytes ? (uintptr_t)m->page : 0,
-		.usr_oob = (uintptr_t)oob,
-		.mode = m->mode,
+		.usr_oob = m->oob_bytes ? (uintptr_t)oob : 0,
+		.mode = ops_mode(m),
 	};
 	int ret;
 
@@ -119,17 +140,19 @@ static int nand_program(struct media *media, const struct media_io *io)
 		.len = media->info.page_bytes,
 		.ooblen = m->oob_bytes,
 		.usr_data = (uintptr_t)io->data.buf,
-		.usr_oob = (uintptr_t)oob,
-		.mode = m->mode,
+		.usr_oob = m->oob_bytes ? (uintptr_t)oob : 0,
+		.mode = ops_mode(m),
 	};
 
-	if (m->read_only)
+	if (!may_write(m))
 		return -EROFS;
 	if (!io_is_valid(&media->info, io) || io->data.bytes != req.len)
 		return -EINVAL;
 	memset(oob, 0xff, m->oob_bytes);
 	for (u32 i = 0; i < io->spare.bytes; i++)
 		oob[oob_index(m, io->spare.offset + i)] = io->spare.buf[i];
+	for (u32 i = 0; i < m->nr_blanked; i++)
+		oob[m->markers[i]] = 0xff;
 	return request(m, MEMWRITE, &req);
 }
 
@@ -141,7 +164,7 @@ static int nand_erase(struct media *media, u32 block)
 		.length = page_offset(&media->info, 1, 0),
 	};
 
-	return m->read_only ? -EROFS : request(m, MEMERASE64, &req);
+	return may_write(m) ? request(m, MEMERASE64, &req) : -EROFS;
 }
 
 static int nand_is_bad(struct media *media, u32 block)
@@ -157,7 +180,7 @@ static int nand_mark_bad(struct media *media, u32 block)
 	struct mtd_media *m = to_mtd(media);
 	s64 offset = page_offset(&media->info, block, 0);
 
-	return m->read_only ? -EROFS : request(m, MEMSETBADBLOCK, &offset);
+	return may_write(m) ? request(m, MEMSETBADBLOCK, &offset) : -EROFS;
 }
 
 /* MTD operations are complete when they return. */
@@ -200,21 +223,28 @@ static u32 number_attribute(const struct target *target, const char *name)
 	return strtoul(text, NULL, 0);
 }
 
+u32 mtd_driver_strength(const struct media *media)
+{
+	const struct target *target = &to_const_mtd(media)->target;
+	u32 strength = number_attribute(target, "ecc_strength");
+	u32 step_bytes = number_attribute(target, "ecc_step_size");
+
+	return step_bytes <= 512 ? strength
+				 : DIV_ROUND_UP(strength * 512, step_bytes);
+}
+
 /*
  * Linux does not pass on what the chip asks for, but has chosen a strength that
  * meets it. A driver counts corrected bits by its own step, whatever its size.
  */
-static u32 ecc_bits(const struct target *target, bool own_ecc)
+static u32 ecc_bits(const struct mtd_media *m)
 {
-	u32 strength = number_attribute(target, "ecc_strength");
-	u32 step_bytes = number_attribute(target, "ecc_step_size");
-
+	if (m->mode != MTD_MODE_RAW)
+		return number_attribute(&m->target, "ecc_strength");
 	/* Over backing=, the module just fills the spare area with parity. */
-	if (target->emulated && !own_ecc)
+	if (mtd_is_stacked(m->target.mtd_number))
 		return 0;
-	if (own_ecc || step_bytes <= 512)
-		return strength;
-	return DIV_ROUND_UP(strength * 512, step_bytes);
+	return mtd_driver_strength(&m->media);
 }
 
 /* With no datasheet to hand: the low end of what such parts promise. */
@@ -224,21 +254,56 @@ static struct media_life assumed_life(bool mlc)
 		   : media_plain_life(50000, 100000);
 }
 
-static void describe(struct mtd_media *m, const struct target *target)
+static bool is_marker(const struct target *target, u32 oob_index)
 {
+	return oob_index < MARKER_BYTES ||
+	       (target->page_bytes <= SMALL_PAGE_BYTES &&
+		oob_index == SMALL_PAGE_MARKER);
+}
+
+/* This ioctl is deprecated, but nothing else says where the free bytes are. */
+static void find_free_markers(struct mtd_media *m)
+{
+	struct nand_ecclayout_user layout;
+	u32 column = 0;
+
+	if (request(m, ECCGETLAYOUT, &layout))
+		return;
+	for (u32 i = 0; i < ARRAY_SIZE(layout.oobfree); i++) {
+		const struct nand_oobfree *range = &layout.oobfree[i];
+
+		for (u32 at = 0; at < range->length && column < m->oob_bytes;
+		     at++, column++)
+			if (is_marker(&m->target, range->offset + at) &&
+			    m->nr_markers < ARRAY_SIZE(m->markers))
+				m->markers[m->nr_markers++] = column;
+	}
+}
+
+static void describe(struct mtd_media *m, enum mtd_mode mode)
+{
+	const struct target *target = &m->target;
 	u32 pages = target->block_bytes / target->page_bytes;
-	bool own_ecc = m->mode != MTD_OPS_RAW;
 	u32 flags = number_attribute(target, "flags");
 	struct media_info *info = &m->media.info;
 
+	m->mode = mode;
+	m->oob_bytes = mode == MTD_MODE_RAW	 ? target->oob_bytes
+		       : mode == MTD_MODE_DRIVER ? target->oob_free_bytes
+						 : 0;
+	m->nr_markers = m->nr_blanked = 0;
+	if (mode == MTD_MODE_DRIVER)
+		find_free_markers(m);
+
 	*info = (struct media_info){
 		.dies = 1,
+		.planes = 1,
 		.blocks = target->blocks,
 		.wordlines = pages,
 		.bits = 1,
 		.page_bytes = target->page_bytes,
-		.ecc_bits = ecc_bits(target, own_ecc),
-		.own_ecc = own_ecc,
+		.ecc_bits = ecc_bits(m),
+		.own_ecc = mode != MTD_MODE_RAW,
 		.life = assumed_life(target->mlc),
 	};
 	while (oob_index(m, info->spare_bytes) < m->oob_bytes)
@@ -248,22 +313,116 @@ static void describe(struct mtd_media *m, const struct target *target)
 					    pages - 1);
 }
 
-static int open_node(struct mtd_media *m, const struct target *target,
-		     struct error *err)
+/* Some controllers have no raw mode at all. */
+static bool can_read(struct mtd_media *m)
 {
-	struct mtd_read_req nothing = { .mode = m->mode };
-	u32 flags = number_attribute(target, "flags");
+	u8 byte;
+	struct media_io io = { .data = { &byte, 1, 0, 1 } };
+	struct media_result result;
+	int ret = nand_read(&m->media, &io, &result);
 
-	if (!m->read_only && !(flags & MTD_WRITEABLE))
+	return ret != -EOPNOTSUPP && ret != -ENOTSUPP && ret != -EINVAL;
+}
+
+int mtd_set_mode(struct media *media, enum mtd_mode mode, struct error *err)
+{
+	struct mtd_media *m = to_mtd(media);
+
+	describe(m, mode);
+	if (mode != MTD_MODE_RAW && !media->info.ecc_bits)
+		return fail(err, -EINVAL,
+			    "its driver has no ECC; use --ecc bch");
+	if (mode != MTD_MODE_NO_SPARE && !media->info.spare_bytes)
 		return fail(
-			err, -EROFS,
-			"this MTD is read-only; use another partition, or remove its read-only flag");
-	m->fd = open(target->path,
-		     (m->read_only ? O_RDONLY : O_RDWR) | O_CLOEXEC);
-	if (m->fd < 0)
+			err, -ENOSPC,
+			"its driver leaves no spare bytes free; use --ecc driver --tags data");
+	if (!can_read(m))
 		return fail(
-			err, -errno,
-			"cannot open it: %m; run as root, or as a user who may open it");
+			err, -EOPNOTSUPP,
+			"its driver cannot read in that mode; try another --ecc");
+	return 0;
+}
+
+void mtd_protect(struct media *media, bool protect)
+{
+	to_mtd(media)->protected = protect;
+}
+
+u32 mtd_spare_markers(const struct media *media)
+{
+	return to_const_mtd(media)->nr_markers;
+}
+
+void mtd_blank_markers(struct media *media)
+{
+	to_mtd(media)->nr_blanked = to_mtd(media)->nr_markers;
+}
+
+int mtd_shows_marker(struct media *media, u32 block)
+{
+	struct mtd_media *m = to_mtd(media);
+	u8 oob[SMALL_PAGE_MARKER + 1];
+	struct mtd_read_req req = {
+		.start = page_offset(&media->info, block, 0),
+		.ooblen = sizeof(oob),
+		.usr_oob = (uintptr_t)oob,
+		.mode = MTD_OPS_PLACE_OOB,
+	};
+	int ret;
+
+	memset(oob, 0xff, sizeof(oob));
+	ret = request(m, MEMREAD, &req);
+	if (ret && ret != -EUCLEAN && ret != -EBADMSG)
+		return ret;
+	/* On small pages, drivers keep their own parity in bytes 0 and 1. */
+	if (media->info.page_bytes <= SMALL_PAGE_BYTES)
+		return oob[SMALL_PAGE_MARKER] != 0xff;
+	return oob[0] != 0xff || oob[1] != 0xff;
+}
+
+/* Returns NULL, with errno set, if the node does not open. */
+static struct mtd_media *open_node(const struct target *target, bool read_only)
+{
+	struct mtd_media *m =
+		calloc(1, sizeof(*m) + target->page_bytes + target->oob_bytes);
+
+	if (!m)
+		return NULL;
+	m->media.ops = &nand_ops;
+	m->target = *target;
+	m->read_only = read_only;
+	m->fd = open(target->path, (read_only ? O_RDONLY : O_RDWR) | O_CLOEXEC);
+	if (m->fd < 0) {
+		free(m);
+		return NULL;
+	}
+	describe(m, MTD_MODE_RAW);
+	return m;
+}
+
+u32 mtd_endangered_blocks(const struct target *target)
+{
+	struct mtd_media *m;
+	u32 count = 0;
+
+	/* Only the spinand driver looks at a byte that it also offers. */
+	if (target->kind != TARGET_MTD || !mtd_is_spi(target->mtd_number))
+		return 0;
+	m = open_node(target, true);
+	if (!m)
+		return 0;
+	describe(m, MTD_MODE_DRIVER);
+	for (u32 block = 0; m->nr_markers && block < target->blocks; block++)
+		count += !nand_is_bad(&m->media, block) &&
+			 mtd_shows_marker(&m->media, block) > 0;
+	nand_close(&m->media);
+	return count;
+}
+
+static int claim(const struct mtd_media *m, struct error *err)
+{
+	struct mtd_read_req nothing = { .mode = MTD_OPS_AUTO_OOB };
+
 	if (flock(m->fd, (m->read_only ? LOCK_SH : LOCK_EX) | LOCK_NB))
 		return fail(
 			err, -EBUSY,
@@ -275,33 +434,22 @@ static int open_node(struct mtd_media *m, const struct target *target,
 	return 0;
 }
 
-int mtd_media_open(const struct target *target, unsigned int flags,
+int mtd_media_open(const struct target *target, bool read_only,
 		   struct media **media, struct error *err)
 {
 	struct mtd_media *m;
 	int ret;
 
-	m = calloc(1, sizeof(*m) + target->page_bytes + target->oob_bytes);
+	if (!read_only && !(number_attribute(target, "flags") & MTD_WRITEABLE))
+		return fail(
+			err, -EROFS,
+			"this MTD is read-only; use another partition, or remove its read-only flag");
+	m = open_node(target, read_only);
 	if (!m)
-		return fail(err, -ENOMEM, "out of memory; free some");
-	m->media.ops = &nand_ops;
-	m->fd = -1;
-	m->read_only = flags & TARGET_READ_ONLY;
-	if (flags & TARGET_DRIVER_ECC) {
-		m->mode = MTD_OPS_AUTO_OOB;
-		m->oob_bytes = target->oob_free_bytes;
-	} else {
-		m->mode = MTD_OPS_RAW;
-		m->oob_bytes = target->oob_bytes;
-	}
-	describe(m, target);
-
-	if (m->media.info.own_ecc && !m->media.info.ecc_bits)
-		ret = fail(
-			err, -EINVAL,
-			"its driver has no ECC; format without --ecc driver");
-	else
-		ret = open_node(m, target, err);
+		return fail(
+			err, -errno,
+			"cannot open it: %m; run as root, or as a user who may open it");
+	ret = claim(m, err);
 	if (ret)
 		nand_close(&m->media);
 	else

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
+ * What sysfs and procfs say of an MTD.
+ *
  * MTD has no exclusive open. Our own processes lock the device node, and the
  * kernel's users have to be looked for one kind at a time.
  */
 #include <glob.h>
-#include <mntent.h>
+#include <linux/major.h>
 #include <stdio.h>
 
 #include "media/mtd.h"
@@ -30,6 +32,30 @@ bool mtd_attribute(u32 number, const char *name, char *text, size_t bytes)
 	return read_line(path, text, bytes);
 }
 
+/* Fills @path, of PATH_MAX bytes, with the MTD's place among the devices. */
+static bool device_path(u32 number, char *path)
+{
+	char link[NAME_BYTES];
+
+	snprintf(link, sizeof(link), "/sys/class/mtd/mtd%u", number);
+	return realpath(link, path);
+}
+
+bool mtd_is_spi(u32 number)
+{
+	char path[PATH_MAX];
+
+	return device_path(number, path) && strstr(path, "/spi_master/");
+}
+
+bool mtd_is_stacked(u32 number)
+{
+	char text[NAME_BYTES];
+
+	return mtd_attribute(number, "cistern/backing", text, sizeof(text)) &&
+	       strcmp(text, "none") != 0;
+}
+
 /* Whether any file that matches @pattern holds @wanted. */
 static bool any_holds(const char *pattern, const char *wanted)
 {
@@ -46,28 +72,26 @@ static bool any_holds(const char *pattern, const char *wanted)
 	return found;
 }
 
-/* JFFS2 takes an MTD by number or by name, and anything takes mtdblock. */
-static bool is_mounted(u32 number, const char *device)
+/*
+ * A mount's source is any name that the user liked, such as /dev/root. But its
+ * device number is mtdblock's, even where JFFS2 was given "mtd0" or "mtd:NAME".
+ */
+static bool is_mounted(u32 number)
 {
-	char block[NAME_BYTES], named[NAME_BYTES] = "mtd:";
-	FILE *mounts = setmntent("/proc/self/mounts", "re");
-	const struct mntent *mount;
+	FILE *mounts = fopen("/proc/self/mountinfo", "re");
+	char wanted[NAME_BYTES], device[32];
 	bool found = false;
 
 	if (!mounts)
 		return false;
-	snprintf(block, sizeof(block), "/dev/mtdblock%u", number);
-	mtd_attribute(number, "name", named + strlen(named),
-		      sizeof(named) - strlen(named));
-	while (!found && (mount = getmntent(mounts)))
-		found = !strcmp(mount->mnt_fsname, device) ||
-			!strcmp(mount->mnt_fsname, block) ||
-			!strcmp(mount->mnt_fsname, named);
-	endmntent(mounts);
+	snprintf(wanted, sizeof(wanted), "%u:%u", MTD_BLOCK_MAJOR, number);
+	while (!found && fscanf(mounts, "%*s %*s %31s%*[^\n]", device) == 1)
+		found = !strcmp(device, wanted);
+	fclose(mounts);
 	return found;
 }
 
-int mtd_check_unused(u32 number, struct error *err)
+static int check_users(u32 number, struct error *err)
 {
 	char device[NAME_BYTES];
 
@@ -81,9 +105,41 @@ int mtd_check_unused(u32 number, struct error *err)
 		return fail(
 			err, -EBUSY,
 			"it is in use under cistern_nand; use the MTD that is stacked on it, or unload the module");
-	if (is_mounted(number, device))
+	if (is_mounted(number))
 		return fail(
 			err, -EBUSY,
-			"it is in use by a mounted filesystem; unmount that first");
+			"it is in use by a filesystem mounted from %s; unmount that first",
+			device);
 	return 0;
+}
+
+static bool is_within(const char *path, const char *directory)
+{
+	size_t length = strlen(directory);
+
+	return !strncmp(path, directory, length) &&
+	       (!path[length] || path[length] == '/');
+}
+
+/* A partition shares its flash with the MTD that it is cut from. */
+int mtd_check_unused(u32 number, struct error *err)
+{
+	static const char prefix[] = "/sys/class/mtd/mtd";
+	char own[PATH_MAX], path[PATH_MAX];
+	glob_t links;
+	int ret = 0;
+
+	if (!device_path(number, own) ||
+	    glob("/sys/class/mtd/mtd*[0-9]", 0, NULL, &links))
+		return check_users(number, err);
+	for (size_t i = 0; i < links.gl_pathc && !ret; i++) {
+		u32 other = strtoul(links.gl_pathv[i] + strlen(prefix), NULL,
+				    10);
+
+		if (device_path(other, path) &&
+		    (is_within(path, own) || is_within(own, path)))
+			ret = check_users(other, err);
+	}
+	globfree(&links);
+	return ret;
 }

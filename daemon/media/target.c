@@ -11,10 +11,6 @@ int target_open(const struct target *target, unsigned int flags,
 	bool read_only = flags & TARGET_READ_ONLY;
 	int ret;
 
-	if ((flags & TARGET_DRIVER_ECC) && target->kind != TARGET_MTD)
-		return fail(
-			err, -EINVAL,
-			"an emulated chip is driven directly, with no driver's ECC in between; leave out --ecc driver");
 	if (target->kind == TARGET_IMAGE)
 		return image_open(target->path, read_only, media, err);
 
@@ -23,5 +19,5 @@ int target_open(const struct target *target, unsigned int flags,
 		return ret;
 	if (target->kind == TARGET_MODULE)
 		return module_open(target->mtd_number, read_only, media, err);
-	return mtd_media_open(target, flags, media, err);
+	return mtd_media_open(target, read_only, media, err);
 }

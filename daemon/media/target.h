@@ -15,8 +15,8 @@
 
 enum target_kind {
 	TARGET_IMAGE,
-	TARGET_MODULE, /* a chip of cistern_nand, reached by /dev/cisternN */
-	TARGET_MTD,    /* any other NAND, cistern_nand with backing= included */
+	TARGET_MODULE, /* cistern_nand's raw face, reached by /dev/cisternN */
+	TARGET_MTD,    /* any other NAND: its other faces and backing= too */
 };
 
 struct target {
@@ -27,17 +27,11 @@ struct target {
 	u32 blocks, block_bytes, page_bytes;
 	u32 oob_bytes, oob_free_bytes;
 	bool mlc;
-	bool emulated; /* by cistern_nand, with or without backing= */
+	bool emulated; /* by cistern_nand, of either kind */
 };
 
 enum target_flags {
 	TARGET_READ_ONLY = 1 << 0,
-	/*
-	 * Leave the data's ECC to the driver: for TARGET_MTD only. A drive is
-	 * found only in the mode it was formatted in, so whoever finds none on
-	 * a TARGET_MTD closes it and tries the other.
-	 */
-	TARGET_DRIVER_ECC = 1 << 1,
 };
 
 /* Says what @path is, without opening it for long. Needs libmtd. */

@@ -43,11 +43,10 @@ static int find_mtd(const struct stat *node, struct target *target,
 	ret = get_geometry(number, &dev, err);
 	if (ret)
 		return ret;
-	if ((dev.type != MTD_NANDFLASH && dev.type != MTD_MLCNANDFLASH) ||
-	    !dev.oob_size)
+	if (dev.type != MTD_NANDFLASH && dev.type != MTD_MLCNANDFLASH)
 		return fail(
 			err, -EMEDIUMTYPE,
-			"this MTD is of type \"%s\", and a drive needs NAND with a spare area; choose a NAND device from /proc/mtd",
+			"this MTD is of type \"%s\", and a drive needs NAND; choose a NAND device from /proc/mtd",
 			dev.type_str);
 	if (!dev.eb_cnt)
 		return fail(
@@ -63,10 +62,12 @@ static int find_mtd(const struct stat *node, struct target *target,
 	target->mlc = dev.type == MTD_MLCNANDFLASH;
 	target->emulated = mtd_attribute(number, "cistern/backing", text,
 					 sizeof(text));
-	if (!strcmp(text, "none"))
+	target->kind = TARGET_MTD;
+	/* The other faces are there to be driven as a board's NAND is. */
+	if (!strcmp(text, "none") &&
+	    (!mtd_attribute(number, "cistern/face", text, sizeof(text)) ||
+	     !strcmp(text, "raw")))
 		target->kind = TARGET_MODULE;
-	else
-		target->kind = TARGET_MTD;
 	return 0;
 }
 

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Which mode a drive on a TARGET_MTD is in, and which a new one should have. */
+#ifndef DRIVE_MODES_H
+#define DRIVE_MODES_H
+
+#include "drive/target_drive.h"
+#include "media/mtd.h"
+
+/* Puts the medium in @mode, if any drive can be there, and gives its codes. */
+int mode_enter(struct media *media, enum mtd_mode mode,
+	       struct codec_format *format, struct error *err);
+
+/*
+ * ftl_format() in the first mode that @options allow, that is safe on this
+ * device and that passes a proof. No drive in another mode survives it. Sets
+ * @cycles to the mean erase count of one that it destroyed, or to 0.
+ */
+int mode_format(const struct target *target, struct media *media,
+		const struct ftl_config *config,
+		const struct format_options *options,
+		struct format_result *result, u32 *cycles, struct error *err);
+
+#endif
