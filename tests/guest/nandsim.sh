@@ -155,8 +155,8 @@ refuses_other_flash() {
 
 refuses_a_crowded_spare_area() {
 	load_nandsim "$PAGES_2K" parts=64 bch=8
-	refuses 1 '8-bit ECC needs' cistern format /dev/mtd0
-	refuses 1 'a tag needs' cistern format /dev/mtd0 --ecc driver
+	refuses 1 '8-bit ECC needs' cistern format /dev/mtd0 --ecc bch
+	refuses 1 'a tag needs' cistern format /dev/mtd0 --ecc driver --tags spare
 }
 
 runs_the_manual() {
