@@ -66,6 +66,17 @@ struct confirmation {
 	int (*run)(struct onfi *onfi);
 };
 
+int onfi_illegal(struct onfi *onfi, const char *rule)
+{
+	chip_counters(onfi->chip)->violations++;
+	*chip_violation(onfi->chip) = (struct chip_violation){
+		.rule = rule,
+		.block = onfi->row >> onfi->page_shift,
+		.page = onfi->row & ((1U << onfi->page_shift) - 1),
+	};
+	return -EPROTO;
+}
+
 static void busy_for(struct onfi *onfi, u32 ns)
 {
 	onfi->ready_ns = onfi->now_ns + ns;
@@ -101,7 +112,7 @@ static int read_id(struct onfi *onfi)
 		memcpy(onfi->reply, "ONFI", 4);
 		reply(onfi, 4);
 	} else {
-		return -EPROTO;
+		return onfi_illegal(onfi, "an ID is at address 00h or 20h");
 	}
 	return 0;
 }
@@ -109,7 +120,8 @@ static int read_id(struct onfi *onfi)
 static int read_parameters(struct onfi *onfi)
 {
 	if (onfi->address[0])
-		return -EPROTO;
+		return onfi_illegal(onfi,
+				    "the parameter page is at address 00h");
 	for (u32 i = 0; i < ONFI_PARAMETER_COPIES; i++)
 		onfi_make_parameters(onfi,
 				     onfi->reply + i * ONFI_PARAMETER_BYTES);
@@ -127,7 +139,7 @@ static int select_feature(struct onfi *onfi)
 	else if (onfi->address[0] == ONFI_FEATURE_RETRY)
 		onfi->reply[0] = onfi->retry;
 	else
-		return -EPROTO;
+		return onfi_illegal(onfi, "the features are 01h and 89h");
 	reply(onfi, ONFI_FEATURE_BYTES);
 	return 0;
 }
@@ -144,11 +156,13 @@ static int set_features(struct onfi *onfi)
 
 	if (onfi->address[0] == ONFI_FEATURE_TIMING) {
 		if (value < 0 || value > MAX_TIMING_MODE)
-			return -EPROTO;
+			return onfi_illegal(onfi,
+					    "there is no such timing mode");
 		onfi->timing_mode = value;
 	} else {
 		if (value < CISTERN_RETRY_MIN || value > CISTERN_RETRY_MAX)
-			return -EPROTO;
+			return onfi_illegal(
+				onfi, "there is no such read-retry level");
 		onfi->retry = value;
 	}
 	onfi->command = NULL;
@@ -159,7 +173,11 @@ static int set_features(struct onfi *onfi)
 
 static int change_read_column(struct onfi *onfi)
 {
-	return onfi->data && onfi->column < onfi->data_bytes ? 0 : -EPROTO;
+	if (!onfi->data || onfi->column >= onfi->data_bytes)
+		return onfi_illegal(
+			onfi,
+			"a new column must lie within data that were read");
+	return 0;
 }
 
 static const struct onfi_command commands[] = {
@@ -256,12 +274,14 @@ static int latch_address(struct onfi *onfi)
 		if (onfi->area < onfi->part->page_bytes)
 			onfi->area = 0;
 		if (onfi->column >= part_columns(onfi->part))
-			return -EPROTO;
+			return onfi_illegal(
+				onfi, "the column must lie within the page");
 	}
 	if (command->flags & ROW) {
 		onfi->row = take_cycles(&cycle, onfi->row_cycles);
 		if (onfi->row >= onfi->rows)
-			return -EPROTO;
+			return onfi_illegal(onfi,
+					    "the row must lie within the chip");
 	}
 	if (!(command->flags & OPEN))
 		onfi->command = NULL;
@@ -304,9 +324,13 @@ static int first_cycle(struct onfi *onfi, u8 opcode)
 		if (command->opcode != opcode ||
 		    (command->flags & SMALL_PAGE && !onfi_small_page(onfi)))
 			continue;
-		return admitted(onfi, command) ? begin(onfi, command) : -EPROTO;
+		if (!admitted(onfi, command))
+			return onfi_illegal(
+				onfi,
+				"a command must wait for the one before to end");
+		return begin(onfi, command);
 	}
-	return -EPROTO;
+	return onfi_illegal(onfi, "no command starts with this opcode");
 }
 
 static int second_cycle(struct onfi *onfi, u8 opcode)
@@ -315,7 +339,7 @@ static int second_cycle(struct onfi *onfi, u8 opcode)
 	u8 first = loading ? CMD_PROGRAM : onfi->command->opcode;
 
 	if (!addressed(onfi))
-		return -EPROTO;
+		return onfi_illegal(onfi, "a command needs its whole address");
 	if (loading && opcode == CMD_CHANGE_WRITE_COLUMN)
 		return begin(onfi, &change_write_column);
 	onfi->command = NULL;
@@ -324,7 +348,7 @@ static int second_cycle(struct onfi *onfi, u8 opcode)
 		    confirmations[i].opcode == opcode)
 			return confirmations[i].run(onfi);
 	}
-	return -EPROTO;
+	return onfi_illegal(onfi, "this opcode does not confirm the command");
 }
 
 static int command_cycle(struct onfi *onfi, u8 opcode)
@@ -341,7 +365,9 @@ static int command_cycle(struct onfi *onfi, u8 opcode)
 static int address_cycle(struct onfi *onfi, u8 byte)
 {
 	if (!onfi->command || addressed(onfi))
-		return -EPROTO;
+		return onfi_illegal(
+			onfi,
+			"an address must follow a command that takes one");
 	onfi->address[onfi->address_cycles++] = byte;
 	return addressed(onfi) ? latch_address(onfi) : 0;
 }
@@ -356,11 +382,13 @@ static int write_cycles(struct onfi *onfi, const u8 *buf, u32 bytes)
 	bool features;
 
 	if (!addressed(onfi))
-		return -EPROTO;
+		return onfi_illegal(
+			onfi, "data must follow a command and its address");
 	features = onfi->command->opcode == CMD_SET_FEATURES;
 	if (!(features || onfi->command->flags & LOADS) ||
 	    bytes > onfi->data_bytes - onfi->column)
-		return -EPROTO;
+		return onfi_illegal(
+			onfi, "data must fit the register that they are for");
 	memcpy(onfi->data + onfi->column, buf, bytes);
 	onfi->column += bytes;
 	cross_bus(onfi, bytes);
@@ -392,9 +420,12 @@ static u8 next_repeating(struct onfi *onfi)
 static int read_cycles(struct onfi *onfi, u8 *buf, u32 bytes)
 {
 	if (under_way(onfi))
-		return -EPROTO;
+		return onfi_illegal(
+			onfi,
+			"a command must be completed before data are read");
 	if (!onfi->showing_status && (busy(onfi) || !onfi->data))
-		return -EPROTO;
+		return onfi_illegal(onfi,
+				    "data must be ready before they are read");
 	if (onfi->showing_status || onfi->repeats) {
 		for (u32 i = 0; i < bytes; i++) {
 			buf[i] = onfi->showing_status ? status(onfi)
@@ -404,7 +435,7 @@ static int read_cycles(struct onfi *onfi, u8 *buf, u32 bytes)
 		return 0;
 	}
 	if (bytes > onfi->data_bytes - onfi->column)
-		return -EPROTO;
+		return onfi_illegal(onfi, "a read must end within the page");
 	memcpy(buf, onfi->data + onfi->column, bytes);
 	onfi->column += bytes;
 	cross_bus(onfi, bytes);
@@ -430,8 +461,6 @@ static int settle(struct onfi *onfi, int ret)
 		return ret;
 	}
 	onfi->failures = ONFI_STATUS_FAIL;
-	if (ret == -EPROTO)
-		chip_counters(onfi->chip)->violations++;
 	return ret;
 }
 

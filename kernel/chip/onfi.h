@@ -26,7 +26,7 @@
 /* Each feature has four parameters, of which only the first is used. */
 #define ONFI_FEATURE_BYTES 4
 #define ONFI_FEATURE_TIMING 0x01
-#define ONFI_FEATURE_RETRY 0x89 /* a signed rung of the read-retry ladder */
+#define ONFI_FEATURE_RETRY 0x89 /* a signed read-retry level */
 
 /* Three address cycles reach this many pages. */
 #define ONFI_MAX_ROWS (1U << 24)

@@ -63,7 +63,9 @@ static int queue_row(struct onfi *onfi, enum onfi_sequence sequence, u32 row)
 
 		if (p == plane || die_of(onfi, other) != die_of(onfi, row) ||
 		    page_of(onfi, other) != page_of(onfi, row))
-			return -EPROTO;
+			return onfi_illegal(
+				onfi,
+				"a multi-plane operation takes the same page in different planes of one die");
 	}
 	onfi->plane[plane].queued_row = row;
 	onfi->queued |= 1U << plane;
@@ -166,8 +168,11 @@ int onfi_queue_read(struct onfi *onfi)
 
 int onfi_read_page(struct onfi *onfi)
 {
-	int ret = onfi->cache_reading ? -EPROTO : onfi_queue_read(onfi);
+	int ret;
 
+	if (onfi->cache_reading)
+		return onfi_illegal(onfi, "a cache read must be ended by 3Fh");
+	ret = onfi_queue_read(onfi);
 	if (!ret)
 		ret = sense_group(onfi);
 	if (ret)
@@ -193,7 +198,7 @@ int onfi_read_for_copy_back(struct onfi *onfi)
 static int advance_cache(struct onfi *onfi)
 {
 	if (!onfi->sensed)
-		return -EPROTO;
+		return onfi_illegal(onfi, "a cache read must follow a read");
 	wait_for_registers(onfi);
 	cache_sensed_pages(onfi);
 	connect_bus(onfi, __builtin_ctz(onfi->sensed));
@@ -219,20 +224,32 @@ int onfi_read_cache_random(struct onfi *onfi)
 int onfi_read_cache_next(struct onfi *onfi)
 {
 	if (onfi->queued)
-		return -EPROTO;
+		return onfi_illegal(
+			onfi, "a queued plane must be read by its address");
 	for_each_plane(p, onfi->sensed) {
 		u32 next = onfi->plane[p].sensed_row + 1;
+		int ret;
 
-		if (!page_of(onfi, next) || queue_row(onfi, ONFI_READING, next))
-			return -EPROTO;
+		if (!page_of(onfi, next))
+			return onfi_illegal(
+				onfi,
+				"a cache read cannot run on into the next block");
+		ret = queue_row(onfi, ONFI_READING, next);
+		if (ret)
+			return ret;
 	}
 	return read_ahead(onfi);
 }
 
 int onfi_read_cache_end(struct onfi *onfi)
 {
-	if (!onfi->cache_reading || onfi->queued || advance_cache(onfi))
-		return -EPROTO;
+	int ret;
+
+	if (!onfi->cache_reading || onfi->queued)
+		return onfi_illegal(onfi, "3Fh only ends a cache read");
+	ret = advance_cache(onfi);
+	if (ret)
+		return ret;
 	onfi->sensed = 0;
 	finish_sequence(onfi);
 	return 0;
@@ -244,7 +261,8 @@ int onfi_select_plane(struct onfi *onfi)
 
 	if (!(onfi->cached & (1U << plane)) ||
 	    onfi->plane[plane].cached_row != onfi->row)
-		return -EPROTO;
+		return onfi_illegal(onfi,
+				    "06h selects a page that has been read");
 	connect_bus(onfi, plane);
 	return 0;
 }
@@ -276,7 +294,8 @@ int onfi_begin_copy_back(struct onfi *onfi)
 	if (!(onfi->copy_back & (1U << plane)) ||
 	    die_of(onfi, onfi->plane[plane].cached_row) !=
 		    die_of(onfi, onfi->row))
-		return -EPROTO;
+		return onfi_illegal(
+			onfi, "copy-back must follow 35h in the same plane");
 	onfi->copy_back &= ~(1U << plane);
 	return begin_loading(onfi);
 }

@@ -76,6 +76,9 @@ static inline u32 onfi_column_cycles(const struct onfi *onfi)
 	return onfi_small_page(onfi) ? 1 : 2;
 }
 
+/* Counts a violation of @rule, at the latched row. Returns -EPROTO. */
+int onfi_illegal(struct onfi *onfi, const char *rule);
+
 void onfi_make_id(const struct onfi *onfi, u8 *id);
 void onfi_make_parameters(const struct onfi *onfi, u8 *page);
 

@@ -461,6 +461,7 @@ START_TEST(an_illegal_sequence_fails_counts_and_changes_nothing)
 {
 	ck_assert_msg(try(illegal[_i]) == -EPROTO, "%s", illegal[_i]);
 	ck_assert_uint_eq(chip_counters(chip)->violations, 1);
+	ck_assert_ptr_nonnull(chip_violation(chip)->rule);
 	ck_assert_uint_eq(chip_counters(chip)->erases, 0);
 	expect(STATUS, "e1");
 	expect(READ0 "cmd 30 wait read 1" STATUS, "ff e0");
