@@ -17,16 +17,15 @@
 #include <linux/uaccess.h>
 
 #include "chardev.h"
-#include "controller.h"
+#include "face.h"
 
 struct cistern_chardev {
 	struct miscdevice misc;
-	struct mtd_info *mtd;
+	struct cistern_device *dev;
 	char name[24];
 };
 
 struct client {
-	struct mtd_info *mtd;
 	struct cistern_device *dev;
 	bool owner, writer;
 
@@ -245,8 +244,7 @@ static int chardev_open(struct inode *inode, struct file *file)
 
 	if (!client)
 		return -ENOMEM;
-	client->mtd = chardev->mtd;
-	client->dev = cistern_of_mtd(chardev->mtd);
+	client->dev = chardev->dev;
 	client->owner = file->f_flags & O_EXCL;
 	client->writer = file->f_mode & FMODE_WRITE;
 	ret = client->owner ? take_ownership(client->dev) : 0;
@@ -264,7 +262,7 @@ static int chardev_release(struct inode *inode, struct file *file)
 	struct client *client = file->private_data;
 
 	if (client->owner) {
-		cistern_mtd_recount(client->mtd);
+		cistern_face_update_bad_blocks(client->dev);
 		cistern_disown(client->dev);
 	}
 	mutex_destroy(&client->lock);
@@ -280,15 +278,16 @@ static const struct file_operations chardev_fops = {
 	.compat_ioctl = compat_ptr_ioctl,
 };
 
-struct cistern_chardev *cistern_chardev_add(struct mtd_info *mtd)
+struct cistern_chardev *cistern_chardev_add(struct cistern_device *dev,
+					    int number)
 {
 	struct cistern_chardev *chardev = kzalloc(sizeof(*chardev), GFP_KERNEL);
 	int ret;
 
 	if (!chardev)
 		return ERR_PTR(-ENOMEM);
-	snprintf(chardev->name, sizeof(chardev->name), "cistern%d", mtd->index);
-	chardev->mtd = mtd;
+	snprintf(chardev->name, sizeof(chardev->name), "cistern%d", number);
+	chardev->dev = dev;
 	chardev->misc.minor = MISC_DYNAMIC_MINOR;
 	chardev->misc.name = chardev->name;
 	chardev->misc.fops = &chardev_fops;

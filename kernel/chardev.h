@@ -3,12 +3,13 @@
 #ifndef CISTERN_CHARDEV_H
 #define CISTERN_CHARDEV_H
 
-#include <linux/mtd/mtd.h>
-
-struct cistern_chardev;
+#include "device.h"
 
 /* Returns an ERR_PTR. */
-struct cistern_chardev *cistern_chardev_add(struct mtd_info *mtd);
+struct cistern_chardev *cistern_chardev_add(struct cistern_device *dev,
+					    int number);
+
+/* Files that are open go on working. */
 void cistern_chardev_remove(struct cistern_chardev *chardev);
 
 #endif

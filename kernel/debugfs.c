@@ -77,7 +77,7 @@ static ssize_t bus_write(struct file *file, const char __user *buf,
 	mutex_lock(&dev->lock);
 	onfi_write_protect(bus->onfi, READ_ONCE(dev->write_protect));
 	ret = onfi_script(bus->onfi, script, bus->reply, sizeof(bus->reply));
-	mutex_unlock(&dev->lock);
+	cistern_unlock(dev);
 	bus->position = 0;
 	bus->reply_bytes = max(ret, 0);
 	mutex_unlock(&bus->lock);

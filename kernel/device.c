@@ -2,6 +2,7 @@
 /* The chip with its stores, its lock, and the count of who is using it. */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
+#include <linux/delay.h>
 #include <linux/mm.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
@@ -12,6 +13,9 @@
 #include "ram.h"
 
 #define OWNED (-1)
+
+/* Another user of the chip can book a die far ahead. */
+#define MAX_PAUSE_NS (100 * NSEC_PER_MSEC)
 
 /*
  * Memory is taken only as the chip is written, but it can be neither swapped
@@ -59,6 +63,7 @@ struct cistern_device *cistern_create(const struct part *part, u32 blocks,
 	if (!dev)
 		return ERR_PTR(-ENOMEM);
 	mutex_init(&dev->lock);
+	mutex_init(&dev->mtd_lock);
 	dev->backing = backing;
 	dev->config.part = *part;
 	dev->config.blocks = blocks;
@@ -86,6 +91,7 @@ void cistern_destroy(struct cistern_device *dev)
 	if (!dev->backing)
 		cistern_ram_destroy(dev->config.cells);
 	cistern_ram_destroy(dev->config.records);
+	mutex_destroy(&dev->mtd_lock);
 	mutex_destroy(&dev->lock);
 	kfree(dev);
 }
@@ -110,13 +116,35 @@ void cistern_disown(struct cistern_device *dev)
 	atomic_set_release(&dev->users, 0);
 }
 
+void cistern_unlock(struct cistern_device *dev)
+{
+	struct chip_violation *latest = chip_violation(dev->chip);
+	struct chip_violation broken = *latest;
+
+	latest->rule = NULL;
+	mutex_unlock(&dev->lock);
+	if (broken.rule)
+		pr_warn_ratelimited("refused at block %u, page %u: %s\n",
+				    broken.block, broken.page, broken.rule);
+}
+
+/* Times too short for a timer, such as a status read's, are let go. */
+void cistern_pace(struct cistern_device *dev, u64 ns)
+{
+	u32 us = (u32)min_t(u64, ns, MAX_PAUSE_NS) / NSEC_PER_USEC;
+
+	if (us && READ_ONCE(dev->paced))
+		usleep_range(us, us + us / 16);
+	cond_resched();
+}
+
 int cistern_execute(struct cistern_device *dev, struct cistern_op *op)
 {
 	mutex_lock(&dev->lock);
 	chip_execute(dev->chip, op);
 	if (!op->status && op->opcode == CISTERN_OP_MARK_BAD && dev->backing)
 		op->status = cistern_backing_mark_bad(dev->backing, op->block);
-	mutex_unlock(&dev->lock);
+	cistern_unlock(dev);
 	return op->status;
 }
 
@@ -126,6 +154,18 @@ int cistern_control(struct cistern_device *dev, unsigned int cmd, void *arg)
 
 	mutex_lock(&dev->lock);
 	ret = chip_control(dev->chip, cmd, arg);
+	mutex_unlock(&dev->lock);
+	return ret;
+}
+
+int cistern_stored_page(struct cistern_device *dev, u32 block, u32 page,
+			u8 *buf)
+{
+	u32 bits = dev->config.part.bits;
+	int ret;
+
+	mutex_lock(&dev->lock);
+	ret = chip_stored_page(dev->chip, block, page / bits, page % bits, buf);
 	mutex_unlock(&dev->lock);
 	return ret;
 }

@@ -16,6 +16,15 @@
 #include "chip/onfi.h"
 
 struct cistern_backing;
+struct cistern_chardev;
+struct mtd_info;
+
+enum cistern_face {
+	CISTERN_FACE_RAW,
+	CISTERN_FACE_NO_SPARE,	 /* raw, with no free spare bytes */
+	CISTERN_FACE_LOST_SPARE, /* raw, with free bytes that are not stored */
+	CISTERN_FACE_SPI,
+};
 
 struct cistern_device {
 	/* Constant once the chip exists. */
@@ -28,6 +37,13 @@ struct cistern_device {
 	atomic_t users; /* of the MTD; -1 while the chip has an owner */
 	bool write_protect;
 	bool paced;
+
+	/* These belong to face.c. @face changes only while there is no MTD. */
+	enum cistern_face face;
+	void *host; /* the face's own state */
+	struct cistern_chardev *chardev;
+	struct mutex mtd_lock; /* keeps @mtd from going; outside @lock */
+	struct mtd_info *mtd;  /* or NULL */
 };
 
 /* On @backing if that is not NULL, and otherwise in RAM. Returns an ERR_PTR. */
@@ -42,9 +58,19 @@ void cistern_unuse(struct cistern_device *dev);
 int cistern_own(struct cistern_device *dev);
 void cistern_disown(struct cistern_device *dev);
 
+/* Releases the lock, and logs any rule of NAND that was broken under it. */
+void cistern_unlock(struct cistern_device *dev);
+
+/* Lets @ns of modelled time pass for a user of the MTD. May sleep. */
+void cistern_pace(struct cistern_device *dev, u64 ns);
+
 /* chip_execute() and chip_control() under the lock. */
 int cistern_execute(struct cistern_device *dev, struct cistern_op *op);
 int cistern_control(struct cistern_device *dev, unsigned int cmd, void *arg);
+
+/* chip_stored_page() under the lock. @page counts from the block's first. */
+int cistern_stored_page(struct cistern_device *dev, u32 block, u32 page,
+			u8 *buf);
 
 bool cistern_powered(struct cistern_device *dev);
 

@@ -11,8 +11,8 @@
 #include <linux/module.h>
 
 #include "backing.h"
-#include "chardev.h"
 #include "debugfs.h"
+#include "spi_host.h"
 #include "sysfs.h"
 
 #define DEFAULT_BYTES (256ULL << 20)
@@ -26,7 +26,8 @@ MODULE_PARM_DESC(
 static char *size;
 module_param(size, charp, 0444);
 MODULE_PARM_DESC(
-	size, "bytes of data area, with K, M, G or T (256M; all of backing=)");
+	size,
+	"bytes of data area, with K, M, G or T (256M; 128M as SPI-NAND; all of backing=)");
 
 static unsigned long long seed = 1;
 module_param(seed, ullong, 0444);
@@ -42,9 +43,38 @@ MODULE_PARM_DESC(timing, "off, or real to make users of the MTD wait (off)");
 
 static struct cistern_backing *backing;
 static struct cistern_device *dev;
-static struct mtd_info *mtd;
-static struct cistern_chardev *chardev;
 static struct dentry *debug_dir;
+
+/* The lock of the module's parameters protects these two. */
+static int face = -1;
+static bool live;
+
+static int set_face(const char *text, const struct kernel_param *param)
+{
+	int chosen = cistern_face_parse(text);
+
+	if (chosen < 0)
+		return chosen;
+	if (live)
+		return cistern_face_reprobe(dev, chosen);
+	face = chosen;
+	return 0;
+}
+
+static int get_face(char *buf, const struct kernel_param *param)
+{
+	return live ? sysfs_emit(buf, "%s\n", cistern_face_name(dev->face))
+		    : -ENODEV;
+}
+
+static const struct kernel_param_ops face_ops = {
+	.set = set_face,
+	.get = get_face,
+};
+module_param_cb(face, &face_ops, NULL, 0644);
+MODULE_PARM_DESC(
+	face,
+	"raw, no-spare, lost-spare or spi; write it to probe the chip again (spi for an SPI-NAND preset, else raw)");
 
 /* Unlike memparse(), this notices overflow and takes 010M for ten. */
 static int __init parse_size(const char *text, u64 *bytes)
@@ -87,6 +117,8 @@ static int __init choose_blocks(const struct part *part, u32 *blocks)
 	u64 bytes = backing ? cistern_backing_bytes(backing) : DEFAULT_BYTES;
 	struct part_error why;
 
+	if (face == CISTERN_FACE_SPI)
+		bytes = min(bytes, CISTERN_SPI_BYTES);
 	if (size && parse_size(size, &bytes)) {
 		pr_err("size: \"%s\" is not a size; give a whole number with K, M, G or T, such as 256M\n",
 		       size);
@@ -101,7 +133,7 @@ static int __init choose_blocks(const struct part *part, u32 *blocks)
 		pr_err("size: %s\n", why.text);
 		return -EINVAL;
 	}
-	return 0;
+	return face == CISTERN_FACE_SPI ? cistern_spi_check(part, *blocks) : 0;
 }
 
 static int __init create_chip(void)
@@ -119,6 +151,9 @@ static int __init create_chip(void)
 	ret = choose_part(&part);
 	if (ret)
 		return ret;
+	if (face < 0)
+		face = cistern_spi_is_preset(&part) ? CISTERN_FACE_SPI
+						    : CISTERN_FACE_RAW;
 	if (backing_name) {
 		backing = cistern_backing_open(backing_name, &part);
 		if (IS_ERR(backing))
@@ -145,35 +180,42 @@ static void destroy_chip(void)
 	cistern_backing_close(backing);
 }
 
-static int __init cistern_init(void)
+static int __init start(void)
 {
 	int ret = create_chip();
 
 	if (ret)
 		return ret;
-	mtd = cistern_mtd_add(dev, cistern_groups);
-	if (IS_ERR(mtd)) {
+	ret = cistern_face_attach(dev, face);
+	if (ret) {
 		destroy_chip();
-		return PTR_ERR(mtd);
+		return ret;
 	}
-	/* The MTD may have users already, so there is no going back. */
-	chardev = cistern_chardev_add(mtd);
-	if (IS_ERR(chardev))
-		pr_err("cannot add /dev/cistern%d (%pe); only the MTD will work\n",
-		       mtd->index, chardev);
 	debug_dir = cistern_debugfs_add(dev);
-	pr_info("mtd%d is %s with %u blocks\n", mtd->index,
-		dev->config.part.name, dev->config.blocks);
 	return 0;
+}
+
+/* The parameters' files come before this, and go after cistern_exit(). */
+static int __init cistern_init(void)
+{
+	int ret;
+
+	kernel_param_lock(THIS_MODULE);
+	ret = start();
+	live = !ret;
+	kernel_param_unlock(THIS_MODULE);
+	return ret;
 }
 module_init(cistern_init);
 
+/* Every user holds the module, so none is left by now. */
 static void __exit cistern_exit(void)
 {
+	kernel_param_lock(THIS_MODULE);
+	live = false;
+	kernel_param_unlock(THIS_MODULE);
 	debugfs_remove(debug_dir);
-	if (!IS_ERR(chardev))
-		cistern_chardev_remove(chardev);
-	cistern_mtd_remove(mtd);
+	cistern_face_detach(dev);
 	destroy_chip();
 }
 module_exit(cistern_exit);

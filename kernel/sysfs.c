@@ -62,6 +62,14 @@ static ssize_t backing_show(struct device *device,
 }
 static DEVICE_ATTR_RO(backing);
 
+static ssize_t face_show(struct device *device, struct device_attribute *attr,
+			 char *buf)
+{
+	return sysfs_emit(buf, "%s\n",
+			  cistern_face_name(cistern_of_device(device)->face));
+}
+static DEVICE_ATTR_RO(face);
+
 static ssize_t memory_bytes_show(struct device *device,
 				 struct device_attribute *attr, char *buf)
 {
@@ -201,6 +209,7 @@ static struct attribute *attrs[] = {
 	&dev_attr_blocks.attr,
 	&dev_attr_rated_cycles.attr,
 	&dev_attr_backing.attr,
+	&dev_attr_face.attr,
 	&dev_attr_memory_bytes.attr,
 	&dev_attr_bad_blocks.attr,
 	&dev_attr_erase_count_min.attr,

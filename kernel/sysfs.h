@@ -5,7 +5,7 @@
 
 #include <linux/device.h>
 
-#include "controller.h"
+#include "face.h"
 
 extern const struct attribute_group *cistern_groups[];
 
