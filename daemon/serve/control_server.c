@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "serve/control_server.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <poll.h>
 #include <stdio.h>
@@ -26,10 +27,15 @@ enum {
 int control_listen(const struct identity *target)
 {
 	char name[UNIX_NAME_BYTES];
+	int fd;
 
 	snprintf(name, sizeof(name), "@%s-%016" PRIx64, target->name,
 		 identity_nonce());
-	return unix_listen(name);
+	fd = unix_listen(name);
+	/* One thread serves everybody, so accept() must never wait. */
+	if (fd >= 0)
+		fcntl(fd, F_SETFL, O_NONBLOCK);
+	return fd;
 }
 
 /* Returns a greeted client, or -1. Strangers get no slot, and no wait. */

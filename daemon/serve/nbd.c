@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* cisternd --nbd becomes nbdkit, so that the process id stays the daemon's. */
+#include <fcntl.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -74,7 +76,35 @@ static int check_socket(const char *path, struct error *err)
 	return 0;
 }
 
-static int exec_nbdkit(const struct serve_options *options, char *path,
+/*
+ * Given a path, nbdkit would make it absolute, and perhaps too long. So it gets
+ * a socket of ours, as from systemd, and the plugin makes the user's.
+ */
+static int pass_socket(void)
+{
+	char name[UNIX_NAME_BYTES], pid[16];
+	int fd;
+
+	snprintf(name, sizeof(name), "@cisternd-%016" PRIx64, identity_nonce());
+	snprintf(pid, sizeof(pid), "%d", getpid());
+	fd = unix_listen(name);
+	if (fd < 0)
+		return fd;
+	if (dup2(fd, NBD_LISTEN_FD) < 0 || fcntl(NBD_LISTEN_FD, F_SETFD, 0) ||
+	    setenv("LISTEN_PID", pid, 1) || setenv("LISTEN_FDS", "1", 1))
+		return -errno;
+	return 0;
+}
+
+/* The plugin cannot link libmtd, so it inherits what we found. */
+static int pass_options(const struct ssd_options *options)
+{
+	int fd = memfd_create("cistern-options", 0);
+
+	return fd < 0 || write(fd, options, sizeof(*options)) < 0 ? -errno : fd;
+}
+
+static int exec_nbdkit(const struct serve_options *options, const char *path,
 		       struct error *err)
 {
 	char plugin[PATH_MAX], found[24], own[PATH_MAX + 16];
@@ -82,24 +112,18 @@ static int exec_nbdkit(const struct serve_options *options, char *path,
 		"nbdkit",
 		"--foreground",
 		"--log=stderr",
-		/*
-		 * A thread waits out each request's modelled time. Without
-		 * that, one is at the socket while the other is at the drive.
-		 */
-		options->ssd.real_timing ? "--threads=128" : "--threads=2",
-		"--unix",
-		path,
+		/* With real timing, a thread waits out each request. */
+		"--threads=128",
 		find_plugin(plugin),
 		found,
 		own,
 		NULL,
 	};
-	/* The plugin cannot link libmtd, so it inherits what we found. */
-	int fd = memfd_create("cistern-target", 0);
+	int fd = pass_socket() ?: pass_options(&options->ssd);
 
-	if (fd < 0 || write(fd, &options->ssd, sizeof(options->ssd)) < 0)
-		return fail(err, -errno, "%s; free some memory and try again",
-			    strerror(errno));
+	if (fd < 0)
+		return fail(err, fd, "%s; check the limits on files and memory",
+			    strerror(-fd));
 	snprintf(found, sizeof(found), "found=%d", fd);
 	snprintf(own, sizeof(own), "daemon=%s", path);
 	execvp(argv[0], (char *const *)argv);
@@ -114,9 +138,8 @@ int serve_nbd(const struct serve_options *options, struct error *err)
 	const char *name = options->socket;
 	char path[PATH_MAX];
 
-	/* To nbdkit "-" is a private socket; to us '@' is an abstract one. */
-	snprintf(path, sizeof(path), "%s%s", strchr("-@", name[0]) ? "./" : "",
-		 name);
+	/* To unix_listen(), a leading '@' would mean an abstract socket. */
+	snprintf(path, sizeof(path), "%s%s", name[0] == '@' ? "./" : "", name);
 	return clear_socket(path, err) ?:
 		       check_socket(path, err) ?:
 		       exec_nbdkit(options, path, err);

@@ -3,9 +3,9 @@
  * The nbdkit plugin. It works in any nbdkit, under any filter.
  *
  * Two parameters are for cisternd alone. found=FD holds its ssd_options, which
- * are the only way to name an MTD. With daemon=SOCKET the plugin decides when
- * the process ends: nbdkit alone would wait for every client to hang up, and
- * would exit with 0 after a power cut.
+ * are the only way to name an MTD. With daemon=SOCKET the plugin makes that
+ * socket, and decides when the process ends: nbdkit alone would wait for every
+ * client to hang up, and would exit with 0 after a power cut.
  */
 #define NBDKIT_API_VERSION 2
 #define THREAD_MODEL NBDKIT_THREAD_MODEL_PARALLEL
@@ -18,8 +18,11 @@
 #include <unistd.h>
 
 #include "serve/clock.h"
+#include "serve/nbd_relay.h"
 #include "serve/notify.h"
+#include "serve/serve.h"
 #include "serve/service.h"
+#include "serve/unix_socket.h"
 #include "serve/version.h"
 #include "util/standard_fds.h"
 
@@ -175,6 +178,26 @@ static void *wait_for_end(void *arg)
 	_exit(status);
 }
 
+static int listen_to_clients(struct error *err)
+{
+	int fd = unix_listen(own_socket), ret = fd;
+
+	if (fd >= 0 && options.real_timing) {
+		ret = nbd_relay_start(fd, NBD_LISTEN_FD);
+	} else if (fd >= 0) {
+		ret = dup2(fd, NBD_LISTEN_FD) < 0 ? -errno : 0;
+		close(fd);
+	}
+	if (ret && fd >= 0)
+		unlink(own_socket);
+	if (ret)
+		return fail(
+			err, ret,
+			"cannot serve at the socket %s (%s); name another path",
+			own_socket, strerror(-ret));
+	return 0;
+}
+
 static int run_as_daemon(struct error *err)
 {
 	char *endpoint = nbdkit_absolute_path(own_socket);
@@ -182,7 +205,8 @@ static int run_as_daemon(struct error *err)
 	int ret;
 
 	stop_fd = notify_stop_fd();
-	ret = service_start(service, endpoint ?: own_socket, err);
+	ret = service_start(service, endpoint ?: own_socket, err)
+		      ?: listen_to_clients(err);
 	free(endpoint);
 	if (ret)
 		return ret;
@@ -213,6 +237,25 @@ static void cistern_cleanup(void)
 {
 	if (service)
 		stop();
+}
+
+/*
+ * The drive takes one request at a time, so threads help only to wait out real
+ * timing. Without them nbdkit cannot abort as nbd_relay.c describes.
+ */
+static int cistern_thread_model(void)
+{
+	return options.real_timing ? NBDKIT_THREAD_MODEL_PARALLEL
+				   : NBDKIT_THREAD_MODEL_SERIALIZE_REQUESTS;
+}
+
+/* The relay's socket is abstract, so no file mode keeps others from it. */
+static int cistern_preconnect(int readonly)
+{
+	bool relayed = own_socket && options.real_timing;
+
+	(void)readonly;
+	return relayed && nbdkit_peer_pid() != getpid() ? -1 : 0;
 }
 
 static void *cistern_open(int readonly)
@@ -326,9 +369,11 @@ static struct nbdkit_plugin plugin = {
 		       "timing=off|real  Take as long as the chip would.\n"
 		       "cache=SIZE       Hold writes in a volatile cache.",
 	.magic_config_key = "file",
+	.thread_model = cistern_thread_model,
 	.get_ready = cistern_get_ready,
 	.after_fork = cistern_after_fork,
 	.cleanup = cistern_cleanup,
+	.preconnect = cistern_preconnect,
 	.open = cistern_open,
 	.close = cistern_close,
 	.get_size = cistern_get_size,

@@ -5,6 +5,9 @@
 
 #include "serve/ssd.h"
 
+/* Where nbdkit finds the socket that cisternd made for it. */
+#define NBD_LISTEN_FD 3
+
 struct serve_options {
 	const char *path;
 	struct ssd_options ssd;

@@ -24,8 +24,8 @@ static int open_socket(const char *name, int type, bool listening)
 	if (listening)
 		ret = bind(fd, generic, bytes) || listen(fd, SOMAXCONN);
 	else
-		ret = connect(fd, generic, bytes) || fcntl(fd, F_SETFL, 0);
-	if (!ret)
+		ret = connect(fd, generic, bytes);
+	if (!ret && !fcntl(fd, F_SETFL, 0))
 		return fd;
 	ret = -errno;
 	close(fd);

@@ -148,6 +148,17 @@ refuses_bad_sockets() {
 	nbd_io 'read 0 4K'
 }
 
+# A socket's address holds 107 bytes, which its absolute path would pass.
+serves_in_a_deep_directory() {
+	mkdir "$(printf %0110d 0)"
+	cd 0*
+	new_drive drive.img mlc 32M
+	serve drive.img --nbd s --timing "$1"
+	nbd_io 'write -P 3 0 4K' 'read -P 3 0 4K'
+	stop_daemon
+	test ! -e s
+}
+
 refuses_what_is_no_drive() {
 	noise foreign.img 1M
 	cistern create blank.img --part mlc --size 64M
@@ -248,6 +259,8 @@ check "a failing disk gives errors and a sound image" survives_a_failing_disk
 check "a flush reaches the disk" flush_reaches_the_disk
 check "a target in use is refused" refuses_a_target_in_use
 check "a bad socket is refused, and nothing changes" refuses_bad_sockets
+check "a socket may lie in a deep directory" serves_in_a_deep_directory off
+check "with real timing too" serves_in_a_deep_directory real
 check "what is not a drive is refused" refuses_what_is_no_drive
 check "wrong usage is explained" explains_its_usage
 check "systemd hears of readiness" tells_systemd
