@@ -2,32 +2,28 @@
 /*
  * inih parses the file. The lines that it gets are first tidied of what editors
  * and spreadsheets do: indentation, quotes, capitals, a title, and a tab or a
- * semicolon for the equals sign. A file must name a base or give every key, and
- * no key twice, so that no value is ever assumed or dropped in silence.
+ * semicolon for the equals sign. What the keys mean is part_draft.c's business.
  */
 #include "media/part_file.h"
 
 #include <ctype.h>
 #include <ini.h>
+#include <math.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
 
+#include "media/part_draft.h"
 #include "util/text.h"
 
-#define MAX_KEYS 64
-#define KEY_BYTES 64
 #define SEPARATORS " \t;,"
 
 struct loader {
 	struct text *text;
-	struct part *part;
+	struct part_draft *draft;
 	struct error *err;
 	int error;
 	bool started; /* past the place for a title */
-	bool based;
-	u32 settings;
-	u64 line_of[MAX_KEYS + 1]; /* where each key was set; then the name */
 };
 
 static int fail_line(struct loader *loader, const char *cause)
@@ -38,25 +34,50 @@ static int fail_line(struct loader *loader, const char *cause)
 	return 0;
 }
 
-/* MAX_KEYS stands for "name"; -1 for anything else. */
-static int key_index(const char *name)
+static char *lower(char *s)
 {
-	const struct part_key *key;
-
-	for (u32 i = 0; (key = part_key(i)); i++)
-		if (!strcasecmp(key->name, name))
-			return (int)i;
-	return strcasecmp(name, "name") ? -1 : MAX_KEYS;
+	for (char *c = s; *c; c++)
+		*c = (char)tolower((u8)*c);
+	return s;
 }
 
-static bool starts_with_key(const char *line)
+/* Keys have no case, and nor have values but for a name and for units. */
+static int set(struct part_draft *draft, const char *name, const char *value,
+	       struct error *err)
 {
-	char word[KEY_BYTES];
+	char key_copy[DRAFT_KEY_BYTES], value_copy[DRAFT_KEY_BYTES], *key;
 
-	snprintf(word, sizeof(word), "%.*s",
-		 (int)strcspn(line, SEPARATORS ":="), line);
-	line = text_trim(word);
-	return key_index(line) >= 0 || !strcasecmp(line, "base");
+	snprintf(key_copy, sizeof(key_copy), "%s", name);
+	key = lower(text_trim(key_copy));
+	if (snprintf(value_copy, sizeof(value_copy), "%s", value) >=
+	    (int)sizeof(value_copy))
+		return fail(
+			err, -EINVAL,
+			"the value of %s is too long; give one number or name",
+			key);
+	if (!strcmp(key, "base") || !strcmp(key, "modes"))
+		lower(value_copy);
+	return draft_set(draft, key, text_trim(value_copy), err);
+}
+
+/*
+ * A datasheet's keys are common words. So a first line such as "Retention test"
+ * is a title, unless the rest of it is a value for that key.
+ */
+static bool starts_with_key(const char *line, bool first)
+{
+	size_t length = strcspn(line, SEPARATORS ":=");
+	struct part_sheet trial_sheet = { 0 };
+	struct part_draft trial = { .sheet = &trial_sheet };
+	char word[DRAFT_KEY_BYTES], *key;
+
+	snprintf(word, sizeof(word), "%.*s", (int)length, line);
+	key = lower(text_trim(word));
+	if (datasheet_has_key(key))
+		return !first || (line[length] &&
+				  !set(&trial, key, line + length + 1, NULL));
+	return part_key_named(key) || !strcmp(key, "name") ||
+	       !strcmp(key, "base");
 }
 
 /* A comment runs from a '#' or ';' that starts the line or follows a blank. */
@@ -102,10 +123,10 @@ static char *tidy(struct loader *loader, char *line)
 	line = text_trim(line);
 	loader->started |= *line;
 	separator = strpbrk(line, SEPARATORS);
-	if (starts_with_key(line) && separator && !strpbrk(line, "=:"))
+	if (starts_with_key(line, first) && separator && !strpbrk(line, "=:"))
 		*separator = '=';
 	if (first && *line != '[' && !strchr(line, '=') &&
-	    !starts_with_key(line))
+	    !starts_with_key(line, first))
 		*line = '\0';
 	return line;
 }
@@ -129,73 +150,29 @@ static char *next_line(char *buf, int bytes, void *user)
 	return NULL;
 }
 
-static char *lower(char *s)
-{
-	for (char *c = s; *c; c++)
-		*c = (char)tolower((u8)*c);
-	return s;
-}
-
-static int set(struct loader *loader, const char *key, char *value)
-{
-	int index = key_index(key);
-	bool base = !strcmp(key, "base");
-	struct part_error why;
-
-	if (base && loader->settings)
-		return fail_line(
-			loader,
-			"base would undo the keys above it; move it to the top");
-	if (index >= 0 && loader->line_of[index]) {
-		snprintf(why.text, sizeof(why.text),
-			 "%s was set on line %llu already; keep one of the two",
-			 key, (unsigned long long)loader->line_of[index]);
-		return fail_line(loader, why.text);
-	}
-	if (part_set(loader->part, key, base ? lower(value) : value, &why))
-		return fail_line(loader, why.text);
-	if (index >= 0)
-		loader->line_of[index] = text_line_number(loader->text);
-	loader->based |= base;
-	loader->settings++;
-	return 1;
-}
-
 /* Sections are for the reader: every key is unique without them. */
 static int take_setting(void *user, const char *section, const char *name,
 			const char *value)
 {
-	char key[KEY_BYTES], copy[KEY_BYTES];
+	struct loader *loader = user;
+	struct error cause;
 
 	(void)section;
-	snprintf(key, sizeof(key), "%s", name);
-	if (snprintf(copy, sizeof(copy), "%s", value) >= (int)sizeof(copy))
-		return fail_line(
-			user, "the value is too long; give one number or name");
-	return set(user, lower(text_trim(key)), text_trim(copy));
+	loader->draft->line = text_line_number(loader->text);
+	return set(loader->draft, name, value, &cause)
+		       ? fail_line(loader, cause.text)
+		       : 1;
 }
 
-static int check_complete(const struct loader *loader)
+static int read_file(const char *path, struct part_draft *draft,
+		     struct error *err)
 {
-	const struct part_key *key;
-
-	for (u32 i = 0; !loader->based && (key = part_key(i)); i++)
-		if (!loader->line_of[i] && !key->assumed)
-			return fail(
-				loader->err, -EINVAL,
-				"%s is missing; add it, or start the file with `base = mlc` or another preset",
-				key->name);
-	return 0;
-}
-
-static int read_file(const char *path, struct part *part, struct error *err)
-{
-	struct loader loader = { .part = part, .err = err };
+	struct loader loader = { .draft = draft, .err = err };
 	int ret = text_open(path, &loader.text, err), bad_line;
 
 	if (ret)
 		return ret;
-	*part = (struct part){ .name = "custom" };
+	draft->sheet->part = (struct part){ .name = "custom" };
 	bad_line = ini_parse_stream(next_line, &loader, take_setting, &loader);
 	if (bad_line > 0 &&
 	    (!loader.error || (u64)bad_line < text_line_number(loader.text)))
@@ -204,20 +181,39 @@ static int read_file(const char *path, struct part *part, struct error *err)
 			"line %d: this is neither key = value nor [section]; mend it, or start it with #",
 			bad_line);
 	text_close(loader.text);
-	return loader.error ? loader.error : check_complete(&loader);
+	return loader.error ?: draft_end_file(draft, err);
 }
 
-static int load_base(const char *name, struct part *part, struct error *err)
+static int read_preset_or_file(const char *name, struct part_draft *draft,
+			       struct error *err)
 {
-	for (u32 i = 0; part_preset(i, part, NULL); i++)
-		if (!strcasecmp(part->name, name))
-			return 0;
+	if (!set(draft, "base", name, NULL))
+		return 0;
 	if (strcmp(name, "-") != 0 && access(name, F_OK))
 		return fail(
 			err, -ENOENT,
 			"there is no preset or file called '%s'; `cistern parts` lists the presets",
 			name);
-	return read_file(name, part, err);
+	return read_file(name, draft, err);
+}
+
+/* An item without "=" names a preset, as in the module's part=. */
+static int read_overrides(char *list, struct part_draft *draft,
+			  struct error *err)
+{
+	int ret = 0;
+
+	for (char *item; !ret && (item = strsep(&list, ",\n"));) {
+		char *value = strchr(item, '=');
+
+		if (value)
+			*value++ = '\0';
+		if (value)
+			ret = set(draft, item, value, err);
+		else if (*item)
+			ret = set(draft, "base", item, err);
+	}
+	return ret;
 }
 
 /* A file's name may have commas too, so the longest one that exists wins. */
@@ -243,19 +239,38 @@ static char *cut_overrides(char *spec)
 	return first;
 }
 
-int part_load(const char *spec, struct part *part, struct error *err)
+static int read_spec(const char *spec, struct part_draft *draft,
+		     struct error *err)
 {
 	char *name = strdup(spec), *overrides;
-	struct part_error why;
 	int ret;
 
 	if (!name)
 		return fail(err, -ENOMEM, "out of memory");
+	*draft->sheet = (struct part_sheet){ 0 };
 	overrides = cut_overrides(name);
-	ret = load_base(name, part, err);
-	if (!ret && part_parse(part, overrides, &why))
-		ret = fail(err, -EINVAL, "%s", why.text);
+	ret = read_preset_or_file(name, draft, err)
+		?: read_overrides(overrides, draft, err)
+		?: draft_finish(draft, err);
 	free(name);
+	return ret;
+}
+
+int part_describe(const char *spec, struct part_sheet *sheet, struct error *err)
+{
+	struct part_draft draft = { .sheet = sheet };
+
+	return read_spec(spec, &draft, err);
+}
+
+int part_load(const char *spec, struct part *part, struct error *err)
+{
+	struct part_sheet sheet;
+	struct part_draft draft = { .sheet = &sheet, .repeats = true };
+	int ret = read_spec(spec, &draft, err);
+
+	if (!ret)
+		*part = sheet.part;
 	return ret;
 }
 
@@ -268,6 +283,16 @@ int part_fit(const struct part *part, u64 raw_bytes, u32 *blocks,
 	    part_blocks(part, raw_bytes, blocks, &why))
 		return fail(err, -EINVAL, "%s", why.text);
 	return 0;
+}
+
+void part_scale_times(u32 *page_ns, u32 pages, double mean_ns)
+{
+	double total_ns = 0;
+
+	for (u32 i = 0; i < pages; i++)
+		total_ns += page_ns[i];
+	for (u32 i = 0; i < pages; i++)
+		page_ns[i] = lround(page_ns[i] / total_ns * pages * mean_ns);
 }
 
 void part_write(const struct part *part, FILE *out)

@@ -23,10 +23,13 @@ struct measure {
 };
 
 static const struct unit count_units[] = { { 1, { "" } }, { 0 } };
+static const struct unit thousands_units[] = { { 1, { "" } },
+					       { 1000, { "K" } },
+					       { 0 } };
 static const struct unit percent_units[] = { { PPM / 100, { "%" } }, { 0 } };
 
 static const struct unit size_units[] = {
-	{ 1, { "B", "" } },
+	{ 1, { "B", "", "byte", "bytes" } },
 	{ 1ULL << 10, { "KiB", "K", "KB", "Ki" } },
 	{ 1ULL << 20, { "MiB", "M", "MB", "Mi" } },
 	{ 1ULL << 30, { "GiB", "G", "GB", "Gi" } },
@@ -118,6 +121,14 @@ int parse_count(const char *s, u64 *count, struct error *err)
 {
 	static const struct measure measure = { "a whole number", "3000",
 						count_units };
+
+	return parse(s, &measure, count, err);
+}
+
+int parse_thousands(const char *s, u64 *count, struct error *err)
+{
+	static const struct measure measure = { "a whole number", "3000 or 3K",
+						thousands_units };
 
 	return parse(s, &measure, count, err);
 }

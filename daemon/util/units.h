@@ -14,6 +14,9 @@
 /* Decimal digits only. */
 int parse_count(const char *s, u64 *count, struct error *err);
 
+/* The same, or with K for a thousand: "3000", "1.5K". */
+int parse_thousands(const char *s, u64 *count, struct error *err);
+
 /* "4096", "64k", "1.5GiB", "2 TB", "1Gbit": always binary, in either case. */
 int parse_size(const char *s, u64 *bytes, struct error *err);
 

@@ -40,7 +40,7 @@ static const struct part_key keys[] = {
 	KEY("geometry", channels, 1, PART_MAX_CHANNELS),
 	KEY("geometry", dies_per_channel, 1, PART_MAX_DIES / PART_MAX_CHANNELS),
 	KEY("geometry", planes, 1, 8),
-	KEY("geometry", partial_programs, 1, 15),
+	KEY("geometry", partial_programs, 1, 255),
 	KEY("geometry", ecc_bits, 1, 254),
 	ASSUMED("geometry", "modes", modes, PART_PLAIN, PART_LEVELS, PART_LEVELS, mode_words),
 	NAMED("timing", "page0_read_ns", read_ns[0], 0, MAX_NS),
@@ -95,6 +95,14 @@ static const struct part_key keys[] = {
 const struct part_key *part_key(u32 index)
 {
 	return index < ARRAY_SIZE(keys) ? &keys[index] : NULL;
+}
+
+const struct part_key *part_key_named(const char *name)
+{
+	for (u32 i = 0; i < ARRAY_SIZE(keys); i++)
+		if (!strcmp(name, keys[i].name))
+			return &keys[i];
+	return NULL;
 }
 
 u32 part_get(const struct part *part, const struct part_key *key)
@@ -190,14 +198,16 @@ static int set_word(struct part *part, const struct part_key *key,
 int part_set(struct part *part, const char *key, const char *value,
 	     struct part_error *err)
 {
+	const struct part_key *found = part_key_named(key);
+
 	if (!strcmp(key, "base"))
 		return set_base(part, value, err);
 	if (!strcmp(key, "name"))
 		return set_name(part, value, err);
-	for (u32 i = 0; i < ARRAY_SIZE(keys); i++)
-		if (!strcmp(key, keys[i].name))
-			return (keys[i].words ? set_word : set_number)(
-				part, &keys[i], value, err);
+	if (found && found->words)
+		return set_word(part, found, value, err);
+	if (found)
+		return set_number(part, found, value, err);
 	return refuse(
 		err,
 		"a part has no key '%.40s'; `cistern parts mlc` shows them all",

@@ -86,6 +86,9 @@ struct part_key {
 const struct part_key *part_key(u32 index);
 bool part_preset(u32 index, struct part *part, const char **summary);
 
+/* NULL if there is none. */
+const struct part_key *part_key_named(const char *name);
+
 u32 part_get(const struct part *part, const struct part_key *key);
 void part_put(struct part *part, const struct part_key *key, u32 value);
 

@@ -18,6 +18,7 @@ static const struct {
 	{ "tlc", 3000, 5.3e-3 },	{ "qlc", 1000, 5.3e-3 },
 	{ "slc-2k", 100000, 1e-7 },	{ "mlc-2k", 10000, 2e-5 },
 	{ "mlc-4k", 10000, 1.5e-4 },	{ "slc-hs", 100000, 1.5e-4 },
+	{ "tlc-3d", 3000, 2.15e-3 },	{ "tlc-measured", 2500, 4.9e-3 },
 	{ "w25n01gv", 100000, 1e-7 },	{ "f50l1g41lb", 100000, 1e-7 },
 	{ "gd5f1gq5ue", 100000, 2e-5 }, { "mt29f1g01abafd", 100000, 1.5e-4 },
 };
@@ -74,6 +75,66 @@ START_TEST(rated_life_and_a_year_give_the_rate_that_the_code_is_for)
 	ck_assert(!part_preset(ARRAY_SIZE(presets), &unlisted, NULL));
 	ck_assert_uint_eq(part.rated_cycles, presets[_i].cycles);
 	lab_assert_near(rated_rate(&part), presets[_i].rate, 0.02);
+}
+END_TEST
+
+START_TEST(a_preset_is_fitted_again_from_its_error_rate)
+{
+	struct part part = lab_part(presets[_i].name), again;
+	char spec[64];
+
+	snprintf(spec, sizeof(spec), "%s,error_rate=%g", part.name,
+		 presets[_i].rate);
+	again = lab_part(spec);
+	ck_assert_uint_eq(again.erased_sigma_mv, part.erased_sigma_mv);
+	ck_assert_uint_eq(again.pslc_cycles, part.pslc_cycles);
+	lab_assert_near(again.telegraph_nv, part.telegraph_nv, 0.01);
+	lab_assert_near(again.step_cycles[2], part.step_cycles[2], 0.05);
+	lab_assert_near(again.defect_cycles, part.defect_cycles, 0.12);
+	if (part.bits == 1)
+		return;
+	lab_assert_near(again.rewrite_cycles, part.rewrite_cycles, 0.1);
+	lab_assert_near(again.lockstep_cycles, part.lockstep_cycles, 0.05);
+}
+END_TEST
+
+/* Counted by reading the chip, against Gaussians with the measured moments. */
+START_TEST(the_measured_preset_errs_as_its_silicon_does)
+{
+	static const struct {
+		u32 days;
+		double rate;
+	} silicon[] = { { 1, 3.9e-4 },
+			{ 7, 9.9e-4 },
+			{ 30, 1.5e-3 },
+			{ 90, 2.4e-3 },
+			{ 365, 3.8e-3 } };
+	struct chip_media *cm = lab_chip("tlc-measured,bad_blocks_ppm=0", 8, 1);
+	struct condition cond = after_a_year(&cm->part, CISTERN_MODE_PAGES,
+					     2000);
+	u32 wordlines = cm->part.wordlines - 1, fewest = UINT32_MAX;
+	struct lab_cells cells;
+
+	lab_age(cm, cond.cycles, 0);
+	lab_random(&cells, cond.window, 1);
+	for (u32 w = 0; w <= wordlines; w++)
+		ck_assert_int_eq(
+			lab_program(cm, lab_op(0, w, cond.window), &cells), 0);
+	lab_age(cm, 0, silicon[_i].days * 24 * 3600);
+	for (s32 retry = 0; retry <= CISTERN_RETRY_YEAR; retry++) {
+		u32 errors = 0;
+
+		for (u32 w = 0; w < wordlines; w++) {
+			struct cistern_op op = lab_op(0, w, cond.window);
+
+			op.retry = (s8)retry;
+			errors += lab_errors(cm, op, &cells);
+		}
+		fewest = min_t(u32, fewest, errors);
+	}
+	lab_assert_near(fewest / (3.0 * 8 * LAB_COLUMNS * wordlines),
+			silicon[_i].rate, 0.2);
+	lab_close(cm);
 }
 END_TEST
 
@@ -443,6 +504,10 @@ void add_tests(TCase *tc)
 	tcase_add_loop_test(
 		tc, each_step_is_safe_up_to_its_threshold_and_little_beyond, 0,
 		all);
+	tcase_add_loop_test(tc, a_preset_is_fitted_again_from_its_error_rate, 0,
+			    all);
+	tcase_add_loop_test(tc, the_measured_preset_errs_as_its_silicon_does, 0,
+			    5);
 	tcase_add_loop_test(tc, pseudo_slc_is_safe_up_to_its_life, 0, all);
 	tcase_add_loop_test(tc, every_window_is_safe_whatever_its_neighbours_do,
 			    0, all);

@@ -24,6 +24,8 @@ static const struct {
 	{ parse_count, "1.000", 0, -EINVAL },
 	{ parse_count, "1,000", 0, -EINVAL },
 	{ parse_count, "1k", 0, -EINVAL },
+	{ parse_thousands, "1.5K", 1500, 0 },
+	{ parse_thousands, "3.000", 0, -EINVAL },
 	{ parse_size, "4096", 4096, 0 },
 	{ parse_size, "64k", 65536, 0 },
 	{ parse_size, "256mib", 256 << 20, 0 },

@@ -5,8 +5,8 @@
 
 #include <limits.h>
 
-#include "chip/part.h"
 #include "cistern/cli.h"
+#include "media/part_file.h"
 
 #define CLI_OVERRIDES_BYTES 2048
 #define CLI_DEFAULT_SEED 1 /* as the module's */
@@ -25,12 +25,23 @@ struct cli_part_spec {
 struct cli_part_spec cli_part_spec(const struct cli_part *choice);
 
 /*
- * Loads the part and fits it to the size. Prints any complaint, and returns an
- * exit status.
+ * Loads the part and fits it to --size, or else to the size that it states.
+ * Prints any complaint or warning, and returns an exit status.
  */
+int cli_part_describe(const struct cli_part *choice, struct part_sheet *sheet,
+		      u32 *blocks);
+
+/* The same, for a command that has no more to say about the warnings. */
 int cli_part_load(const struct cli_part *choice, struct part *part,
 		  u32 *blocks);
 
+/* part_describe(), which also prints any complaint or warning. */
+int cli_part_read(const char *name, const char *spec, struct part_sheet *sheet);
+
+/* Adds the array "warnings". */
+void cli_part_put_warnings(json_t *object, const struct part_sheet *sheet);
+
+int cli_raw_size(const char *text, void *dest, struct error *err);
 int cli_set(const char *text, void *dest, struct error *err);
 int cli_channels(const char *text, void *dest, struct error *err);
 int cli_dies(const char *text, void *dest, struct error *err);
@@ -40,8 +51,8 @@ int cli_planes(const char *text, void *dest, struct error *err);
 #define CLI_PART_OPTIONS(p)						       \
 	{ "part", "NAME|FILE", cli_string, &(p)->name,			       \
 	  "a preset from 'cistern parts', or an INI file; ,KEY=VALUE after it is a --set" }, \
-	{ "size", "RAW", cli_size, &(p)->raw_bytes,			       \
-	  "raw data bytes, such as 256M or 1G" },			       \
+	{ "size", "RAW", cli_raw_size, &(p)->raw_bytes,			       \
+	  "raw data bytes, such as 256M, 1G or 4Gbit, unless the part states them" }, \
 	{ "seed", "N", cli_u64, &(p)->seed,				       \
 	  "the same seed gives the same defects and errors (default 1)" },     \
 	{ "channels", "N", cli_channels, (p)->overrides, "channels" },	       \
@@ -49,7 +60,7 @@ int cli_planes(const char *text, void *dest, struct error *err);
 	  "dies on each channel" },					       \
 	{ "planes", "N", cli_planes, (p)->overrides, "planes in each die" },   \
 	{ "set", "KEY=VALUE", cli_set, (p)->overrides,			       \
-	  "change any key that 'cistern parts NAME' prints; may be repeated" }
+	  "change any key of a part file; may be repeated" }
 /* clang-format on */
 
 #endif

@@ -64,14 +64,17 @@ static int make_parameters(const struct request *request, struct parameters *p)
 		choice.raw_bytes = (u64)request->image->media.info.blocks *
 				   part_block_bytes(&part);
 	} else {
+		struct part_sheet sheet;
 		int status;
 
 		/* The module fits the part to a backing MTD by itself. */
 		if (!sized)
 			choice.raw_bytes = 1ULL << 34;
-		status = cli_part_load(&choice, &part, &blocks);
+		status = cli_part_describe(&choice, &sheet, &blocks);
 		if (status)
 			return status;
+		part = sheet.part;
+		choice.raw_bytes = sheet.raw_bytes;
 	}
 	*p = (struct parameters){ .part = "part=",
 				  .argv = { "modprobe", MODULE_NAME } };

@@ -121,18 +121,6 @@ struct projection project(const struct baseline *base, enum cell_type cell,
 	};
 }
 
-/* Fast and slow pages keep their proportions. */
-static void set_mean(u32 *page_ns, u32 pages, double mean_us)
-{
-	double total_ns = 0;
-
-	for (u32 i = 0; i < pages; i++)
-		total_ns += page_ns[i];
-	for (u32 i = 0; i < pages; i++)
-		page_ns[i] =
-			lround(page_ns[i] / total_ns * pages * mean_us * 1e3);
-}
-
 int project_part(const struct baseline *base, enum cell_type cell,
 		 double feature_nm, struct part *part, struct error *err)
 {
@@ -151,10 +139,10 @@ int project_part(const struct baseline *base, enum cell_type cell,
 	part->dies_per_channel = base->dies_per_channel;
 	part->planes = 1;
 	part->bus_mb_s = base->bus_mb_s;
-	set_mean(part->read_ns, part->bits,
-		 die_us(&tech->read.mean, feature_nm));
-	set_mean(part->program_ns, part->bits,
-		 die_us(&tech->write.mean, feature_nm));
+	part_scale_times(part->read_ns, part->bits,
+			 1e3 * die_us(&tech->read.mean, feature_nm));
+	part_scale_times(part->program_ns, part->bits,
+			 1e3 * die_us(&tech->write.mean, feature_nm));
 	ret = part_check(part, &why);
 	return ret ? fail(err, ret, "%s", why.text) : 0;
 }
