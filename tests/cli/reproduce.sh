@@ -35,6 +35,24 @@ cookes_throughputs() {
 	near tables 'Two channels' 3 400 0.1
 }
 
+cais_error_rates() {
+	local age rates=(3.9e-4 9.9e-4 1.5e-3 2.4e-3 3.8e-3) i=0
+
+	papers cai
+	for age in '1 day' '1 week' '1 month' '3 months' '1 year'; do
+		near tables "$age" 2 "${rates[i]}" 0.02
+		near tables "$age" 3 "${rates[i++]}" 0.2
+	done
+}
+
+fits_the_measured_preset_again() {
+	{
+		echo 'base = tlc-measured'
+		"$BUILD/reproduce/silicon" fit tlc
+	} >again.ini
+	same "$(cistern parts again.ini)" "$(cistern parts tlc-measured)"
+}
+
 the_other_sections() {
 	papers pan_response pan_defects pan_combined zhang grupp
 	near tables '16 +\| 1 ' 6 15 0
@@ -44,7 +62,9 @@ the_other_sections() {
 
 check "Pan's thresholds, solved on the model" pans_thresholds
 check "Cooke's throughputs" cookes_throughputs
+check "Cai's error rates" cais_error_rates
 if soaking; then
+	check "the measured preset is fitted again" fits_the_measured_preset_again
 	check "the other sections" the_other_sections
 fi
 finish

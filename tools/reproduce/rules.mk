@@ -2,15 +2,17 @@
 
 .PHONY: reproduce lifetime
 
+PROBES := $(B)/reproduce/probe $(B)/reproduce/silicon
+
 # "make reproduce UPDATE=1" also rewrites the tables in the manual.
 reproduce lifetime: setup-build setup-reproduce
-	@$(MAKE) $(PARALLEL) $(B)/cistern $(B)/reproduce/probe >&2
+	@$(MAKE) $(PARALLEL) $(B)/cistern $(PROBES) >&2
 	@BUILD=$(abspath $(B)) tools/reproduce/$(TABLES) $(if $(UPDATE),--update)
 
 reproduce: TABLES = papers
 lifetime: TABLES = lifetime
 
-test-programs: $(B)/reproduce/probe
+test-programs: $(PROBES)
 
-$(B)/reproduce/probe: $(B)/obj/tools/reproduce/probe.o $(B)/obj/all.a
+$(B)/reproduce/%: $(B)/obj/tools/reproduce/%.o $(B)/obj/all.a
 	$(call link,$(CFLAGS) $(LDFLAGS),$(LIBS))
