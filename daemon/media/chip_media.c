@@ -35,6 +35,12 @@ static int run(struct chip_media *cm, struct cistern_op *op)
 	}
 	op->start_ns = op->opcode == CISTERN_OP_PROGRAM ? cm->read_done_ns
 							: media->start_ns;
+	if (media->overlap && cm->features & CISTERN_FEATURE_QUEUE &&
+	    (op->opcode == CISTERN_OP_PROGRAM ||
+	     op->opcode == CISTERN_OP_ERASE)) {
+		op->flags |= CISTERN_OP_QUEUED;
+		cm->queued = true;
+	}
 	ret = cm->link->submit(cm, op, 1);
 	if (op->opcode == CISTERN_OP_READ)
 		cm->read_done_ns = max_t(u64, cm->read_done_ns, op->done_ns);
@@ -148,10 +154,22 @@ static int op_mark_bad(struct media *media, u32 block)
 static int op_sync(struct media *media)
 {
 	struct chip_media *cm = to_chip_media(media);
+	int ret;
 
 	if (cm->chip && !chip_powered(cm->chip))
 		return -ESHUTDOWN;
+	ret = cm->queued ? block_op(media, CISTERN_OP_WAIT, 0) : 0;
+	if (ret)
+		return ret;
+	cm->queued = false;
 	return cm->link->sync ? cm->link->sync(cm) : 0;
+}
+
+static int op_batch(struct media *media, bool on)
+{
+	struct chip_media *cm = to_chip_media(media);
+
+	return cm->link->batch(cm, on);
 }
 
 static u64 op_clock_s(struct media *media)
@@ -179,6 +197,7 @@ static const struct media_ops chip_media_ops = {
 	.is_bad = op_is_bad,
 	.mark_bad = op_mark_bad,
 	.sync = op_sync,
+	.batch = op_batch,
 	.clock_s = op_clock_s,
 	.close = op_close,
 };
@@ -207,6 +226,9 @@ static void describe(struct chip_media *cm, const struct cistern_info *chip)
 		.dry = chip->flags & CISTERN_INFO_DRY,
 	};
 	datasheet_life(part, info->levels, &info->life);
+	cm->features = chip->features;
+	if (!(cm->features & CISTERN_FEATURE_LEVEL_SETS))
+		info->life.nr_sets = 1;
 }
 
 int chip_media_init(struct chip_media *cm, const struct chip_link *link,

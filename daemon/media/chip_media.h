@@ -18,6 +18,8 @@ struct chip_link {
 	int (*control)(struct chip_media *cm, unsigned int cmd, void *arg);
 	/* NULL unless operations are durable only after it. */
 	int (*sync)(struct chip_media *cm);
+	/* As in struct media_ops. NULL unless it sets info.slow_sync. */
+	int (*batch)(struct chip_media *cm, bool on);
 	/* Frees the backend, and @cm with it. */
 	void (*close)(struct chip_media *cm);
 };
@@ -28,6 +30,8 @@ struct chip_media {
 	const struct chip_link *link;
 	struct chip *chip; /* if it is in this process */
 	struct part part;
+	u32 features;	  /* CISTERN_FEATURE_ flags */
+	bool queued;	  /* anything, since the last sync */
 	u64 read_done_ns; /* of the reads since media.start_ns last changed */
 	u64 request_ns;
 };

@@ -111,11 +111,12 @@ struct media_info {
 	 * lockstep_cycles. Negative ones move every reference up alike.
 	 */
 	s32 retry_min, retry_max, retry_year;
-	bool levels;  /* offers MEDIA_WINDOW, level sets and program steps */
-	bool pslc;    /* offers MEDIA_PSLC */
-	bool own_ecc; /* the driver corrects the data area */
-	bool cached;  /* operations are durable only after media_sync() */
-	bool dry;     /* stores nothing: see struct media_result */
+	bool levels;	/* offers MEDIA_WINDOW, level sets and program steps */
+	bool pslc;	/* offers MEDIA_PSLC */
+	bool own_ecc;	/* the driver corrects the data area */
+	bool cached;	/* operations are durable only after media_sync() */
+	bool slow_sync; /* which waits for a disk, outside modelled time */
+	bool dry;	/* stores nothing: see struct media_result */
 	struct media_life life;
 };
 
@@ -182,6 +183,13 @@ struct media_ops {
 	int (*is_bad)(struct media *m, u32 block);
 	int (*mark_bad)(struct media *m, u32 block);
 	int (*sync)(struct media *m);
+	/*
+	 * Only with slow_sync. While a batch is on, programs may wait in this
+	 * process's memory, and killing it may lose or tear any of them.
+	 * Turning it off ends that, and returns the medium's error if one
+	 * failed.
+	 */
+	int (*batch)(struct media *m, bool on);
 	/* The calendar that the cells age by, as a real-time clock gives it. */
 	u64 (*clock_s)(struct media *m);
 	void (*close)(struct media *m);

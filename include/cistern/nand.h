@@ -33,6 +33,8 @@ enum cistern_opcode {
 	CISTERN_OP_ERASE,
 	CISTERN_OP_IS_BAD, /* status 1 if the block is marked bad */
 	CISTERN_OP_MARK_BAD,
+	CISTERN_OP_WAIT, /* until all that was queued, on any die, is complete
+			  */
 };
 
 /* What the planes of a buffer mean. Any mode can read any wordline. */
@@ -49,18 +51,29 @@ enum cistern_mode {
 	CISTERN_MODE_WINDOW,
 };
 
-/* Transfer while the die's array works on its previous operation. */
+/*
+ * Transfer while the die's array works on its previous operation. A power cut
+ * during a program with this flag tears that previous program too.
+ */
 #define CISTERN_OP_CACHE 0x01
 /*
  * Share the array time of the die's previous operation, which must be of the
  * same kind, on the same page of a block in another plane. Set it on all of a
- * group but the first; the group is complete when its last member is.
+ * group but the first; the group is complete when its last member is, and a
+ * power cut before then tears every member.
  */
 #define CISTERN_OP_MULTIPLANE 0x02
 /* The data stay in the die, as in copy-back, and take no bus time. */
 #define CISTERN_OP_INTERNAL 0x04
 /* Read at @refs_mv and not at read-retry level @retry. */
 #define CISTERN_OP_REFS 0x08
+/*
+ * The host does not wait for this program or erase. The chip makes it a
+ * multi-plane or cache operation if modelled time allows. It stays in flight,
+ * for a power cut on any die to tear, until its die takes an operation that
+ * does not overlap it, or until CISTERN_OP_WAIT.
+ */
+#define CISTERN_OP_QUEUED 0x10
 
 /*
  * The same columns of every plane; plane p starts at @buf + p * @stride.
@@ -149,13 +162,20 @@ struct cistern_counters {
 #define CISTERN_INFO_STACKED 0x02 /* on an MTD */
 #define CISTERN_INFO_DRY 0x04	  /* stores no cells */
 
+/* What the first release of the module lacks. */
+#define CISTERN_FEATURE_LEVEL_SETS 0x01
+#define CISTERN_FEATURE_QUEUE 0x02 /* CISTERN_OP_QUEUED and CISTERN_OP_WAIT */
+
 #define CISTERN_PART_TEXT 2048
 
 struct cistern_info {
 	__u32 version;
 	__u32 flags;
 	__u32 blocks;
-	__u32 reserved;
+	union {
+		__u32 features;
+		__u32 reserved; /* its earlier name */
+	};
 	__aligned_u64 seed;
 	__aligned_u64 clock_s;	 /* moves only by CISTERN_IOC_AGE */
 	__aligned_u64 cut_after; /* operations until an armed cut, or 0 */

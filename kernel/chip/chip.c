@@ -4,7 +4,7 @@
 
 #define OP_FLAGS                                                          \
 	(CISTERN_OP_CACHE | CISTERN_OP_MULTIPLANE | CISTERN_OP_INTERNAL | \
-	 CISTERN_OP_REFS)
+	 CISTERN_OP_REFS | CISTERN_OP_QUEUED)
 
 /* Leaves room for centuries of operations before a clock wraps. */
 #define MAX_START_NS (1ULL << 63)
@@ -39,6 +39,7 @@ static int configure(struct chip *chip, const struct chip_config *config)
 	chip->off = false;
 	chip->max_defects = part_defect_odds(part, chip->defect_odds);
 	timing_init(&chip->timing, &chip->config.part, blocks);
+	flights_reset(chip);
 	return 0;
 }
 
@@ -97,6 +98,13 @@ struct cistern_counters *chip_counters(struct chip *chip)
 	return &chip->state.counters;
 }
 
+enum cistern_tear chip_choose_tear(const struct chip *chip, u64 random)
+{
+	if (chip->state.cut_tear != CISTERN_TEAR_RANDOM)
+		return chip->state.cut_tear;
+	return 1 + draw_below(random, CISTERN_NR_TEARS - 1);
+}
+
 u32 chip_cut_point(struct chip *chip, u32 count, enum cistern_tear *tear)
 {
 	struct chip_state *state = &chip->state;
@@ -117,9 +125,7 @@ u32 chip_cut_point(struct chip *chip, u32 count, enum cistern_tear *tear)
 	random = chip_draw(chip, STREAM_TEAR, state->counters.programs + done);
 	random = draw(random,
 		      state->counters.erases + state->counters.power_cuts);
-	*tear = state->cut_tear;
-	if (*tear == CISTERN_TEAR_RANDOM)
-		*tear = 1 + draw_below(random, CISTERN_NR_TEARS - 1);
+	*tear = chip_choose_tear(chip, random);
 	return done;
 }
 
@@ -189,10 +195,11 @@ static int check_transfer(const struct chip *chip, const struct cistern_op *op)
 static int check_op(struct chip *chip, const struct cistern_op *op)
 {
 	bool reads = op->opcode == CISTERN_OP_READ ||
-		     op->opcode == CISTERN_OP_IS_BAD;
+		     op->opcode == CISTERN_OP_IS_BAD ||
+		     op->opcode == CISTERN_OP_WAIT;
 	int ret = 0;
 
-	if (op->opcode > CISTERN_OP_MARK_BAD || op->flags & ~OP_FLAGS ||
+	if (op->opcode > CISTERN_OP_WAIT || op->flags & ~OP_FLAGS ||
 	    op->reserved || op->block >= chip->config.blocks ||
 	    op->start_ns > MAX_START_NS)
 		return -EINVAL;
@@ -225,10 +232,22 @@ static int is_bad(struct chip *chip, u32 nr)
 	       block_factory_bad(chip, nr);
 }
 
+/* The mark is programmed like anything else, and so waits for the die. */
+int chip_mark_bad(struct chip *chip, u32 block)
+{
+	flights_admit(chip, &(struct cistern_op){ .opcode = CISTERN_OP_MARK_BAD,
+						  .block = block });
+	return block_change_flags(chip, block, CISTERN_BLOCK_MARKED_BAD, 0);
+}
+
 static int run_op(struct chip *chip, struct cistern_op *op)
 {
+	u8 flags = op->flags;
 	int ret;
 
+	if (flags & CISTERN_OP_QUEUED && (op->opcode == CISTERN_OP_PROGRAM ||
+					  op->opcode == CISTERN_OP_ERASE))
+		op->flags |= flights_join(chip, op);
 	switch (op->opcode) {
 	case CISTERN_OP_READ:
 		ret = chip_read(chip, op);
@@ -241,12 +260,16 @@ static int run_op(struct chip *chip, struct cistern_op *op)
 		break;
 	case CISTERN_OP_IS_BAD:
 		return is_bad(chip, op->block);
+	case CISTERN_OP_WAIT:
+		op->done_ns = max_t(u64, op->done_ns, flights_complete(chip));
+		return 0;
 	default:
-		return block_change_flags(chip, op->block,
-					  CISTERN_BLOCK_MARKED_BAD, 0);
+		return chip_mark_bad(chip, op->block);
 	}
+	op->flags = flags;
 	if (!chip->off)
 		return ret;
+	flights_cut(chip, op);
 	/* The cut is spent, and must not return when an image is opened. */
 	chip_flush(chip);
 	return -ESHUTDOWN;

@@ -9,6 +9,7 @@ static int get_info(const struct chip *chip, struct cistern_info *info)
 	info->flags = (chip->off ? CISTERN_INFO_POWER_OFF : 0) |
 		      (chip->config.stacked ? CISTERN_INFO_STACKED : 0) |
 		      (chip->config.cells ? 0 : CISTERN_INFO_DRY);
+	info->features = CISTERN_FEATURE_LEVEL_SETS | CISTERN_FEATURE_QUEUE;
 	info->blocks = chip->config.blocks;
 	info->seed = chip->state.seed;
 	info->clock_s = chip->state.clock_s;
@@ -65,6 +66,7 @@ static int age_block(struct chip *chip, const struct cistern_age *age)
 
 static int add_age(struct chip *chip, const struct cistern_age *age)
 {
+	flights_complete(chip);
 	return age->block == CISTERN_WHOLE_CHIP ? age_chip(chip, age)
 						: age_block(chip, age);
 }
@@ -161,6 +163,7 @@ static int load_piece(struct chip *chip, const struct cistern_piece *piece)
 
 	if (ret)
 		return ret;
+	flights_complete(chip);
 	if (piece->block == CISTERN_WHOLE_CHIP)
 		return load_state(chip, piece);
 	ret = find_extent(chip, piece, &extent);

@@ -5,6 +5,7 @@
 
 #include "chip/chip.h"
 #include "chip/fixed.h"
+#include "chip/flight.h"
 #include "chip/planes.h"
 #include "chip/profile.h"
 #include "chip/record.h"
@@ -23,6 +24,7 @@ struct chip {
 	struct timing timing;
 	u8 scratch[2][PART_MAX_BITS * SCRATCH_STRIDE];
 	struct profile_cache profiles;
+	struct die_flights flights[PART_MAX_DIES];
 };
 
 /* Independent streams of randomness. Images depend on these values. */
@@ -33,6 +35,7 @@ enum stream {
 	STREAM_NOISE,
 	STREAM_TEAR,
 	STREAM_FLIP,
+	STREAM_FLIGHT,
 };
 
 static inline u64 chip_draw(const struct chip *chip, enum stream stream, u64 n)
@@ -126,10 +129,27 @@ static inline int chip_refuse(struct chip *chip, const char *rule)
  */
 u32 chip_cut_point(struct chip *chip, u32 count, enum cistern_tear *tear);
 
+/* The tear that the cut was armed with, or one chosen by @random. */
+enum cistern_tear chip_choose_tear(const struct chip *chip, u64 random);
+
+int chip_mark_bad(struct chip *chip, u32 block);
+
 /* These take an operation that is well formed. */
 int chip_read(struct chip *chip, struct cistern_op *op);
 int chip_program(struct chip *chip, struct cistern_op *op);
 int chip_erase(struct chip *chip, struct cistern_op *op);
+
+/*
+ * These go back on an operation that took effect but was still in flight.
+ * @superseded says that its die has since begun the next program.
+ */
+int program_tear(struct chip *chip, const struct flight *flight,
+		 enum cistern_tear tear, bool superseded, u64 random);
+int erase_tear(struct chip *chip, const struct flight *flight,
+	       enum cistern_tear tear);
+
+/* An erase is no longer in flight. */
+void erase_complete(struct chip *chip, const struct flight *flight);
 
 /* fault.c */
 int chip_fault(struct chip *chip, const struct cistern_fault *fault);

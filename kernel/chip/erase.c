@@ -44,8 +44,18 @@ static int discard_cells(struct chip *chip, u32 nr)
 			      chip_cells_bytes(&chip->config.part, 1));
 }
 
-static int full_erase(struct chip *chip, u32 nr, const struct block_record *old)
+/*
+ * A queued erase keeps the old cells while it is in flight, since a cut may yet
+ * leave them as they were. Real NAND below cannot put its erase off.
+ */
+static bool keeps_cells(const struct chip *chip, const struct flight *flight)
 {
+	return flight->flags & CISTERN_OP_QUEUED && !chip->config.stacked;
+}
+
+static int full_erase(struct chip *chip, const struct flight *flight)
+{
+	const struct block_record *old = &flight->old_block;
 	const struct block_record block = {
 		.erases = old->erases + 1,
 		.wear = add_saturating(
@@ -53,54 +63,88 @@ static int full_erase(struct chip *chip, u32 nr, const struct block_record *old)
 		.added_cycles = old->added_cycles,
 		.flags = old->flags & ~CISTERN_BLOCK_MARKED_BAD,
 	};
-	int ret = discard_cells(chip, nr);
+	int ret = keeps_cells(chip, flight)
+			  ? 0
+			  : discard_cells(chip, flight->block);
 
 	if (!ret)
-		ret = block_store(chip, nr, &block);
+		ret = block_store(chip, flight->block, &block);
 	if (ret)
 		return ret;
 	chip->state.counters.erases++;
 	return chip_flush(chip);
 }
 
-static int run_erase(struct chip *chip, u32 nr, struct block_record *block)
+/* The discard only frees memory here, so its failure harms nothing. */
+void erase_complete(struct chip *chip, const struct flight *flight)
 {
-	enum cistern_tear tear = CISTERN_TEAR_AFTER;
-	bool hidden;
+	if (keeps_cells(chip, flight))
+		discard_cells(chip, flight->block);
+}
+
+static bool looks_erased(enum cistern_tear tear)
+{
+	return tear == CISTERN_TEAR_HIDDEN || tear == CISTERN_TEAR_WEAK;
+}
+
+int erase_tear(struct chip *chip, const struct flight *flight,
+	       enum cistern_tear tear)
+{
+	bool kept = keeps_cells(chip, flight);
 	int ret;
 
-	chip_cut_point(chip, 1, &tear);
+	if (tear == CISTERN_TEAR_AFTER ||
+	    (tear == CISTERN_TEAR_BEFORE && !kept)) {
+		erase_complete(chip, flight);
+		return 0;
+	}
+	ret = block_store(chip, flight->block, &flight->old_block);
+	if (ret)
+		return ret;
+	chip->state.counters.erases--;
 	if (tear == CISTERN_TEAR_BEFORE)
 		return 0;
-	if (erase_fails(chip, nr, block)) {
-		block->flags |= CISTERN_BLOCK_FAILS_ERASE;
-		ret = block_store(chip, nr, block);
+	return half_erase(chip, flight->block, looks_erased(tear) || !kept);
+}
+
+static int run_erase(struct chip *chip, struct flight *flight)
+{
+	enum cistern_tear tear = CISTERN_TEAR_AFTER;
+	u32 nr = flight->block;
+	int ret;
+
+	if (chip_cut_point(chip, 1, &tear) != NO_CUT)
+		flight->flags = 0;
+	if (tear == CISTERN_TEAR_BEFORE)
+		return 0;
+	if (erase_fails(chip, nr, &flight->old_block)) {
+		ret = block_change_flags(chip, nr, CISTERN_BLOCK_FAILS_ERASE,
+					 0);
 		return ret ? ret : -EIO;
 	}
 	if (tear == CISTERN_TEAR_AFTER)
-		return full_erase(chip, nr, block);
-
-	hidden = tear == CISTERN_TEAR_HIDDEN || tear == CISTERN_TEAR_WEAK;
+		return full_erase(chip, flight);
+	if (!chip->config.stacked)
+		return half_erase(chip, nr, looks_erased(tear));
 	/* Real NAND below can only be erased whole. */
-	if (chip->config.stacked) {
-		hidden = true;
-		ret = discard_cells(chip, nr);
-		if (ret)
-			return ret;
-	}
-	return half_erase(chip, nr, hidden);
+	ret = discard_cells(chip, nr);
+	return ret ? ret : half_erase(chip, nr, true);
 }
 
 int chip_erase(struct chip *chip, struct cistern_op *op)
 {
 	struct cistern_counters *counters = &chip->state.counters;
-	struct block_record block;
-	int ret = block_load(chip, op->block, &block);
+	struct flight flight = { .block = op->block,
+				 .opcode = op->opcode,
+				 .flags = op->flags };
+	int ret = block_load(chip, op->block, &flight.old_block);
 
 	if (ret)
 		return ret;
+	flights_admit(chip, op);
 	counters->erase_ns += timing_erase(&chip->timing, op);
-	ret = run_erase(chip, op->block, &block);
+	ret = run_erase(chip, &flight);
 	counters->erase_failures += ret == -EIO;
+	flights_add(chip, op, ret || chip->off ? NULL : &flight);
 	return ret;
 }

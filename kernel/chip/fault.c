@@ -89,6 +89,8 @@ static int block_fault(struct chip *chip, const struct cistern_fault *fault)
 
 	if (fault->block >= chip->config.blocks)
 		return -EINVAL;
+	/* A tear puts records back, which would undo the fault. */
+	flights_complete(chip);
 	switch (fault->kind) {
 	case CISTERN_FAULT_FAIL_PROGRAM:
 		return block_change_flags(chip, fault->block, program, 0);

@@ -170,14 +170,13 @@ static int write_cells(struct chip *chip, const struct site *site,
 	return ret ? ret : site_write_pages(chip, site, first, given);
 }
 
-/* Where the wordline stands once @planes of @op are programmed. */
-static struct window window_after(const struct part *part,
-				  const struct cistern_op *op, u32 planes)
+/* Where the wordline stands once @planes of the program are done. */
+static struct window window_after(const struct flight *flight, u32 planes)
 {
-	struct window window = op_window(part, op);
+	struct window window = flight->window;
 
-	if (op->mode == CISTERN_MODE_PAGES)
-		window.top = (1U << (op->page + planes)) - 1;
+	if (window.mode == CISTERN_MODE_PAGES)
+		window.top = (1U << (flight->page + planes)) - 1;
 	return window;
 }
 
@@ -219,9 +218,9 @@ static void count_program(struct cistern_counters *counters, struct window from,
 }
 
 static void note_program(struct chip *chip, struct site *site,
-			 const struct cistern_op *op, u32 planes)
+			 const struct cistern_op *op, struct window window,
+			 u32 planes)
 {
-	struct window window = window_after(&chip->config.part, op, planes);
 	struct wordline_record *wordline = &site->wordline;
 	struct block_record *block = &site->block;
 	bool pages = op->mode == CISTERN_MODE_PAGES;
@@ -255,12 +254,13 @@ static void note_program(struct chip *chip, struct site *site,
 }
 
 /* @done of the operation's programs were complete when the power failed. */
-static void note_tear(const struct part *part, struct wordline_record *wordline,
-		      const struct cistern_op *op, u32 done,
+static void note_tear(struct wordline_record *wordline,
+		      const struct flight *flight, u32 done,
 		      enum cistern_tear tear)
 {
-	u32 own = op->mode == CISTERN_MODE_PAGES ? 1U << (op->page + done)
-						 : ALL_PLANES;
+	u32 own = flight->window.mode == CISTERN_MODE_PAGES
+			  ? 1U << (flight->page + done)
+			  : ALL_PLANES;
 
 	switch (tear) {
 	case CISTERN_TEAR_TORN:
@@ -278,20 +278,64 @@ static void note_tear(const struct part *part, struct wordline_record *wordline,
 	case CISTERN_TEAR_HIDDEN:
 		if (wordline->damage == DAMAGE_NONE)
 			damage(wordline, DAMAGE_HIDDEN,
-			       window_after(part, op, done + 1).top);
+			       window_after(flight, done + 1).top);
 		break;
 	default:
 		break;
 	}
 }
 
+static bool changes_cells(enum cistern_tear tear)
+{
+	return tear != CISTERN_TEAR_BEFORE && tear != CISTERN_TEAR_HIDDEN;
+}
+
 /* How many of an operation's planes change, if a cut comes after @done. */
-static u32 planes_reached(const struct cistern_op *op, u32 planes, u32 done,
+static u32 planes_reached(const struct flight *flight, u32 done,
 			  enum cistern_tear tear)
 {
-	if (tear == CISTERN_TEAR_BEFORE || tear == CISTERN_TEAR_HIDDEN)
+	if (!changes_cells(tear))
 		return done;
-	return op->mode == CISTERN_MODE_PAGES ? done + 1 : planes;
+	return flight->window.mode == CISTERN_MODE_PAGES
+		       ? done + 1
+		       : window_planes(flight->window);
+}
+
+/* Only a program that overwrote no stored cells can be taken back. */
+static bool reversible(const struct chip *chip, const struct flight *flight)
+{
+	return !chip->config.stacked &&
+	       flight->old_wordline.planes <= flight->page;
+}
+
+int program_tear(struct chip *chip, const struct flight *flight,
+		 enum cistern_tear tear, bool superseded, u64 random)
+{
+	u32 done = draw_below(random, flight->pages), reached;
+	struct site site;
+	int ret = site_load(chip, flight->block, flight->wordline, &site);
+
+	if (ret || tear == CISTERN_TEAR_AFTER)
+		return ret;
+	if (superseded || !reversible(chip, flight)) {
+		if (tear == CISTERN_TEAR_BEFORE)
+			return 0;
+		if (tear == CISTERN_TEAR_HIDDEN)
+			tear = CISTERN_TEAR_TORN;
+		note_tear(&site.wordline, flight, flight->pages - 1, tear);
+		return site_store(chip, &site);
+	}
+	reached = planes_reached(flight, done, tear);
+	if (!reached) {
+		site.wordline = flight->old_wordline;
+		site.block.next = flight->old_block.next;
+		site.block.charge = flight->old_block.charge;
+	} else {
+		site.wordline.window = window_after(flight, reached);
+		site.wordline.planes = flight->page + reached;
+	}
+	note_tear(&site.wordline, flight, done, tear);
+	return site_store(chip, &site);
 }
 
 static bool sets_marker(const struct chip *chip, const struct cistern_op *op)
@@ -302,23 +346,25 @@ static bool sets_marker(const struct chip *chip, const struct cistern_op *op)
 }
 
 static int run_program(struct chip *chip, struct site *site,
-		       const struct cistern_op *op, struct planes given)
+		       const struct cistern_op *op, const struct flight *flight,
+		       struct planes given)
 {
 	bool pages = op->mode == CISTERN_MODE_PAGES;
 	u16 failures = program_failures(chip, site, op);
 	bool failed = failures & CISTERN_BLOCK_FAILS_PROGRAM;
 	enum cistern_tear tear;
-	u32 done = chip_cut_point(chip, pages ? given.count : 1, &tear);
+	u32 done = chip_cut_point(chip, flight->pages, &tear);
 	int ret = 0;
 
 	if (done != NO_CUT)
-		given.count = planes_reached(op, given.count, done, tear);
+		given.count = planes_reached(flight, done, tear);
 	if (given.count && chip->config.cells)
 		ret = write_cells(chip, site, op, given);
 	if (ret)
 		return ret;
 	if (given.count) {
-		note_program(chip, site, op, given.count);
+		note_program(chip, site, op, window_after(flight, given.count),
+			     given.count);
 		site->block.flags |= failures;
 	}
 	if (given.count && sets_marker(chip, op))
@@ -328,9 +374,28 @@ static int run_program(struct chip *chip, struct site *site,
 		       pages ? ALL_PLANES << op->page & ALL_PLANES
 			     : ALL_PLANES);
 	if (done != NO_CUT)
-		note_tear(&chip->config.part, &site->wordline, op, done, tear);
+		note_tear(&site->wordline, flight, done, tear);
 	ret = site_store(chip, site);
 	return ret ? ret : failed ? -EIO : 0;
+}
+
+static struct flight describe_program(const struct chip *chip,
+				      const struct site *site,
+				      const struct cistern_op *op)
+{
+	bool pages = op->mode == CISTERN_MODE_PAGES;
+
+	return (struct flight){
+		.block = op->block,
+		.wordline = op->wordline,
+		.opcode = op->opcode,
+		.flags = op->flags,
+		.window = op_window(&chip->config.part, op),
+		.page = pages ? op->page : 0,
+		.pages = pages ? op->pages : 1,
+		.old_block = site->block,
+		.old_wordline = site->wordline,
+	};
 }
 
 int chip_program(struct chip *chip, struct cistern_op *op)
@@ -338,6 +403,7 @@ int chip_program(struct chip *chip, struct cistern_op *op)
 	struct cistern_counters *counters = &chip->state.counters;
 	struct planes given = chip_scratch(chip, 0, chip_op_planes(chip, op));
 	u32 bytes = given.count * (op->data.bytes + op->spare.bytes);
+	struct flight flight;
 	struct site site;
 	int ret = site_load(chip, op->block, op->wordline, &site);
 
@@ -348,14 +414,16 @@ int chip_program(struct chip *chip, struct cistern_op *op)
 	ret = check_rules(chip, &site, op, given);
 	/* A host must be able to mark a block that it could not erase. */
 	if (ret == -EPERM && sets_marker(chip, op))
-		return block_change_flags(chip, op->block,
-					  CISTERN_BLOCK_MARKED_BAD, 0);
+		return chip_mark_bad(chip, op->block);
 	if (ret)
 		return ret;
 
-	ret = run_program(chip, &site, op, given);
+	flight = describe_program(chip, &site, op);
+	flights_admit(chip, op);
+	ret = run_program(chip, &site, op, &flight, given);
 	counters->program_failures += ret == -EIO;
 	counters->bytes_programmed += bytes;
 	counters->program_ns += timing_program(&chip->timing, op, bytes);
+	flights_add(chip, op, ret || chip->off ? NULL : &flight);
 	return ret;
 }

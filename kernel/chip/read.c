@@ -324,6 +324,7 @@ int chip_read(struct chip *chip, struct cistern_op *op)
 	u32 bytes;
 	int ret;
 
+	flights_admit(chip, op);
 	if (!(chip->state.cut_flags & CISTERN_FAULT_WRITES_ONLY) &&
 	    chip_cut_point(chip, 1, &tear) != NO_CUT)
 		return -ESHUTDOWN;

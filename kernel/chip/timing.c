@@ -109,15 +109,30 @@ bool timing_pairs(const struct timing *timing, const struct cistern_op *op)
 	       die->opcode == op->opcode && die->row == op_row(op);
 }
 
+u8 timing_overlap(const struct timing *timing, const struct cistern_op *op)
+{
+	const struct die_clock *die =
+		&timing->die[op->block / timing->die_blocks];
+
+	if (op->start_ns <= die->array_start_ns && timing_pairs(timing, op))
+		return CISTERN_OP_MULTIPLANE;
+	if (op->opcode == CISTERN_OP_PROGRAM && die->opcode == op->opcode &&
+	    op->start_ns + timing->part->cache_ns < die->array_free_ns)
+		return CISTERN_OP_CACHE;
+	return 0;
+}
+
 static struct die_clock *enter_die(struct timing *timing,
 				   const struct cistern_op *op)
 {
 	struct die_clock *die = &timing->die[op->block / timing->die_blocks];
 
-	if (!(op->flags & CISTERN_OP_MULTIPLANE))
+	if (!(op->flags & CISTERN_OP_MULTIPLANE)) {
 		die->planes = 0;
-	else
+		die->array_ns = 0;
+	} else {
 		die->array_free_ns = die->array_start_ns;
+	}
 	/* Only reads overlap reads, and programs programs. */
 	if (die->opcode != op->opcode)
 		die->cache_free_ns = later(die->array_free_ns,
@@ -139,10 +154,12 @@ static u64 accept_ns(const struct die_clock *die, const struct cistern_op *op)
 		     later(die->array_free_ns, die->transfer_end_ns));
 }
 
+/* A multi-plane group takes as long as its slowest member. */
 static u64 run_array(struct die_clock *die, u64 ready_ns, u32 ns)
 {
 	die->array_start_ns = later(ready_ns, die->array_free_ns);
-	die->array_free_ns = die->array_start_ns + ns;
+	die->array_ns = max_t(u32, die->array_ns, ns);
+	die->array_free_ns = die->array_start_ns + die->array_ns;
 	return die->array_free_ns;
 }
 
@@ -157,7 +174,8 @@ static u32 handover_ns(const struct timing *timing, const struct cistern_op *op)
 /*
  * Page 0 is the fast page, and sets the pace of pseudo-SLC. A window takes its
  * share of the whole wordline's time, since a read senses once per reference
- * and a program sweeps each level; but no less than the fast page.
+ * and a program verifies each level that it uses, however far apart they lie;
+ * but no less than the fast page.
  */
 static u32 array_ns(const struct part *part, const u32 *page_ns,
 		    const struct cistern_op *op)

@@ -21,7 +21,7 @@ struct die_clock {
 	u64 transfer_end_ns;
 	u64 cache_free_ns; /* the next cached operation may begin */
 	/* The last operation, for the next to share its array time. */
-	u32 row;
+	u32 row, array_ns;
 	u8 opcode, planes;
 };
 
@@ -40,6 +40,13 @@ void timing_init(struct timing *timing, const struct part *part, u32 blocks);
 
 /* Whether @op may join its die's last operation, as a multi-plane one. */
 bool timing_pairs(const struct timing *timing, const struct cistern_op *op);
+
+/*
+ * The flags with which a program or erase overlaps its die's last operation: as
+ * another plane if it arrives before the array has started on that one, or
+ * through the cache register if it arrives before the array has finished.
+ */
+u8 timing_overlap(const struct timing *timing, const struct cistern_op *op);
 
 /* These book the die and its channel, set op->done_ns and return array time. */
 u32 timing_read(struct timing *timing, struct cistern_op *op, u32 bytes);

@@ -8,10 +8,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "chip/model.h"
 #include "media/memory.h"
 #include "media/module.h"
 
-#define BLOCKS 6 /* of the chip's, so that each is used often */
+#define BLOCKS 9 /* of the chip's, so that each is used often */
 #define STRIDE (PART_MAX_PAGE_BYTES + PART_MAX_SPARE_BYTES)
 
 static struct chip_media *chips[2];
@@ -65,17 +66,34 @@ static void submit_both(const struct cistern_op *op)
 		     op->wordline);
 }
 
-/* Each block keeps to one mode; a window is one bit, at any base. */
+/*
+ * Each block keeps to one mode; a window is one bit, at any base. Of the blocks
+ * with windows one has all levels, one the datasheet's smallest set, and one a
+ * set whose life the chip must work out.
+ */
+static u16 level_set(u32 block)
+{
+	const struct media_life *life = &chips[0]->media.info.life;
+
+	if (block == 5)
+		return life->sets[life->nr_sets - 1].levels;
+	return block == 8 && part->bits > 1 ? 0x000d : 0;
+}
+
 static struct cistern_op random_transfer(u8 opcode, u32 block)
 {
+	u16 levels = level_set(block);
+
 	return (struct cistern_op){
 		.opcode = opcode,
 		.mode = block % 3,
+		.flags = below(2) * CISTERN_OP_QUEUED,
+		.levels = levels,
 		.step = below(PART_STEPS),
 		.block = block,
 		.wordline = below(next_wordline[block] + 1) % part->wordlines,
 		.pages = part->bits,
-		.base = below(part_levels(part) - 1),
+		.base = below(model_set_size(part, levels) - 1),
 		.height = 1,
 		.data.bytes = part->page_bytes,
 		.spare.bytes = part->spare_bytes,
@@ -109,6 +127,7 @@ static void read_columns(u32 block)
 static void erase(u32 block)
 {
 	submit_both(&(struct cistern_op){ .opcode = CISTERN_OP_ERASE,
+					  .flags = below(2) * CISTERN_OP_QUEUED,
 					  .block = block });
 	next_wordline[block] = 0;
 }
