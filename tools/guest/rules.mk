@@ -8,16 +8,20 @@ MODULE_SOURCES := Kbuild $(wildcard kernel/*.[ch] kernel/chip/*.[ch]) \
 GUEST_TESTS ?= $(filter-out %/lib.sh,$(wildcard tests/guest/*.sh))
 GUEST_PROGRAMS := $(patsubst tests/%.c,$(B)/%,$(wildcard tests/guest/*.c))
 
-.PHONY: module guest-prerequisites test-guest lint-module
+.PHONY: module spinand guest-prerequisites test-guest lint-module
 
 module: $(B)/module/6.12/cistern_nand.ko
-guest-prerequisites: all $(GUEST_PROGRAMS) \
+guest-prerequisites: all spinand $(GUEST_PROGRAMS) \
 		     $(KERNELS:%=$(B)/module/%/cistern_nand.ko)
 
 $(B)/module/%/cistern_nand.ko: $(MODULE_SOURCES) | setup-guest
 	@echo "  KBUILD  $@"
 	@tools/guest/build-module $* $(@D)
 	@touch $@
+
+# Not part of "module": the demo has no use for the source that it downloads.
+spinand: | setup-guest
+	@tools/guest/build-spinand 6.12
 
 $(B)/guest/%: $(B)/obj/tests/guest/%.o $(B)/obj/all.a
 	@mkdir -p $(@D)
