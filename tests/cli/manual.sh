@@ -62,7 +62,7 @@ daemon_in_step() {
 completes_values() {
 	same "$(offers cistern we)" wear
 	same "$(offers cistern create d.img --part ql)" qlc
-	same "$(offers cistern parts tl)" tlc
+	same "$(offers cistern parts ql)" qlc
 	same "$(offers cistern format d.img --rewrite 1)" '1 1.5'
 	same "$(offers cistern format d.img --victim gr)" greedy
 	same "$(offers cistern sim --workload s)" sequential
