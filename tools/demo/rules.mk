@@ -2,13 +2,16 @@
 
 .PHONY: demo shell demo-prerequisites
 
+HEARTBEAT := tools/demo/heartbeat
+
+# The module is named first, so that its kernel downloads while the rest builds.
 demo-prerequisites:
-	@tools/setup/install build guest
-	@$(MAKE) $(PARALLEL) all module
+	@$(HEARTBEAT) tools/setup/install build guest
+	@$(HEARTBEAT) $(MAKE) $(PARALLEL) module all
 
 demo: demo-prerequisites
 	@echo; echo "Booting a guest, which is thrown away afterwards..."
-	@tools/guest/run --timeout 1800 \
+	@$(HEARTBEAT) tools/guest/run --timeout 1800 \
 		--env "COLOUR=$$(test -t 2 && echo yes)" tools/demo/tour
 
 shell: demo-prerequisites
