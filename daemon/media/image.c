@@ -15,7 +15,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "media/image_file.h"
+#include "media/image_batch.h"
 #include "media/part_file.h"
 #include "util/units.h"
 
@@ -39,6 +39,8 @@ struct image {
 	struct chip_media cm;
 	int fd;
 	struct image_file *file;
+	struct image_batch *batch; /* NULL unless written, and on a disk */
+	bool batching;
 	struct chip_store records, cells;
 	u64 cells_start;
 	u32 wordline_bytes;
@@ -105,23 +107,27 @@ static int cells_read(struct chip_store *store, u64 offset, void *buf,
 {
 	struct image *image = container_of(store, struct image, cells);
 	u64 start = image->cells_start + offset;
+	int ret;
 
 	_Static_assert(
 		PART_MAX_BITS * (PART_MAX_PAGE_BYTES + PART_MAX_SPARE_BYTES) <=
 			IMAGE_FILE_MAX_GROUP,
 		"a wordline must fit in a group");
-	return image_file_read(image->file, start, buf, bytes,
-			       start - offset % image->wordline_bytes,
-			       image->wordline_bytes);
+	ret = image_file_read(image->file, start, buf, bytes,
+			      start - offset % image->wordline_bytes,
+			      image->wordline_bytes);
+	image_batch_overlay(image->batch, start, buf, bytes);
+	return ret;
 }
 
 static int cells_write(struct chip_store *store, u64 offset, const void *buf,
 		       u32 bytes)
 {
 	struct image *image = container_of(store, struct image, cells);
+	u64 start = image->cells_start + offset;
 
-	return image_file_write(image->file, image->cells_start + offset, buf,
-				bytes);
+	return image_batch_write_range(image->batch, start, bytes)
+		       ?: image_file_write(image->file, start, buf, bytes);
 }
 
 static int cells_gather(struct chip_store *store, u64 offset, const u8 *buf,
@@ -132,8 +138,11 @@ static int cells_gather(struct chip_store *store, u64 offset, const u8 *buf,
 
 	for (u32 p = 0; p < count; p++)
 		pages[p] = (struct iovec){ (u8 *)buf + p * stride, bytes };
-	return image_file_gather(image->file, image->cells_start + offset,
-				 pages, count);
+	offset += image->cells_start;
+	if (image->batching)
+		return image_batch_add(image->batch, offset, pages, count);
+	return image_batch_write_all(image->batch)
+		       ?: image_file_gather(image->file, offset, pages, count);
 }
 
 static struct image *to_image(struct chip_media *cm)
@@ -147,7 +156,16 @@ static int image_sync(struct chip_media *cm)
 
 	if (ret || chip_config(cm->chip)->read_only)
 		return ret;
-	return image_file_sync(to_image(cm)->file);
+	return image_batch_write_all(to_image(cm)->batch)
+		       ?: image_file_sync(to_image(cm)->file);
+}
+
+static int image_batch(struct chip_media *cm, bool on)
+{
+	struct image *image = to_image(cm);
+
+	image->batching = on && image->batch;
+	return on ? 0 : image_batch_write_all(image->batch);
 }
 
 /* Whoever ages an image or arms a fault has no other chance to sync it. */
@@ -162,6 +180,7 @@ static int image_control(struct chip_media *cm, unsigned int cmd, void *arg)
 
 static void image_free(struct image *image)
 {
+	image_batch_destroy(image->batch);
 	image_file_detach(image->file);
 	close(image->fd);
 	free(image->cm.chip);
@@ -171,6 +190,7 @@ static void image_free(struct image *image)
 static void image_close(struct chip_media *cm)
 {
 	chip_flush(cm->chip);
+	image_batch_write_all(to_image(cm)->batch);
 	image_free(to_image(cm));
 }
 
@@ -178,6 +198,7 @@ static const struct chip_link image_link = {
 	.submit = chip_local_submit,
 	.control = image_control,
 	.sync = image_sync,
+	.batch = image_batch,
 	.close = image_close,
 };
 
@@ -225,7 +246,7 @@ static int attach(struct image *image, struct chip_config *config,
 	image->cells_start = cells_start(config);
 	image->wordline_bytes = config->part.bits * part_columns(&config->part);
 	image->file = image_file_attach(image->fd, image_bytes(config),
-					config->read_only);
+					image->cells_start, config->read_only);
 	image->cm.chip = calloc(1, chip_sizeof());
 	config->records = &image->records;
 	config->cells = &image->cells;
@@ -404,7 +425,12 @@ static int take_up(struct image *image, bool read_only, struct error *err)
 		return damaged("chip state", err);
 	if (ret)
 		return fail(err, ret, "cannot read it: %s", strerror(-ret));
-	return chip_media_init(&image->cm, &image_link, err);
+	ret = chip_media_init(&image->cm, &image_link, err);
+	if (ret || read_only || image_file_in_ram(image->file))
+		return ret;
+	image->cm.media.info.slow_sync = true;
+	image->batch = image_batch_create(image->file);
+	return image->batch ? 0 : fail(err, -ENOMEM, "out of memory");
 }
 
 int image_open(const char *path, bool read_only, struct media **media,

@@ -11,6 +11,7 @@
  */
 #include "media/image_file.h"
 
+#include <fcntl.h>
 #include <linux/magic.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -22,12 +23,14 @@
 #define CPU_LINE_BYTES 64
 #define LINE_BYTES 4096U
 #define LINE_BITS 10
+#define WRITEBACK_BYTES (2U << 20)
 
 struct image_file {
 	int fd;
-	u64 bytes;
+	u64 bytes, bulk_start;
 	int sync_error;
-	u8 *map; /* or NULL */
+	u32 dirty_bytes; /* of bulk data, since writeback was last started */
+	u8 *map;	 /* or NULL */
 	bool read_only;
 	bool in_ram;		 /* on tmpfs */
 	u64 tag[1 << LINE_BITS]; /* the line's number plus one */
@@ -45,7 +48,6 @@ static int disk_error(void)
 static void try_map(struct image_file *file)
 {
 	u64 ram_bytes = (u64)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-	struct statfs fs;
 	void *map;
 
 	if (file->bytes > min_t(u64, ram_bytes, SIZE_MAX / 8) ||
@@ -59,18 +61,21 @@ static void try_map(struct image_file *file)
 		return;
 	}
 	file->map = map;
-	file->in_ram = !fstatfs(file->fd, &fs) && fs.f_type == TMPFS_MAGIC;
 }
 
-struct image_file *image_file_attach(int fd, u64 bytes, bool read_only)
+struct image_file *image_file_attach(int fd, u64 bytes, u64 bulk_start,
+				     bool read_only)
 {
 	struct image_file *file = calloc(1, sizeof(*file));
+	struct statfs fs;
 
 	if (!file)
 		return NULL;
 	file->fd = fd;
 	file->bytes = bytes;
+	file->bulk_start = bulk_start;
 	file->read_only = read_only;
+	file->in_ram = !fstatfs(fd, &fs) && fs.f_type == TMPFS_MAGIC;
 	try_map(file);
 	if (!file->map)
 		file->line = malloc((size_t)LINE_BYTES << LINE_BITS);
@@ -90,6 +95,11 @@ void image_file_detach(struct image_file *file)
 	}
 	free(file->line);
 	free(file);
+}
+
+bool image_file_in_ram(const struct image_file *file)
+{
+	return file->in_ram;
 }
 
 static int read_all(struct image_file *file, u64 offset, u8 *buf, u32 bytes)
@@ -238,22 +248,37 @@ int image_file_write(struct image_file *file, u64 offset, const void *buf,
 	return image_file_write_whole(file, offset, buf, bytes);
 }
 
+/*
+ * Keeps the disk at work while we go on, so that a sync finds little left to
+ * do. An error stays with the file until that sync.
+ */
+static void pace_writeback(struct image_file *file, u32 bytes)
+{
+	file->dirty_bytes += bytes;
+	if (file->dirty_bytes < WRITEBACK_BYTES)
+		return;
+	file->dirty_bytes = 0;
+	sync_file_range(file->fd, file->bulk_start, 0, SYNC_FILE_RANGE_WRITE);
+}
+
 int image_file_gather(struct image_file *file, u64 offset,
 		      const struct iovec *pieces, u32 count)
 {
+	bool by_mapping = file->in_ram && file->map;
 	u32 bytes = 0;
 	int ret = 0;
 
 	for (u32 i = 0; i < count; i++)
 		bytes += pieces[i].iov_len;
 	drop_group(file, offset, bytes);
-	if (!file->in_ram &&
-	    pwritev(file->fd, pieces, count, offset) == (ssize_t)bytes)
+	if (!by_mapping &&
+	    pwritev(file->fd, pieces, count, offset) == (ssize_t)bytes) {
+		pace_writeback(file, bytes);
 		return 0;
+	}
 	/* After a short write, this finishes it or finds out what is wrong. */
 	for (; !ret && count--; offset += pieces++->iov_len)
-		ret = (file->in_ram ? image_file_write
-				    : image_file_write_whole)(
+		ret = (by_mapping ? image_file_write : image_file_write_whole)(
 			file, offset, pieces->iov_base, pieces->iov_len);
 	return ret;
 }
@@ -261,6 +286,7 @@ int image_file_gather(struct image_file *file, u64 offset,
 /* Linux reports a lost write once, and the next sync would seem to succeed. */
 int image_file_sync(struct image_file *file)
 {
+	file->dirty_bytes = 0;
 	if (!file->sync_error && fdatasync(file->fd))
 		file->sync_error = disk_error();
 	return file->sync_error;

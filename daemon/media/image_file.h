@@ -12,9 +12,16 @@
 
 struct image_file;
 
-/* The caller keeps @fd open for as long. Returns NULL when out of memory. */
-struct image_file *image_file_attach(int fd, u64 bytes, bool read_only);
+/*
+ * The file holds small records up to @bulk_start, and bulk data from there. The
+ * caller keeps @fd open for as long. Returns NULL when out of memory.
+ */
+struct image_file *image_file_attach(int fd, u64 bytes, u64 bulk_start,
+				     bool read_only);
 void image_file_detach(struct image_file *file);
+
+/* Whether the file is on tmpfs. */
+bool image_file_in_ram(const struct image_file *file);
 
 #define IMAGE_FILE_MAX_GROUP (80U << 10)
 

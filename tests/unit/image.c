@@ -135,6 +135,8 @@ START_TEST(an_image_behaves_as_memory_does_across_reopening)
 	for (u64 run = 0; run < 8; run++) {
 		struct chip_media *image = open_image(false);
 
+		if (image->media.info.slow_sync && run % 2)
+			image->media.ops->batch(&image->media, true);
 		same_steps(image, memory, 100 * run, 100);
 		ck_assert_mem_eq(chip_counters(image->chip),
 				 chip_counters(memory->chip),
