@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Times each BCH path beside Linux's lib/bch.c, on the same codewords with the
- * same errors, and checks every result. We get a 4 KiB unit in each call, as in
- * the drive; Linux's interface takes one codeword.
+ * Times each BCH path beside Linux's lib/bch.c, and beside release 1's if its
+ * shared library is named. All get the same codewords with the same errors, and
+ * every result is checked. We get a 4 KiB unit in each call, as in the drive;
+ * Linux's interface takes one codeword.
  *
  * Prints a line for each job: m, t, bytes, "encode" or the number of errors in
- * every codeword, then MB/s of data for Linux and for each path, 0 if absent.
+ * every codeword, then MB/s of data for Linux, for each of our three paths and
+ * for each of release 1's, 0 if absent.
  */
+#include <dlfcn.h>
 #include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,9 +23,10 @@
 #define UNIT_BYTES 4096
 #define ROUNDS 15
 #define ENCODE (-1)
-/* Linux takes the place that enum cistern_bch_path gives to "best". */
+#define PATHS 3
+/* Linux comes first, and then the paths of each library. */
 #define LINUX 0
-#define CONTENDERS (CISTERN_BCH_AVX512 + 1)
+#define CONTENDERS (1 + 2 * PATHS)
 
 /* From Linux's include/linux/bch.h, which is fetched only to run this. */
 struct bch_control *bch_init(int m, int t, unsigned int polynomial, bool swap);
@@ -32,6 +36,42 @@ void bch_encode(struct bch_control *bch, const u8 *data, unsigned int bytes,
 int bch_decode(struct bch_control *bch, const u8 *data, unsigned int bytes,
 	       const u8 *received, const u8 *calculated,
 	       const unsigned int *syndromes, unsigned int *positions);
+
+struct library {
+	typeof(cistern_bch_create) *create;
+	typeof(cistern_bch_destroy) *destroy;
+	typeof(cistern_bch_encode) *encode;
+	typeof(cistern_bch_decode) *decode;
+};
+
+static struct library libraries[2] = {
+	{ cistern_bch_create, cistern_bch_destroy, cistern_bch_encode,
+	  cistern_bch_decode },
+};
+
+static const struct library *library_of(u32 who)
+{
+	return &libraries[(who - 1) / PATHS];
+}
+
+static void *symbol(void *handle, const char *name)
+{
+	void *address = handle ? dlsym(handle, name) : NULL;
+
+	if (!address)
+		errx(1, "%s", dlerror());
+	return address;
+}
+
+static struct library load_library(const char *path)
+{
+	void *handle = dlopen(path, RTLD_NOW);
+
+	return (struct library){ symbol(handle, "cistern_bch_create"),
+				 symbol(handle, "cistern_bch_destroy"),
+				 symbol(handle, "cistern_bch_encode"),
+				 symbol(handle, "cistern_bch_decode") };
+}
 
 struct code {
 	u32 m, t, bytes, per_call;
@@ -88,11 +128,11 @@ static void run(const struct code *code, u32 who, int job)
 		u8 *data = work.data + i * code->bytes;
 
 		if (job == ENCODE)
-			cistern_bch_encode(code->paths[who], data, parity,
-					   code->per_call);
+			library_of(who)->encode(code->paths[who], data, parity,
+						code->per_call);
 		else
-			cistern_bch_decode(code->paths[who], data, parity,
-					   code->per_call, NULL);
+			library_of(who)->decode(code->paths[who], data, parity,
+						code->per_call, NULL);
 	}
 }
 
@@ -166,9 +206,10 @@ static void measure(u32 m, u32 t, u32 bytes, u32 per_call)
 	code.peer = bch_init(m, t, 0, false);
 	if (!code.peer)
 		errx(1, "m %u, t %u: Linux has no such code", m, t);
-	for (u32 path = CISTERN_BCH_PORTABLE; path < CONTENDERS; path++) {
-		int ret = cistern_bch_create(m, t, bytes, path,
-					     &code.paths[path]);
+	for (u32 who = 1; who < CONTENDERS && library_of(who)->create; who++) {
+		int ret = library_of(who)->create(
+			m, t, bytes, CISTERN_BCH_PORTABLE + (who - 1) % PATHS,
+			&code.paths[who]);
 
 		if (ret && ret != -ENOTSUP)
 			errx(1, "m %u, t %u: %s", m, t, strerror(-ret));
@@ -183,13 +224,16 @@ static void measure(u32 m, u32 t, u32 bytes, u32 per_call)
 		compare(&code, t / 2);
 	compare(&code, t);
 
-	for (u32 path = 0; path < CONTENDERS; path++)
-		cistern_bch_destroy(code.paths[path]);
+	for (u32 who = 1; who < CONTENDERS; who++)
+		if (code.paths[who])
+			library_of(who)->destroy(code.paths[who]);
 	bch_free(code.peer);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
+	if (argc > 1)
+		libraries[1] = load_library(argv[1]);
 	measure(13, 54, 512, UNIT_BYTES / 512);
 	measure(13, 8, 512, UNIT_BYTES / 512);
 	measure(14, 40, 1024, UNIT_BYTES / 1024);

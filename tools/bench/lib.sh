@@ -12,6 +12,29 @@ set -e
 shopt -s inherit_errexit
 PATH=$BUILD/bench:$PATH
 
+RELEASE1=$BUILD/bench/release1/build
+
+has_avx512() {
+	grep -qw avx512f /proc/cpuinfo
+}
+
+# use_path AVX2|AVX-512: for every program that is started from here on.
+use_path() {
+	unset BENCH_NO_AVX512 GLIBC_TUNABLES
+	[[ $1 == AVX2 ]] && has_avx512 || return 0
+	export BENCH_NO_AVX512=1
+	export GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX512F,-AVX512VL,-AVX512BW,-AVX512DQ
+}
+use_path AVX2
+
+# Succeeds if release 1 was built, and otherwise says what that means.
+has_release1() {
+	[[ -x $RELEASE1/cistern ]] && return
+	echo "  NOT MEASURED: all comparisons with release 1, which is built from" \
+		"git history that this tree lacks. Use a full clone."
+	return 1
+}
+
 heading() {
 	printf '\n%s\n' "$*"
 }

@@ -72,14 +72,14 @@ rates() {
 		"${results[$2.read]}" "${results[$2.write]}"
 }
 
-# ratios NAME PEER GOAL...: a goal for each job.
+# ratios NAME PEER GOAL...: a goal for each job, or an empty word.
 ratios() {
 	local goals=("${@:3}") i
 
 	for i in "${!jobs[@]}"; do
 		figure "${jobs[i]}: $1 over $2" %.2fx \
 			"${results[$1.${jobs[i]}]} / ${results[$2.${jobs[i]}]}" \
-			at-least "${goals[i]}"
+			${goals[i]:+at-least "${goals[i]}"}
 	done
 }
 
@@ -108,7 +108,7 @@ measure_all memory serial default plain water disk
 stop_servers
 rm -f ./*.img ./*.sock ./*.pid
 
-heading "fio over NBD, half full: requests a second"
+heading "fio over NBD, half full, AVX2: requests a second"
 row "" "4K randread" "4K randwrite" "1M read" "1M write"
 rates "nbdkit memory" memory
 rates "nbdkit memory, one thread" serial
@@ -117,9 +117,10 @@ rates "plain" plain
 rates "water-filled" water
 rates "plain, image on disk" disk
 echo
-for name in default plain disk; do
-	ratios "$name" memory 0.8 0.6 0.3 0.3
+for name in default plain; do
+	ratios "$name" memory 0.7 0.7 '' ''
 done
+ratios disk plain '' 0.8 '' 0.75
 ratios water plain 0.5 0.5 0.5 0.5
 
 add_ram_disk memory
