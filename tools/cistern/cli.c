@@ -219,18 +219,20 @@ static int apply_option(const struct cli_option *options, char **argv)
 	return option->value && !equals;
 }
 
-const char *cli_parse(int argc, char **argv, const struct cli_option *options)
+void cli_parse_operands(int argc, char **argv, const struct cli_option *options,
+			const char **operands, int most)
 {
-	const char *wanted = cli_command->operand, *operand = NULL;
+	const char *wanted = cli_command->operand;
 	bool options_ended = false;
+	int count = 0;
 
 	for (int i = 1; i < argc; i++) {
 		const char *arg = argv[i];
 
 		if (options_ended || arg[0] != '-' || !arg[1]) {
-			if (operand || !wanted)
+			if (count == most || !wanted)
 				exit(cli_usage("%s: unexpected argument", arg));
-			operand = arg;
+			operands[count++] = arg;
 		} else if (!strcmp(arg, "--")) {
 			options_ended = true;
 		} else if (!strcmp(arg, "--help") || !strcmp(arg, "-h")) {
@@ -243,7 +245,15 @@ const char *cli_parse(int argc, char **argv, const struct cli_option *options)
 			i += apply_option(options, argv + i);
 		}
 	}
-	if (!operand && wanted && wanted[0] != '[')
-		exit(cli_usage("%s: %s is missing", cli_command->name, wanted));
+	if (!count && wanted && wanted[0] != '[')
+		exit(cli_usage("%s: %.*s is missing", cli_command->name,
+			       (int)strcspn(wanted, " "), wanted));
+}
+
+const char *cli_parse(int argc, char **argv, const struct cli_option *options)
+{
+	const char *operand = NULL;
+
+	cli_parse_operands(argc, argv, options, &operand, 1);
 	return operand;
 }

@@ -68,6 +68,11 @@ int cli_choice(const char *text, const char *const *names, struct error *err);
  */
 const char *cli_parse(int argc, char **argv, const struct cli_option *options);
 
+/* The same for up to @most operands, of which only the first can be required.
+ */
+void cli_parse_operands(int argc, char **argv, const struct cli_option *options,
+			const char **operands, int most);
+
 /* Prints a complaint and where to find help, and returns EXIT_USAGE. */
 int cli_usage(const char *fmt, ...) __attribute__((format(printf, 1, 2)));
 
