@@ -6,6 +6,7 @@
 #include "codec/layout.h"
 #include "codec/scramble.h"
 #include "lib/frames.h"
+#include "lib/rig.h"
 #include "lib/suite.h"
 
 #define YEAR_S (365 * 86400)
@@ -49,7 +50,17 @@ static void expect_frame(const struct frames *f, const struct frame_addr *addr,
 	}
 }
 
-/* Frame 0 of a block, in every coding and window but that of @except. */
+/* Each window is a new error profile for the chip to work out, which is slow.
+ */
+static bool is_worth_trying(const struct frame_addr *a,
+			    const struct frame_addr *written)
+{
+	if (written && a->coding == written->coding)
+		return a->window != written->window;
+	return soaking() || a->window == (written ? written->window : 0);
+}
+
+/* Frame 0 of a block, in other codings and windows than that of @except. */
 static void expect_elsewhere(const struct frames *f, u32 block,
 			     const struct frame_addr *except, int expected)
 {
@@ -59,8 +70,7 @@ static void expect_elsewhere(const struct frames *f, u32 block,
 		for (a.window = 0;
 		     a.window < codec_shape(f->codec, a.coding)->writes;
 		     a.window++)
-			if (!except || a.coding != except->coding ||
-			    a.window != except->window)
+			if (is_worth_trying(&a, except))
 				ck_assert_int_eq(frames_read(f, &a, 0, NULL),
 						 expected);
 }
@@ -69,7 +79,7 @@ static void spend_block(const struct frames *f, u32 coding)
 {
 	const struct frame_shape *shape = codec_shape(f->codec, coding);
 	struct frame_addr a = { .block = 1, .coding = coding };
-	u32 frames = min_t(u32, shape->frames, 3);
+	u32 frames = min_t(u32, shape->frames, soaking() ? 3 : 2);
 
 	expect_frame(f, &a, -ENODATA);
 	for (a.window = 0; a.window < shape->writes; a.window++) {
@@ -79,11 +89,11 @@ static void spend_block(const struct frames *f, u32 coding)
 			expect_frame(f, &a, 0);
 			ck_assert_int_eq(frame_window(f->codec, &a), a.window);
 		}
-		if (!a.window || a.window + 1U == shape->writes)
+		if (soaking() ||
+		    a.window == coding % min_t(u32, shape->writes, 3))
 			expect_elsewhere(f, a.block, &a, -ENOMSG);
 	}
 	ck_assert_int_eq(codec_erase(f->codec, a.block), 0);
-	expect_elsewhere(f, a.block, NULL, -ENODATA);
 }
 
 START_TEST(a_unit_reads_in_its_own_coding_and_window_only)
@@ -93,6 +103,7 @@ START_TEST(a_unit_reads_in_its_own_coding_and_window_only)
 	for (u32 c = 0; c < f.format.nr_codings; c++)
 		if (codec_shape(f.codec, c)->units)
 			spend_block(&f, c);
+	expect_elsewhere(&f, 1, NULL, -ENODATA);
 	frames_close(&f);
 }
 END_TEST
@@ -205,22 +216,6 @@ START_TEST(addresses_outside_the_medium_are_refused)
 }
 END_TEST
 
-/* Flips @count of the @bits from @bit on, in a page of block 0's wordline 0. */
-static void flip(const struct frames *f, u32 page, u32 bit, u32 bits, u32 count)
-{
-	const struct cistern_fault fault = {
-		.kind = CISTERN_FAULT_FLIP,
-		.page = page,
-		.count = count,
-		.bit = bit,
-		.bits = bits,
-	};
-	struct error err;
-
-	ck_assert_msg(!chip_media_fault(chip_media_of(f->media), &fault, &err),
-		      "%s", err.text);
-}
-
 START_TEST(t_errors_are_corrected_and_more_cost_only_their_unit)
 {
 	struct frames f = frames_open("mlc" QUIET, false);
@@ -230,13 +225,13 @@ START_TEST(t_errors_are_corrected_and_more_cost_only_their_unit)
 
 	ck_assert_int_eq(frames_program(&f, &a), 0);
 	/* Columns 256 to 511 of both pages are the second codeword. */
-	flip(&f, 0, 8 * 256, 8 * 128, 27);
-	flip(&f, 1, 8 * 384, 8 * 64, 27);
+	frames_flip(&f, 0, 0, 8 * 256, 8 * 128, 27);
+	frames_flip(&f, 0, 1, 8 * 384, 8 * 64, 27);
 	ck_assert_int_eq(frames_read(&f, &a, 0, &errors), 0);
 	ck_assert_uint_eq(errors.total, 54);
 	ck_assert_uint_eq(errors.codeword[1], 54);
 
-	flip(&f, 1, 8 * 511, 8, 1);
+	frames_flip(&f, 0, 1, 8 * 511, 8, 1);
 	ck_assert_int_eq(frames_read(&f, &a, 0, NULL), -EBADMSG);
 	ck_assert_int_eq(frame_read(f.codec, &a, 0, &tag, NULL, &errors), 0);
 	ck_assert_int_eq(frames_read(&f, &a, 1, &errors), 0);
@@ -284,10 +279,10 @@ START_TEST(a_tag_corrects_its_own_errors)
 	struct unit_errors errors;
 
 	ck_assert_int_eq(frames_program(&f, &a), 0);
-	flip(&f, 0, spare, 8 * 12, 24);
+	frames_flip(&f, 0, 0, spare, 8 * 12, 24);
 	ck_assert_int_eq(frames_read(&f, &a, 0, &errors), 0);
 	ck_assert_uint_eq(errors.total, 24);
-	flip(&f, 1, spare, 8 * 12, 1);
+	frames_flip(&f, 0, 1, spare, 8 * 12, 1);
 	ck_assert_int_eq(frames_read(&f, &a, 0, NULL), -ENOMSG);
 	frames_close(&f);
 }
@@ -305,12 +300,39 @@ START_TEST(a_miscorrection_is_caught_by_the_crc)
 	ck_assert_uint_eq(codec_strength(f.codec), 1);
 	for (u32 count = 2; count < 40; count++) {
 		ck_assert_int_eq(frames_program(&f, &a), 0);
-		flip(&f, 0, 0, 8 * CODEWORD_BYTES, count);
+		frames_flip(&f, 0, 0, 0, 8 * CODEWORD_BYTES, count);
 		ck_assert_int_eq(frames_read(&f, &a, 0, &errors), -EBADMSG);
 		miscorrected += errors.codeword[0] != CISTERN_BCH_FAILED;
 		ck_assert_int_eq(codec_erase(f.codec, 0), 0);
 	}
 	ck_assert_uint_gt(miscorrected, 5);
+	frames_close(&f);
+}
+END_TEST
+
+/* These errors form a codeword of a weaker code, which a quick check passes. */
+START_TEST(errors_that_mislead_the_quick_decoder_are_corrected)
+{
+	struct frames f = frames_open("slc" QUIET, false);
+	u8 word[1 + CISTERN_BCH_PARITY_BYTES(DATA_BCH_M, 4)] = { 1 };
+	const struct frame_addr a = { 0 };
+	struct unit_errors errors;
+	struct cistern_bch *weak;
+	u32 wrong = 0;
+
+	ck_assert_int_eq(cistern_bch_create(DATA_BCH_M, 4, 1,
+					    CISTERN_BCH_PORTABLE, &weak),
+			 0);
+	cistern_bch_encode(weak, word, word + 1, 1);
+	cistern_bch_destroy(weak);
+	ck_assert_int_eq(frames_program(&f, &a), 0);
+	for (u32 bit = 0; bit < 8 * sizeof(word); bit++)
+		if (word[bit / 8] >> bit % 8 & 1) {
+			frames_flip(&f, 0, 0, bit, 1, 1);
+			wrong++;
+		}
+	ck_assert_int_eq(frames_read(&f, &a, 0, &errors), 0);
+	ck_assert_uint_eq(errors.total, wrong);
 	frames_close(&f);
 }
 END_TEST
@@ -375,11 +397,12 @@ START_TEST(erased_cells_with_flipped_bits_hold_no_data)
 	struct frame_addr a = { 0 };
 
 	frames_age(&f, info->life.rated_cycles, YEAR_S);
-	flip(&f, 0, 0, 8 * info->page_bytes, 60);
-	flip(&f, 0, 8 * (info->page_bytes + CISTERN_MARKER_BYTES), 8 * 16, 4);
+	frames_flip(&f, 0, 0, 0, 8 * info->page_bytes, 60);
+	frames_flip(&f, 0, 0, 8 * (info->page_bytes + CISTERN_MARKER_BYTES),
+		    8 * 16, 4);
 	expect_elsewhere(&f, 0, NULL, -ENODATA);
-	for (int rung = info->retry_min; rung <= info->retry_year; rung++) {
-		a.retry = rung;
+	for (int retry = info->retry_min; retry <= info->retry_year; retry++) {
+		a.retry = retry;
 		expect_frame(&f, &a, -ENODATA);
 	}
 	frames_close(&f);
@@ -451,14 +474,6 @@ START_TEST(the_write_count_is_legible_on_aged_cells)
 }
 END_TEST
 
-static u64 bytes_read(const struct frames *f)
-{
-	struct cistern_info info;
-
-	ck_assert_int_eq(chip_media_info(chip_media_of(f->media), &info), 0);
-	return info.counters.bytes_read;
-}
-
 START_TEST(a_read_takes_only_its_own_columns)
 {
 	struct frames f = frames_open("mlc", _i);
@@ -468,12 +483,13 @@ START_TEST(a_read_takes_only_its_own_columns)
 	u64 before;
 
 	ck_assert_int_eq(frames_program(&f, &a), 0);
-	before = bytes_read(&f);
+	before = frames_counters(f.media).bytes_read;
 	ck_assert_int_eq(frame_read(f.codec, &a, 1, &tag, NULL, &errors), 0);
-	ck_assert_uint_le(bytes_read(&f) - before, 128);
-	before = bytes_read(&f);
+	ck_assert_uint_le(frames_counters(f.media).bytes_read - before, 128);
+	before = frames_counters(f.media).bytes_read;
 	ck_assert_int_eq(frames_read(&f, &a, 1, NULL), 0);
-	ck_assert_uint_le(bytes_read(&f) - before, UNIT_BYTES + 768);
+	ck_assert_uint_le(frames_counters(f.media).bytes_read - before,
+			  UNIT_BYTES + 768);
 	frames_close(&f);
 }
 END_TEST
@@ -495,6 +511,7 @@ void add_tests(TCase *tc)
 			    0, CODING_RATE_3);
 	tcase_add_test(tc, a_tag_corrects_its_own_errors);
 	tcase_add_test(tc, a_miscorrection_is_caught_by_the_crc);
+	tcase_add_test(tc, errors_that_mislead_the_quick_decoder_are_corrected);
 	tcase_add_test(tc, cells_past_saving_never_come_back_as_data);
 	tcase_add_test(tc, no_data_look_erased);
 	tcase_add_loop_test(tc, erased_cells_with_flipped_bits_hold_no_data, 0,

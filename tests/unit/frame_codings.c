@@ -131,18 +131,12 @@ START_TEST(a_unit_by_page_is_read_from_one_page)
 	const struct media_info *info = &f.media->info;
 	const struct frame_addr a = { .coding = CODING_BY_PAGE };
 	u32 units = codec_shape(f.codec, a.coding)->units;
-	struct cistern_fault fault = {
-		.kind = CISTERN_FAULT_FLIP,
-		.page = 1,
-		.count = info->page_bytes,
-	};
 
 	ck_assert_uint_eq(units * UNIT_BYTES, info->bits * info->page_bytes);
 	ck_assert_int_eq(frames_program(&f, &a), 0);
-	ck_assert_int_eq(chip_media_fault(chip_media_of(f.media), &fault, NULL),
-			 0);
+	frames_flip(&f, 0, 1, 0, 0, info->page_bytes);
 	for (u32 u = 0; u < units; u++) {
-		bool hit = u * UNIT_BYTES / info->page_bytes == fault.page;
+		bool hit = u * UNIT_BYTES / info->page_bytes == 1;
 		struct unit_errors errors;
 		struct unit_place place;
 

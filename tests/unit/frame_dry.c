@@ -81,18 +81,26 @@ static struct tally measure(const char *part, bool dry, struct frame_addr a,
 
 static const struct {
 	const char *part;
-	enum coding coding;
+	u8 coding;
 	u8 window;
 	double life;
 	bool year;
+	bool three_levels; /* whose two crossings cost unequal numbers of bits
+			    */
 } cases[] = {
-	{ "mlc", CODING_PLAIN, 0, 0.1, false },
-	{ "mlc", CODING_PLAIN, 0, 1, true },
-	{ "mlc", CODING_RATE_1, 1, 0.5, false },
-	{ "tlc,wordlines=16", CODING_PLAIN, 0, 1, true },
-	{ "tlc,wordlines=16", CODING_RATE_1_5, 1, 1, true },
-	{ "tlc,wordlines=16", CODING_RATE_2, 1, 1, true },
-	{ "qlc,wordlines=16", CODING_RATE_3, 1, 1, true },
+	{ "mlc", CODING_PLAIN, 0, 0.1, false, false },
+	{ "mlc", CODING_PLAIN, 0, 1, true, false },
+	{ "mlc", CODING_RATE_1, 1, 0.5, false, false },
+	{ "tlc,wordlines=16", CODING_PLAIN, 0, 1, true, false },
+	{ "tlc,wordlines=16", CODING_RATE_1_5, 1, 1, true, false },
+	{ "tlc,wordlines=16", CODING_RATE_2, 1, 1, true, false },
+	{ "qlc,wordlines=16", CODING_RATE_3, 1, 1, true, false },
+	{ "tlc,wordlines=16", CODING_BY_PAGE, 0, 0.7, true, false },
+	/* Written once on 3, 4 and 8 levels, and the third of 4 writes on 5. */
+	{ "mlc,wordlines=16", NR_NAMED_CODINGS + 1, 0, 3, true, true },
+	{ "tlc,wordlines=16", NR_NAMED_CODINGS + 8, 0, 10, true, false },
+	{ "qlc,wordlines=16", NR_NAMED_CODINGS + 24, 0, 6, true, false },
+	{ "tlc,wordlines=16", NR_NAMED_CODINGS + 2, 2, 5, true, false },
 };
 
 START_TEST(dry_and_real_counts_agree)
@@ -107,11 +115,12 @@ START_TEST(dry_and_real_counts_agree)
 				    seconds);
 	struct tally dry = measure(cases[_i].part, true, a, cases[_i].life,
 				   seconds);
+	double tolerance = cases[_i].three_levels ? 0.15 : 0.05;
 
 	ck_assert_double_gt(real.bits, 500);
 	dry.bits *= (real.units - real.lost) / (dry.units - dry.lost);
 	ck_assert_double_eq_tol(dry.bits, real.bits,
-				0.05 * real.bits + 5 * sqrt(real.bits));
+				tolerance * real.bits + 5 * sqrt(real.bits));
 	ck_assert_double_eq_tol(dry.lost, real.lost, 1 + 4 * sqrt(real.lost));
 }
 END_TEST

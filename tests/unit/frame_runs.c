@@ -21,22 +21,6 @@ static const char *const parts[] = {
 	"tlc,wordlines=23",
 };
 
-/* Writes a run at addr->frame, and returns as frame_append() does. */
-static int append(const struct frames *f, const struct frame_addr *addr,
-		  u32 count)
-{
-	static u8 data[RUN_MAX_UNITS][UNIT_BYTES];
-	const void *units[RUN_MAX_UNITS];
-	struct tag tags[RUN_MAX_UNITS];
-	struct frame_addr own = *addr;
-
-	for (u32 u = 0; u < count; u++, own.frame++) {
-		frames_content(&own, 0, &tags[u], data[u]);
-		units[u] = data[u];
-	}
-	return frame_append(f->codec, addr, count, tags, units);
-}
-
 /* Fills a block with runs of up to @most units. Returns how many runs. */
 static u32 fill(const struct frames *f, u32 block, u32 most, u64 *random,
 		bool *written)
@@ -53,7 +37,7 @@ static u32 fill(const struct frames *f, u32 block, u32 most, u64 *random,
 
 		count = min_t(u32, count, frame_room(shape, a.frame));
 		ck_assert_int_eq(frames_read(f, &a, 0, NULL), -ENODATA);
-		frames = append(f, &a, count);
+		frames = frames_append(f, &a, count);
 		ck_assert_int_ge(frames, count);
 		memset(written + a.frame, true, count);
 		a.frame += frames;
@@ -117,23 +101,17 @@ START_TEST(whole_runs_cost_a_thirty_second_of_a_block)
 }
 END_TEST
 
-static u64 programs(const struct frames *f)
-{
-	struct cistern_info info;
-
-	ck_assert_int_eq(chip_media_info(chip_media_of(f->media), &info), 0);
-	return info.counters.programs;
-}
-
 START_TEST(a_short_run_takes_one_page_more_than_its_units)
 {
 	struct frames f = frames_open_without_spare("slc-2k" QUIET);
 	bool written[MAX_FRAMES];
 	u32 runs = fill(&f, 0, _i, NULL, written);
 
-	ck_assert_uint_le(programs(&f), 2 * count_written(written) + runs);
+	ck_assert_uint_le(frames_counters(f.media).programs,
+			  2 * count_written(written) + runs);
 	/* And no more of the block is lost than the end that holds no unit. */
-	ck_assert_uint_ge(programs(&f), f.media->info.wordlines - 2);
+	ck_assert_uint_ge(frames_counters(f.media).programs,
+			  f.media->info.wordlines - 2);
 	frames_close(&f);
 }
 END_TEST
@@ -154,28 +132,13 @@ START_TEST(single_frames_are_programmed_one_by_one)
 	a = (struct frame_addr){ 0 };
 	ck_assert_int_eq(frames_read(&f, &a, 0, NULL), -ENOMSG);
 	a.block = 1;
-	ck_assert_int_eq(frames_program(&f, &a), -EINVAL);
-	ck_assert_int_eq(append(&f, &a, 0), -EINVAL);
+	ck_assert_int_eq(frame_program(f.codec, &a, NULL, NULL), -EINVAL);
+	ck_assert_int_eq(frames_append(&f, &a, 0), -EINVAL);
 	a.frame = 1;
-	ck_assert_int_eq(append(&f, &a, RUN_MAX_UNITS - 1), -EINVAL);
+	ck_assert_int_eq(frames_append(&f, &a, RUN_MAX_UNITS - 1), -EINVAL);
 	frames_close(&f);
 }
 END_TEST
-
-static void flip(const struct frames *f, u32 wordline, u32 column, u32 columns,
-		 u32 count)
-{
-	const struct cistern_fault fault = {
-		.kind = CISTERN_FAULT_FLIP,
-		.wordline = wordline,
-		.bit = 8 * column,
-		.bits = 8 * columns,
-		.count = count,
-	};
-
-	ck_assert_int_eq(
-		chip_media_fault(chip_media_of(f->media), &fault, NULL), 0);
-}
 
 START_TEST(damage_costs_only_its_own_unit_whose_tag_survives)
 {
@@ -188,10 +151,11 @@ START_TEST(damage_costs_only_its_own_unit_whose_tag_survives)
 	for (victim.frame = 5; !written[victim.frame];)
 		victim.frame++;
 	frame_place(f.codec, &victim, 0, &place);
-	flip(&f, place.wordline, place.column, place.columns, 500);
+	frames_flip(&f, place.wordline, 0, 8 * place.column, 8 * place.columns,
+		    500);
 	/* Three copies of every wordline's header are wrong in every bit. */
 	for (u32 w = 0; w < f.media->info.wordlines / 2; w++)
-		flip(&f, w, 0, 3, 24);
+		frames_flip(&f, w, 0, 0, 24, 24);
 	for (; a.frame < MAX_FRAMES; a.frame++)
 		if (written[a.frame])
 			ck_assert_int_eq(frames_read(&f, &a, 0, NULL),

@@ -81,17 +81,27 @@ void frames_content(const struct frame_addr *addr, u32 unit, struct tag *tag,
 	}
 }
 
-int frames_program(const struct frames *f, const struct frame_addr *addr)
+int frames_append(const struct frames *f, const struct frame_addr *addr,
+		  u32 count)
 {
-	static u8 data[FRAME_MAX_UNITS][UNIT_BYTES];
-	const void *units[FRAME_MAX_UNITS];
-	struct tag tags[FRAME_MAX_UNITS];
+	static u8 data[RUN_MAX_UNITS][UNIT_BYTES];
+	bool runs = codec_shape(f->codec, addr->coding)->run;
+	const void *units[RUN_MAX_UNITS];
+	struct tag tags[RUN_MAX_UNITS];
+	struct frame_addr own = *addr;
 
-	for (u32 u = 0; u < codec_shape(f->codec, addr->coding)->units; u++) {
-		frames_content(addr, u, &tags[u], data[u]);
+	for (u32 u = 0; u < count; u++, own.frame += runs) {
+		frames_content(&own, runs ? 0 : u, &tags[u], data[u]);
 		units[u] = data[u];
 	}
-	return frame_program(f->codec, addr, tags, units);
+	return frame_append(f->codec, addr, count, tags, units);
+}
+
+int frames_program(const struct frames *f, const struct frame_addr *addr)
+{
+	u32 units = codec_shape(f->codec, addr->coding)->units;
+
+	return min_t(int, frames_append(f, addr, units), 0);
 }
 
 void frames_fill(const struct frames *f, const struct frame_addr *addr)
@@ -139,4 +149,29 @@ void frames_age(const struct frames *f, u32 cycles, u64 seconds)
 				      CISTERN_WHOLE_CHIP, cycles, seconds,
 				      &err),
 		      "%s", err.text);
+}
+
+void frames_flip(const struct frames *f, u32 wordline, u32 page, u32 bit,
+		 u32 bits, u32 count)
+{
+	const struct cistern_fault fault = {
+		.kind = CISTERN_FAULT_FLIP,
+		.wordline = wordline,
+		.page = page,
+		.count = count,
+		.bit = bit,
+		.bits = bits,
+	};
+	struct error err;
+
+	ck_assert_msg(!chip_media_fault(chip_media_of(f->media), &fault, &err),
+		      "%s", err.text);
+}
+
+struct cistern_counters frames_counters(struct media *chip)
+{
+	struct cistern_info info;
+
+	ck_assert_int_eq(chip_media_info(chip_media_of(chip), &info), 0);
+	return info.counters;
 }

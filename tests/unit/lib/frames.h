@@ -31,6 +31,10 @@ void frames_content(const struct frame_addr *addr, u32 unit, struct tag *tag,
 		    u8 *data);
 int frames_program(const struct frames *f, const struct frame_addr *addr);
 
+/* The same for @count units, returning as frame_append() does. */
+int frames_append(const struct frames *f, const struct frame_addr *addr,
+		  u32 count);
+
 /* Programs a whole block in each window up to @addr's. */
 void frames_fill(const struct frames *f, const struct frame_addr *addr);
 
@@ -42,5 +46,11 @@ int frames_read(const struct frames *f, const struct frame_addr *addr, u32 unit,
 		struct unit_errors *errors);
 
 void frames_age(const struct frames *f, u32 cycles, u64 seconds);
+
+/* Flips @count of the @bits from @bit on, in a page of block 0. */
+void frames_flip(const struct frames *f, u32 wordline, u32 page, u32 bit,
+		 u32 bits, u32 count);
+
+struct cistern_counters frames_counters(struct media *chip);
 
 #endif
