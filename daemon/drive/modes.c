@@ -14,6 +14,9 @@
 /* Errors that a tag must still correct, beyond those of blanked markers. */
 #define TAG_MARGIN_BITS 8
 
+/* Anchors lie in the first good blocks. */
+#define GUESS_BLOCKS 8
+
 static const char *const mode_names[NR_MTD_MODES] = {
 	[MTD_MODE_RAW] = "--ecc bch",
 	[MTD_MODE_DRIVER] = "--ecc driver --tags spare",
@@ -49,6 +52,39 @@ int mode_enter(struct media *media, enum mtd_mode mode,
 	if (!ret)
 		spare_the_markers(media, format);
 	return ret;
+}
+
+static bool shows_anchor(struct media *media, const struct codec_format *format)
+{
+	u32 blocks = min_t(u32, media->info.blocks, GUESS_BLOCKS);
+	struct frame_addr addr = {
+		.coding = format->tags == TAGS_IN_DATA ? CODING_SINGLE
+						       : CODING_PLAIN,
+	};
+	struct unit_errors errors;
+	u8 data[UNIT_BYTES];
+	struct codec *codec;
+	bool found = false;
+	struct tag tag;
+
+	if (codec_create_as(media, format, &codec, NULL))
+		return false;
+	for (; addr.block < blocks && !found; addr.block++)
+		found = !media_is_bad(media, addr.block) &&
+			!frame_read(codec, &addr, 0, &tag, data, &errors);
+	codec_destroy(codec);
+	return found;
+}
+
+enum mtd_mode mode_guess(struct media *media)
+{
+	struct codec_format format;
+
+	for (enum mtd_mode mode = 0; mode < NR_MTD_MODES; mode++)
+		if (!mode_enter(media, mode, &format, NULL) &&
+		    shows_anchor(media, &format))
+			return mode;
+	return MTD_MODE_RAW;
 }
 
 struct formatting {

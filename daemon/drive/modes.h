@@ -11,6 +11,12 @@ int mode_enter(struct media *media, enum mtd_mode mode,
 	       struct codec_format *format, struct error *err);
 
 /*
+ * The mode to look in first. It is only a guess, but a search in the wrong mode
+ * reads every block.
+ */
+enum mtd_mode mode_guess(struct media *media);
+
+/*
  * ftl_format() in the first mode that @options allow, that is safe on this
  * device and that passes a proof. No drive in another mode survives it. Sets
  * @cycles to the mean erase count of one that it destroyed, or to 0.

@@ -51,10 +51,12 @@ void drive_notice_ageing(struct drive *drive)
 static int open_in_any_mode(const struct ftl_options *options,
 			    struct drive *drive, struct error *err)
 {
+	enum mtd_mode first = mode_guess(drive->media);
 	bool tried = false;
 	int failure = 0;
 
-	for (enum mtd_mode mode = 0; mode < NR_MTD_MODES; mode++) {
+	for (u32 i = 0; i < NR_MTD_MODES; i++) {
+		enum mtd_mode mode = (first + i) % NR_MTD_MODES;
 		struct codec_format format;
 		struct error why;
 		int ret = mode_enter(drive->media, mode, &format, &why);
