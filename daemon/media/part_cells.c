@@ -176,28 +176,43 @@ static double rated_rate_at_reads(const struct part *part, u32 reads)
 	return rate_after(part, part->rated_cycles, reads);
 }
 
-static bool windows_within(const struct part *part, const u32 *kept_cycles)
+/* The sum of the lives that a part gives its windows, or 0 if one is unsafe. */
+static u64 window_cycles(const struct part *part, const u32 *safe_cycles)
 {
-	for (u32 top = 2; top < part_levels(part); top++)
-		if (part_level_cycles(part, top) > kept_cycles[top])
-			return false;
-	return true;
+	u64 sum = 0;
+
+	for (u32 top = 2; top < part_levels(part); top++) {
+		if (part_level_cycles(part, top) > safe_cycles[top])
+			return 0;
+		sum += part_level_cycles(part, top);
+	}
+	return sum;
 }
 
+/*
+ * A part states the lives of its lowest and highest windows, and those between
+ * are interpolated. So try each pair, in steps of 1%, for the best that is
+ * safe.
+ */
 static void derive_windows(struct part *part, u32 limit)
 {
-	u32 kept[PART_MAX_LEVELS];
+	u32 safe[PART_MAX_LEVELS], rated = part->rated_cycles;
+	struct part trial = *part;
+	u64 best = 0;
 
-	life_kept_cycles(part, limit, part->rated_cycles, 0, kept);
-	part->rewrite_cycles = kept[part_levels(part) - 1];
-	part->low_rewrite_cycles = kept[2];
-	/* The lives between those two are interpolated, and must hold as well.
-	 */
-	while (part->low_rewrite_cycles && !windows_within(part, kept))
-		part->low_rewrite_cycles -=
-			DIV_ROUND_UP(part->low_rewrite_cycles, 100);
-	part->lockstep_cycles = life_lockstep_cycles(part, limit,
-						     part->rated_cycles, 0);
+	life_kept_cycles(part, limit, rated, 0, safe);
+	part->rewrite_cycles = part->low_rewrite_cycles = 0;
+	for (u64 high = 100; high; high--) {
+		trial.rewrite_cycles = safe[part_levels(part) - 1] * high / 100;
+		for (u64 low = 100; low; low--) {
+			trial.low_rewrite_cycles = safe[2] * low / 100;
+			if (window_cycles(&trial, safe) > best) {
+				best = window_cycles(&trial, safe);
+				*part = trial;
+			}
+		}
+	}
+	part->lockstep_cycles = life_lockstep_cycles(part, limit, rated, 0);
 	part->kept_rewrites = cells_pattern(part->bits).kept_rewrites;
 }
 

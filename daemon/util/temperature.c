@@ -16,12 +16,15 @@
 
 static bool names_celsius(const char *unit)
 {
-	static const char degree[] = "°";
+	/* The degree sign in UTF-8 and in Windows's code pages, and then ℃. */
+	static const char *const names[] = { "", "C", "\u00b0C", "\260C",
+					     "\u2103" };
 
 	unit += *unit == ' ';
-	if (!strncmp(unit, degree, strlen(degree)))
-		unit += strlen(degree);
-	return !*unit || !strcasecmp(unit, "C");
+	for (u32 i = 0; i < ARRAY_SIZE(names); i++)
+		if (!strcasecmp(unit, names[i]))
+			return true;
+	return false;
 }
 
 int parse_celsius(const char *s, double *celsius, struct error *err)

@@ -42,10 +42,10 @@ static const struct unit size_units[] = {
 	{ 0 },
 };
 
-/* The micro sign and the Greek letter look alike. */
+/* The micro sign, the Greek letter, and the sign in Windows's code pages. */
 static const struct unit latency_units[] = {
 	{ 1, { "ns" } },
-	{ 1000, { "us", "\u00b5s", "\u03bcs" } },
+	{ 1000, { "us", "\u00b5s", "\u03bcs", "\265s" } },
 	{ 1000000, { "ms" } },
 	{ 0 },
 };

@@ -177,7 +177,7 @@ static const struct {
 		.cache_ns = 3000, .bus_mb_s = 1600, .rated_cycles = 3000,
 		.erased_sigma_mv = 300, .verify_mv = 2700, WEAR(OXIDE_TLC_3D),
 		.program_disturb_nv = 1200,
-		.rewrite_cycles = 1610, .low_rewrite_cycles = 1830,
+		.rewrite_cycles = 1490, .low_rewrite_cycles = 3000,
 		.lockstep_cycles = 2190,
 		.step_cycles = { 2370, 1770, 1200 }, .defect_cycles = 82,
 	} },

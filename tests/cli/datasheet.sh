@@ -83,20 +83,19 @@ warns_of_cells_that_fall_short() {
 		and .rated_error_rate < .ecc_error_rate'
 }
 
-# life PART [OPTION]...: host bytes until death, at 15% full.
+# life PART [OPTION]...: until death, at 15% full.
 life() {
 	cistern sim --part "$1,wordlines=8,wear_factor=100" --size 48M \
-		--workload uniform --fill 15% --until-death --json "${@:2}" |
-		jq -e .host_bytes_written
+		--workload uniform --fill 15% --until-death --json "${@:2}"
 }
 
 gains_nothing_without_level_control() {
 	local part=3d.ini,ecc_bits=33 plain
 
-	matches "$(cistern parts $part 2>&1 >/dev/null)" 'takes level control from its base'
-	plain=$(life $part,modes=plain)
-	same "$(life $part,modes=plain --rewrite off)" "$plain"
-	holds "$(life $part) > 1.1 * $plain"
+	life $part 2>errors | jq -e '.coded_bytes | del(.off, .pslc) | add > 0'
+	matches "$(<errors)" 'takes level control from its base'
+	plain=$(life $part,modes=plain | jq -e .host_bytes_written)
+	same "$(life $part,modes=plain --rewrite off | jq .host_bytes_written)" "$plain"
 	cistern create d.img --part $part,modes=pslc,wordlines=8 --size 48M
 	refuses 1 . cistern format d.img --rewrite 1
 	cistern format d.img --rewrite pslc

@@ -42,6 +42,7 @@ static const struct {
 	{ parse_size, "1Gb", 1 << 30, 0 },
 	{ parse_latency, "25us", 25000, 0 },
 	{ parse_latency, "25 µs", 25000, 0 },
+	{ parse_latency, "25\265s", 25000, 0 },
 	{ parse_latency, "3.5ms", 3500000, 0 },
 	{ parse_latency, "25", 0, -EINVAL },
 	{ parse_speed, "1.6GT/s", 1600000000, 0 },
@@ -110,6 +111,7 @@ START_TEST(a_temperature_is_in_degrees_celsius)
 	ck_assert(!parse_celsius("-10", &celsius, NULL) && celsius == -10);
 	ck_assert(!parse_celsius("37.5c", &celsius, NULL) && celsius == 37.5);
 	ck_assert(!parse_celsius("85 °C", &celsius, NULL) && celsius == 85);
+	ck_assert(!parse_celsius("40\260C", &celsius, NULL) && celsius == 40);
 	for (u32 i = 0; i < ARRAY_SIZE(wrong); i++)
 		ck_assert_int_lt(parse_celsius(wrong[i], &celsius, NULL), 0);
 }
