@@ -42,16 +42,19 @@ evidence_mounts_and_replays() {
 	cistern unmount mnt
 	same "$(stat -c %y "$kept/drive.img")" "$sum"
 
-	fails eval "$(report '.failed_rounds[0].again') --keep 'a \"b'" >again
-	matches "$(<again)" 'Round 2 failed, cut at the end: --check exited'
+	fails eval "$(report '.failed_rounds[0].again') --keep 'a \"b'" >replayed
+	matches "$(<replayed)" 'Round 2 failed, cut at the end: --check exited'
 	cmp "$kept/run.out" "$kept.2/run.out"
 }
 
 # The filesystem is made with damage that mounting does not notice.
 fsck_has_a_say() {
+	local real
+
+	real=$(command -v mkfs.ext4)
 	cat >mkfs.ext4 <<-END
 		#!/bin/bash
-		$(command -v mkfs.ext4) "\$@" &&
+		$real "\$@" &&
 			debugfs -w -R 'set_inode_field lost+found links_count 5' "\${@: -1}"
 	END
 	chmod +x mkfs.ext4
@@ -87,8 +90,8 @@ ended_by() {
 	read -r name sequence <device
 	[[ $(our_processes) ]]
 	fails device_is_gone "$name" "$sequence"
-	kill "-$1" $pid
-	wait $pid || status=$?
+	kill "-$1" "$pid"
+	wait "$pid" || status=$?
 	same "$status" "$2"
 	[[ $1 == KILL ]] || same "$(report .interrupted)" true
 	wait_for 60 nothing_is_left

@@ -159,11 +159,7 @@ static int try_way(const char *image, u64 cache_bytes, struct attachment *a,
 		return ret;
 	ret = start_daemon(image, cache_bytes, way->join ? socket.text : NULL,
 			   a, err);
-	/* Under ublk the fault may be the kernel's, so the others get a turn.
-	 */
-	if (!way->join)
-		return ret ? -ENODEV : 0;
-	if (ret)
+	if (ret || !way->join)
 		return ret;
 	if (!way->join(socket.text, a, err))
 		return 0;
@@ -188,7 +184,8 @@ int attach_drive(const char *image, u64 cache_bytes, enum attach_way way,
 			return 0;
 		if (process_interrupted())
 			return fail(err, -EINTR, "interrupted");
-		if (ret != -ENODEV)
+		/* A daemon under ublk may fail for the kernel's age alone. */
+		if (ret != -ENODEV && !(way == ATTACH_AUTO && w == ATTACH_UBLK))
 			return fail(err, ret, "%s", cause.text);
 		snprintf(lacks.text + used, sizeof(lacks.text) - used,
 			 "\n  %s: %.300s", attach_way_names[w], cause.text);

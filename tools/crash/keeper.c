@@ -30,6 +30,8 @@
 
 #define TICK_NS (200 * CLOCK_MS)
 #define RELEASE_PATIENCE_NS (10 * CLOCK_S)
+/* After a plain umount, the last keeper needs a moment to notice and leave. */
+#define SUCCESSION_NS (3 * CLOCK_S)
 #define BLANK_BYTES (1 << 20)
 
 struct keeper {
@@ -68,9 +70,14 @@ static bool trusted(int fd)
 
 static int listen_as(struct keeper *k, const char *path, struct error *err)
 {
-	int fd = unix_listen(socket_name(path).text);
-	struct epoll_event event = { .events = EPOLLIN, .data.fd = fd };
+	u64 deadline_ns = clock_now_ns() + SUCCESSION_NS;
+	struct epoll_event event = { .events = EPOLLIN };
+	int fd;
 
+	while ((fd = unix_listen(socket_name(path).text)) == -EADDRINUSE &&
+	       clock_now_ns() < deadline_ns)
+		clock_sleep_until(clock_now_ns() + TICK_NS / 10);
+	event.data.fd = fd;
 	if (fd == -EADDRINUSE)
 		return fail(
 			err, fd,

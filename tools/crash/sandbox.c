@@ -142,7 +142,7 @@ static int run_and_count(struct sandbox *s)
 	u64 before = 0, after = 0;
 	int ret = count_writes(s, &before) ?: run_command(s);
 
-	if (!ret && s->result.ending == SANDBOX_EXITED)
+	if (!ret)
 		ret = write_back(s);
 	ret = ret ?: count_writes(s, &after);
 	s->result.writes = after - before;
@@ -155,7 +155,7 @@ static int run_and_cut(struct sandbox *s)
 	int ret = at_end ? 0 : cut_power(s, s->job->cut_at);
 
 	ret = ret ?: run_command(s);
-	if (!ret && !at_end && s->result.ending == SANDBOX_EXITED)
+	if (!ret && !at_end && s->result.ending != SANDBOX_CUT)
 		ret = write_back(s);
 	if (ret)
 		return ret;

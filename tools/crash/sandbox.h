@@ -22,9 +22,10 @@ struct sandbox_job {
 	const char *image;
 	/*
 	 * Unless 0, cut the power during this request. Once the command has
-	 * ended, the writeback of what it left unsynced still counts. If the
-	 * request never comes, the cut follows the last that does.
-	 * SANDBOX_CUT_AT_END cuts as the command ends, before any writeback.
+	 * ended or had its time, the writeback of what it left unsynced still
+	 * counts. If the request never comes, the cut follows the last that
+	 * does. SANDBOX_CUT_AT_END cuts as the command ends, before any
+	 * writeback.
 	 */
 	u64 cut_at, seed;
 };
