@@ -43,6 +43,17 @@ files_stay_with_their_test() {
 		finish" '3 passed, 0 failed'
 }
 
+heartbeat_fills_silence() {
+	local status=0
+
+	# The command goes on only once the heartbeat has been seen.
+	HEARTBEAT_S=0.1 "$TOP/tools/demo/heartbeat" sh -c 'printf "half "
+		until grep -q still beats; do sleep 0.1; done
+		echo whole; printf last; exit 3' >beats || status=$?
+	same "$status" 3
+	same "$(grep -v 'still at it' beats)" $'half whole\nlast'
+}
+
 check "a skip is no pass" counts \
 	'echo ok 1; echo "ok 2 # SKIP why"; echo 1..2' '1 passed, 0 failed'
 check "a failure counts once" counts \
@@ -55,4 +66,5 @@ check "an empty run fails" counts 'echo 1..0' '0 passed, 1 failed'
 check "a hang fails" hangs
 check "every assertion can fail" assertions_fail
 check "no test sees another's files" files_stay_with_their_test
+check "the demo's heartbeat fills a silence, and loses no output" heartbeat_fills_silence
 finish
