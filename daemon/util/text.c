@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * zlib reads the file, compressed or not. Its first bytes give the encoding: by
- * a byte-order mark, or by where the zeroes of an ASCII character fall. Narrow
- * text passes through as it is, so a legacy code page does no harm in a
- * comment.
+ * The first bytes give the encoding: by a byte-order mark, or by where the
+ * zeroes of an ASCII character fall. Narrow text passes through as it is, so a
+ * legacy code page does no harm in a comment.
  */
 #include "util/text.h"
 
@@ -20,75 +19,91 @@
 #define BROKEN_TEXT (-2)
 
 struct text {
+	struct text_source *source;
+	/* The source of a text that was opened by its path. */
+	struct text_source file_source;
 	gzFile file;
-	bool seekable;
 	u32 unit_bytes; /* 1, 2 or 4; 0 until known */
 	bool big_endian;
 	bool after_cr;
-	const char *problem; /* behind BROKEN_TEXT */
+	struct error problem; /* behind BROKEN_TEXT */
 	u64 line_number;
 	u32 next, end;
 	u8 buffer[BUFFER_BYTES];
 	char line[TEXT_MAX_LINE + 5]; /* room for one more character */
 };
 
-static int open_input(const char *path, bool *seekable)
+int text_open_descriptor(const char *path, struct error *err)
 {
 	int fd = strcmp(path, "-") ? open(path, O_RDONLY | O_CLOEXEC)
 				   : fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+	int cause = errno;
 	struct stat st;
 
-	if (fd < 0)
-		return -errno;
-	if (!fstat(fd, &st) && S_ISDIR(st.st_mode)) {
+	if (fd >= 0 && (fstat(fd, &st) || !S_ISDIR(st.st_mode)))
+		return fd;
+	if (fd >= 0) {
 		close(fd);
-		return -EISDIR;
+		cause = EISDIR;
 	}
-	*seekable = lseek(fd, 0, SEEK_CUR) >= 0;
-	return fd;
+	return fail(err, -cause, "cannot open it: %s; check the name",
+		    strerror(cause));
+}
+
+int text_attach(struct text_source *source, struct text **text,
+		struct error *err)
+{
+	*text = calloc(1, sizeof(**text));
+	if (!*text)
+		return fail(err, -ENOMEM, "out of memory");
+	(*text)->source = source;
+	return 0;
+}
+
+/* zlib reads the file, compressed or not. */
+static int read_file(struct text_source *source, void *buf, u32 bytes,
+		     struct error *err)
+{
+	gzFile file = container_of(source, struct text, file_source)->file;
+	int got = gzread(file, buf, bytes), status;
+
+	gzerror(file, &status);
+	if (got > 0 || status == Z_OK)
+		return got;
+	return fail(
+		err, -EIO, "%s",
+		status == Z_ERRNO
+			? strerror(errno)
+			: "the gzip data are damaged or cut short; fetch the file again");
 }
 
 int text_open(const char *path, struct text **text, struct error *err)
 {
-	bool seekable = false;
-	int fd = open_input(path, &seekable);
-	struct text *new;
+	int fd = text_open_descriptor(path, err);
+	gzFile file;
 
 	if (fd < 0)
-		return fail(err, fd, "cannot open it: %s; check the name",
-			    strerror(-fd));
-	new = calloc(1, sizeof(*new));
-	if (new)
-		new->file = gzdopen(fd, "rb");
-	if (!new || !new->file) {
+		return fd;
+	file = gzdopen(fd, "rb");
+	if (!file) {
 		close(fd);
-		free(new);
 		return fail(err, -ENOMEM, "out of memory");
 	}
-	new->seekable = seekable;
-	*text = new;
+	if (text_attach(NULL, text, err)) {
+		gzclose(file);
+		return -ENOMEM;
+	}
+	(*text)->file = file;
+	(*text)->file_source.read = read_file;
+	(*text)->source = &(*text)->file_source;
 	return 0;
 }
 
 void text_close(struct text *text)
 {
-	if (text)
+	if (text && text->file)
 		gzclose(text->file);
 	free(text);
-}
-
-int text_rewind(struct text *text, struct error *err)
-{
-	if (!text->seekable || gzrewind(text->file))
-		return fail(
-			err, -ESPIPE,
-			"a pipe cannot be read twice; save it to a file first");
-	text->unit_bytes = 0;
-	text->after_cr = false;
-	text->line_number = 0;
-	text->next = 0;
-	text->end = 0;
-	return 0;
 }
 
 u64 text_line_number(const struct text *text)
@@ -98,27 +113,21 @@ u64 text_line_number(const struct text *text)
 
 static s32 broken(struct text *text, const char *problem)
 {
-	text->problem = problem;
+	snprintf(text->problem.text, sizeof(text->problem.text), "%s", problem);
 	return BROKEN_TEXT;
 }
 
-/* zlib fills the buffer unless the file ends, so no code unit is ever split. */
+/* The buffer is full unless the text ends, so no code unit is ever split. */
 static s32 refill(struct text *text)
 {
-	int got = gzread(text->file, text->buffer, BUFFER_BYTES), status;
+	int got = text->source->read(text->source, text->buffer, BUFFER_BYTES,
+				     &text->problem);
 
 	text->next = 0;
 	text->end = max_t(int, got, 0);
 	if (got > 0)
 		return 0;
-	gzerror(text->file, &status);
-	if (status == Z_OK)
-		return END_OF_TEXT;
-	if (status == Z_ERRNO)
-		return broken(text, strerror(errno));
-	return broken(
-		text,
-		"the gzip data are damaged or cut short; fetch the file again");
+	return got ? BROKEN_TEXT : END_OF_TEXT;
 }
 
 static void detect_encoding(struct text *text)
@@ -253,7 +262,7 @@ int text_line(struct text *text, char **line, struct error *err)
 	if (length == BROKEN_TEXT)
 		return fail(err, -EILSEQ, "line %llu: %s",
 			    (unsigned long long)text->line_number,
-			    text->problem);
+			    text->problem.text);
 	text->line[length] = '\0';
 	/* Files joined with cat have marks further down too. */
 	*line = text->line + prefix(text->line, BYTE_ORDER_MARK);

@@ -9,9 +9,13 @@
 # Short blocks give a small drive as many of them as a large one has.
 SMALL=wordlines=8
 
-# sim OPTION...: JSON from a small drive. Later options override earlier ones.
+# sim OPTION...: JSON from a small drive, unless the options name another.
 sim() {
-	cistern sim --part "mlc,$SMALL" --size 32M --json "$@"
+	local defaults=()
+
+	[[ " $* " == *' --part '* ]] || defaults+=(--part "mlc,$SMALL")
+	[[ " $* " == *' --size '* ]] || defaults+=(--size 32M)
+	cistern sim "${defaults[@]}" --json "$@"
 }
 
 # expect FILE CONDITION

@@ -50,7 +50,7 @@ names_its_chip() {
 # Arguments: the part, then options.
 payloads_agree() {
 	local args=(--part "$1" --size 16M --workload hotcold:80/20
-		--read-percent 50 --warm-up 1x --writes 2x "${@:2}")
+		--read-percent 50 "${@:2}")
 
 	sim "${args[@]}" >dry.json
 	sim "${args[@]}" --payloads >real.json
@@ -151,17 +151,101 @@ catches_sigint() {
 	grep -Eq '^SigCgt:.*[2367abef]$' "/proc/$1/status"
 }
 
+# The time that a process has run for, in clock ticks.
+ticks() {
+	awk '{ print $14 + $15 }' "/proc/$1/stat"
+}
+
+has_run() {
+	(($(ticks "$1") >= $2))
+}
+
+# Arguments: options for a run that would take minutes at the least. The limit
+# is on processor time, which the machine's load does not change.
 ctrl_c_prints_results() {
 	local status=0
 
-	cistern sim --part mlc --size 64M --workload uniform --writes 1000000x \
-		--json >run.json &
+	(
+		ulimit -t 5
+		exec cistern sim --part mlc --json "$@" >run.json
+	) &
 	wait_for 60 grep -q cistern "/proc/$!/comm"
 	wait_for 60 catches_sigint $!
+	wait_for 60 has_run $! 30
 	kill -INT $!
 	wait $! || status=$?
 	same "$status" 1
 	expect run.json '.interrupted and .capacity_bytes > 0'
+	expect run.json '.caveats | any(test("interrupted"))'
+}
+
+ctrl_c_ends_a_pause() {
+	printf '0,0,512,w,0.0\n0,0,512,w,3000000000.0\n' >pause.spc
+	ctrl_c_prints_results --size 1G --warm-up 0 --trace pause.spc --max-gap 99y
+}
+
+ctrl_c_ends_a_large_request() {
+	echo 0,0,1073741824,w,0.0 >large.spc
+	ctrl_c_prints_results --size 16M --fill 4M --warm-up 0 --trace large.spc \
+		--payloads --cycles 9000 --rewrite 1
+}
+
+ctrl_c_ends_a_search_for_requests() {
+	ctrl_c_prints_results --size 16M --warm-up 0 --device 1 \
+		--trace <(yes 0,0,512,w,0.0)
+}
+
+# in_kib KIB COMMAND...
+in_kib() (
+	ulimit -v "$1"
+	"${@:2}"
+)
+
+# What it says that it needs is enough, and not much more than enough.
+knows_its_memory() {
+	local run=(cistern sim --part "$1" --size "$2" --workload sequential
+		--fill 16M --warm-up 0 --requests 1 "${@:3}")
+	local mib
+
+	refuses 1 'ulimit -v allows 39.1 MiB' in_kib 40000 "${run[@]}"
+	mib=$(fails in_kib 40000 "${run[@]}" 2>&1 | grep -oP 'needs about \K\d+(?= MiB)')
+	in_kib $((mib * 1024 * 21 / 20)) "${run[@]}" >/dev/null
+}
+
+takes_slow_rates() {
+	local args=(--fill 50% --workload uniform --warm-up 0 --requests 300)
+
+	sim "${args[@]}" --iops 0.001 >slow.json
+	expect slow.json '.iops > 0.0008 and .iops < 0.0012'
+	# Each write is followed by a pause, in which the drive settles.
+	sim "${args[@]}" --iops 100 >fast.json
+	holds "$(ratio .write_amplification slow.json fast.json) > 2"
+	refuses 1 'over 200 years' sim --fill 4K --workload uniform --warm-up 0 \
+		--requests 10000 --iops 0.000001 --temperature -55
+}
+
+takes_writes_of_less_than_a_sector() {
+	local args=(--size 16M --rewrite off --fill 1M --workload sequential
+		--request-size 100 --warm-up 0 --requests 2000)
+
+	sim "${args[@]}" --payloads >log.json
+	expect log.json '.host_bytes_written == 200000 and .failed_reads == 0'
+	expect log.json '.write_amplification < 4'
+	sim "${args[@]}" --flush-every 1 >synced.json
+	expect synced.json '.write_amplification >= 4096 / 100'
+}
+
+# Ten days at 85 C are 36 years at 25 C.
+heat_brings_refresh_forward() {
+	local args=(--rewrite off --fill 1M --cycles 5000 --warm-up 0 --trace pause.spc)
+
+	printf '0,0,4096,r,0.0\n0,0,1048576,r,864000.0\n' >pause.spc
+	sim "${args[@]}" >room.json
+	expect room.json '.programmed_bytes.refresh == 0'
+	sim "${args[@]}" --temperature 85 >hot.json
+	expect hot.json '.programmed_bytes.refresh >= 36 * .fill_bytes and .failed_reads == 0'
+	sim "${args[@]}" --temperature 125 >hotter.json
+	expect hotter.json '.caveats | any(test("clock ran out"))'
 }
 
 progress_only_on_a_terminal() {
@@ -175,9 +259,24 @@ writes_a_page() {
 	sim --workload uniform --warm-up 0 --writes 1x --html run.html >/dev/null
 	matches "$(<run.html)" '<svg'
 	matches "$(<run.html)" 'Mean response'
+	matches "$(<run.html)" "Part mlc,$SMALL, seed 1"
+	matches "$(<run.html)" 'Capacity .* of 32 MiB raw.* victim '
 	echo precious >notes.txt
 	refuses 1 notes.txt sim --workload uniform --html notes.txt
 	same "$(<notes.txt)" precious
+}
+
+every_report_has_every_caveat() {
+	local run=(cistern sim --part "mlc,$SMALL,wear_factor=2" --size 16M --warm-up 0
+		--trace "$TOP/tests/fuzz/trace.seeds/forty/blkparse-time-jump.txt"
+		--skip-device '<b>')
+
+	"${run[@]}" --html run.html | sed -n 's/^Note  *//p' >text
+	(($(wc -l <text) >= 4))
+	diff text <("${run[@]}" --json | jq -r '.caveats[]')
+	diff text <(sed -n 's|^<li>\(.*\)</li>|\1|p' run.html |
+		sed "s/&#39;/'/g; s/&#60;/</g; s/&#62;/>/g")
+	fails grep '<b>' run.html
 }
 
 refuses_nonsense() {
@@ -192,7 +291,7 @@ refuses_nonsense() {
 	refuses 2 'more than zero' sim --workload uniform --writes 0x
 	refuses 2 'only one of' sim --workload uniform --writes 1x --until-death
 	refuses 2 'never end' sim --workload uniform --read-percent 100
-	refuses 2 'multiple of 512' sim --workload uniform --request-size 1000
+	refuses 2 '1 byte to 1G' sim --workload uniform --request-size 0
 	refuses 2 '1 to 4096' sim --workload uniform --queue-depth 0
 	refuses 2 'write 40%' sim --workload uniform --static 40
 	refuses 2 'iops: 0 is too few' sim --workload uniform --iops 0
@@ -208,7 +307,8 @@ check "write amplification is what the chip saw" amplification_is_the_chips
 check "one seed gives byte-identical JSON" one_seed_gives_the_same_bytes
 check "the JSON names the chip so that it can be made again" names_its_chip
 check "payloads and drawn errors agree: plain" \
-	payloads_agree "mlc,$SMALL" --rewrite off --capacity 70% --cycles 3000
+	payloads_agree "mlc,$SMALL" --rewrite off --capacity 70% --cycles 3000 \
+	--warm-up 1x --writes 2x
 check "payloads and drawn errors agree: water-filled" \
 	payloads_agree "tlc,$SMALL" --rewrite 1 --fill 15% --cycles 1000 \
 	--warm-up 8x --writes 8x
@@ -220,9 +320,20 @@ check "more dies are faster" more_dies_are_faster
 check "idle time shortens responses" idle_time_shortens_responses
 check "flushes are timed" times_flushes
 check "it says when requests came too fast" says_when_saturated
-check "Ctrl-C prints the results so far" ctrl_c_prints_results
+check "Ctrl-C prints the results so far" \
+	ctrl_c_prints_results --size 64M --workload uniform --writes 1000000x
+check "Ctrl-C ends a long pause" ctrl_c_ends_a_pause
+check "Ctrl-C ends a large request" ctrl_c_ends_a_large_request
+check "Ctrl-C ends a search for requests" ctrl_c_ends_a_search_for_requests
+check "it knows the memory that it needs: mlc" knows_its_memory mlc 32G
+check "it knows the memory that it needs: small pages" knows_its_memory slc-2k 16G
+check "it knows the memory that it needs: payloads" knows_its_memory tlc 256M --payloads
+check "rates may be slow" takes_slow_rates
+check "writes may be smaller than a sector" takes_writes_of_less_than_a_sector
+check "heat brings refresh forward" heat_brings_refresh_forward
 check "progress shows only on a terminal" progress_only_on_a_terminal
 check "--html writes a page, and over nothing else" writes_a_page
+check "text, JSON and page give the same caveats" every_report_has_every_caveat
 check "nonsense is refused" refuses_nonsense
 check "the manual's examples run as written" \
 	run_examples Documentation/simulator.md

@@ -14,7 +14,7 @@ replay() {
 
 # What the drive did, without how the file spelt it.
 outcome() {
-	replay "$@" | jq -c 'del(.trace)'
+	replay "$@" | jq -c 'del(.trace, .caveats)'
 }
 
 # spc REQUESTS GAP_US: random reads and writes of 4 KiB.
@@ -127,7 +127,7 @@ loops_until_death() {
 # Thirty years, in each of which the data must be refreshed.
 patrols_through_a_pause() {
 	printf '0,0,4096,r,0.0\n0,0,1048576,r,946080000.0\n' >pause.spc
-	replay pause.spc --rewrite off --fill 1M --cycles 9500 >run.json
+	replay pause.spc --max-gap 30y --rewrite off --fill 1M --cycles 9500 >run.json
 	expect run.json '.failed_reads == 0 and .programmed_bytes.refresh >= 30 * .fill_bytes'
 }
 
@@ -139,7 +139,7 @@ names_file_line_and_cause() {
 	refuses 1 "broken.spc: line 3001: the size 'lots'" replay broken.spc
 	spc 3000 1000 | gzip >whole.gz
 	head -c 9000 whole.gz >cut.gz
-	refuses 1 'cut.gz: line [0-9]+: ' replay cut.gz
+	refuses 1 'cut.gz: .*cut short' replay cut.gz
 	refuses 1 'missing.spc: ' replay missing.spc
 	refuses 1 'cistern: line' replay "$BUILD/cistern"
 	refuses 1 'standard input: holds no requests' replay -

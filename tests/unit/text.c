@@ -68,13 +68,10 @@ START_TEST(lines_are_the_same_in_every_encoding)
 			     lines[i % 3]);
 	save(utf8, encodings[_i / 3 % 5], _i % 2);
 	ck_assert_int_eq(text_open(path, &text, &err), 0);
-	for (u32 pass = 0; pass < 2; pass++) {
-		for (u32 i = 0; i < 12000; i++)
-			next_is(text, lines[i % 3]);
-		ck_assert_int_eq(text_line(text, &line, &err), 0);
-		ck_assert_uint_eq(text_line_number(text), 12000);
-		ck_assert_int_eq(text_rewind(text, &err), 0);
-	}
+	for (u32 i = 0; i < 12000; i++)
+		next_is(text, lines[i % 3]);
+	ck_assert_int_eq(text_line(text, &line, &err), 0);
+	ck_assert_uint_eq(text_line_number(text), 12000);
 	text_close(text);
 }
 END_TEST
@@ -113,7 +110,7 @@ START_TEST(broken_text_is_reported_with_its_line)
 }
 END_TEST
 
-START_TEST(standard_input_is_read_once)
+START_TEST(a_dash_is_standard_input)
 {
 	struct text *text;
 	int ends[2];
@@ -124,7 +121,6 @@ START_TEST(standard_input_is_read_once)
 	dup2(ends[0], STDIN_FILENO);
 	ck_assert_int_eq(text_open("-", &text, &err), 0);
 	next_is(text, "piped");
-	ck_assert_int_eq(text_rewind(text, &err), -ESPIPE);
 	text_close(text);
 }
 END_TEST
@@ -224,7 +220,7 @@ void add_tests(TCase *tc)
 {
 	tcase_add_loop_test(tc, lines_are_the_same_in_every_encoding, 0, 30);
 	tcase_add_test(tc, broken_text_is_reported_with_its_line);
-	tcase_add_test(tc, standard_input_is_read_once);
+	tcase_add_test(tc, a_dash_is_standard_input);
 	tcase_add_test(tc, every_preset_comes_back_from_its_file_and_its_list);
 	tcase_add_test(tc, a_part_file_is_the_same_however_it_is_typed);
 	tcase_add_test(tc, a_doubtful_part_is_refused_with_its_cause);

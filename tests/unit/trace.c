@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "lib/suite.h"
+#include "sim/footprint.h"
 #include "sim/replay.h"
 
 #define MAX_REQUESTS 16
@@ -12,13 +13,16 @@
 struct outcome {
 	int status;
 	struct error err;
-	struct trace_info info;
+	const char *format;
+	struct time_faults time;
 	u32 count;
 	struct request request[MAX_REQUESTS];
 };
 
-static int open_text(const char *text, u64 time_unit_ns, struct trace **trace,
-		     struct error *err)
+/* Each test starts with the defaults. */
+static struct trace_options options;
+
+static int open_text(const char *text, struct trace **trace, struct error *err)
 {
 	int fd = memfd_create("trace", 0);
 	char path[32];
@@ -26,23 +30,24 @@ static int open_text(const char *text, u64 time_unit_ns, struct trace **trace,
 
 	ck_assert_int_eq(write(fd, text, strlen(text)), strlen(text));
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
-	ret = trace_open(path, time_unit_ns, trace, err);
+	ret = trace_open(path, &options, trace, err);
 	close(fd);
 	return ret;
 }
 
-static struct outcome read_text(const char *text, u64 time_unit_ns)
+static struct outcome read_text(const char *text)
 {
 	struct outcome o = { 0 };
 	struct trace *trace;
 	struct request request;
 
-	o.status = open_text(text, time_unit_ns, &trace, &o.err);
+	o.status = open_text(text, &trace, &o.err);
 	if (o.status)
 		return o;
 	while ((o.status = trace_next(trace, &request, &o.err)) > 0)
 		o.request[o.count++ % MAX_REQUESTS] = request;
-	o.info = *trace_info(trace);
+	o.format = trace_info(trace)->format->name;
+	o.time = trace_info(trace)->time;
 	trace_close(trace);
 	return o;
 }
@@ -108,14 +113,42 @@ static const struct {
 		  "a b wait 2500 0\na c read 4096 512\na b close\n" },
 	{ "fio3", "FIO VERSION 3 IOLOG\n1 read add\n50 read write 8192 4096\n"
 		  "2550 write read 4096 512\n" },
+	{ "alibaba", "7,W,8192,4096,1577900000000000\n"
+		     "9,R,4096,512,1577900000002500\n" },
+	{ "alibaba", "device_id,opcode,offset,length,timestamp\n"
+		     "7,W,8192,4096,0\n9,R,4096,512,2500\n" },
+	{ "tencent", "1538400000,16,8,1,12\n1538400000.0025,8,1,0,13\n" },
+	{ "tencent", "VolumeID;IOType;Size;Offset;Timestamp\n"
+		     "12;1;8;16;0\n13;0;1;8;0,0025\n" },
+	{ "systor", "1456100000.0,,,0,512,512\n1456100000.0,0.1,W,0,8192,4096\n"
+		    "1456100000.0025,0.1,R,1,4096,512\n" },
+	{ "fiu", "5 1 a b c 16 8 W 6 0 9e\n2500005 2 d 8 1 R 6 1 12\n" },
+	{ "ftrace",
+	  "cpus=2\n a b-1 [001] d..1. 0.5: sched_switch: a ==> b\n"
+	  " a-1 [001] ..... 0.9: block_bio_queue: 8,0 W 99 + 8 [a]\n"
+	  " a-1 [001] ..... 1.0: block_rq_issue: 8,0 WS 4096 () 16 + 8 be,0,4 [a + b]\n"
+	  "CPU:1 [LOST 3 EVENTS]\n"
+	  " a-1 [001] 1.001: block_rq_issue: 8,0 N 36 (12 00 24) 18446744073709551615 + 0 [a]\n"
+	  " <idle>-0 [000] 1.002: block_rq_complete: 8,0 WS () 16 + 8 [0]\n"
+	  " k/0:1H-7 [000] 1.0025: block_rq_issue: 8,16 RA 512 () 8 + 1 [k]\n" },
+	{ "perf",
+	  "a 9 [001] 1.0: block:block_rq_issue: 8,0 W 4096 () 16 + 8 [a]\n"
+	  "a 9 [001] 1.0025: 1 block:block_rq_issue: 8,1 R 512 () 8 + 1 [a]\n" },
+	{ "biosnoop", "TIME(s) COMM PID DISK T SECTOR BYTES QUE(ms) LAT(ms)\n"
+		      "0.000000 Web W 1 2 9 sda W 16 4096 0.01 0.30\n"
+		      "Possibly lost 3 samples\n"
+		      "0.001000 ? 0 sda R -1 0 0.00 0.10\n"
+		      "0.002500 b 9 sdb RA 8 512 0.01 0.30\n" },
+	{ "biosnoop", "0.000000 a 9 W 16 4096 0.30\n"
+		      "0.002500 b 9 sdb R 8 512 0.30\n" },
 };
 
 START_TEST(every_spelling_gives_the_same_requests)
 {
-	struct outcome o = read_text(spellings[_i].text, 0);
+	struct outcome o = read_text(spellings[_i].text);
 
 	ck_assert_msg(!o.status, "%s", o.err.text);
-	ck_assert_str_eq(o.info.format, spellings[_i].format);
+	ck_assert_str_eq(o.format, spellings[_i].format);
 	ck_assert_uint_eq(o.count, 2);
 	expect(&o.request[0], 0, REQUEST_WRITE, 0, 8192, 4096);
 	expect(&o.request[1], 2500000, REQUEST_READ, 1, 4096, 512);
@@ -145,8 +178,6 @@ static const struct {
 	{ "0,16,4096,w,0,5\n", "line 1: '0,5' could be one time or two" },
 	{ "0,99999999999999999,512,w,1.0\n", "line 1: the sector" },
 	{ "0,0,2000000000,w,1.0\n", "line 1: a request of over 1 GiB" },
-	{ "0,0,512,w,0.0\n0,0,512,w,4000000000.0\n",
-	  "line 2: the trace lasts" },
 	{ "0,0,512,w,99999999999.0\n", "line 1: the time is too large" },
 	{ "1.28166E+17,hm,1,Write,0,512,1\n",
 	  "line 1: the time '1.28166E+17'" },
@@ -167,11 +198,27 @@ static const struct {
 	{ "8,0 0 1 1.0 9 Q Z 16 + 8 [a]\n", "line 1: 'Z' are not" },
 	{ "fio version 2 iolog\na seek 0 512\n", "line 2: the line does not" },
 	{ "fio version 3 iolog\n1 a write 0\n", "line 2: the line has only" },
+	{ "0 0 8192 4096 0\n", "the sizes may be bytes" },
+	{ "1, 2001, 1, 4096, 0\n", "--write_iolog" },
+	{ "1, 2001, 1, 4096, 8192, 0\n", "--write_iolog" },
+	{ "1, 2001, 0, 0\n", "--write_iolog" },
+	{ "5,W,8192,4096,70\n", "as alibaba, the times would not be dates" },
+	{ "0.5,1,W,0,8192,4096\n", "as systor, the times would not be dates" },
+	{ "7,W,16,8,1577900000000000\n", "they may count sectors" },
+	{ "0,16,8,0,3\n0,24,8,0,3\n", "many requests would be empty" },
+	{ "0,16,8,1,1234\n", "most flags would mean nothing" },
+	{ "1538400000,16,8,1,1\n", "as disksim, it is plausible; as tencent" },
+	{ "1538400000,16,8,0,7\n1538400000,16,8,2,7\n",
+	  "line 2: the operation '2'" },
+	{ "a-1 [0] 1.0: block_rq_issue: 8,0 W 512 () 16\n", "line 1: no '+'" },
+	{ "a-1 [0] 1.0: block_rq_issue: 8,0 W 512 () 16 + 1\na-1 [0] 1.",
+	  "line 2: the line has no time" },
+	{ "0.0 a 9 sda W 16 512 0.3\n0.1 a 9 sda W 16 51", "line 2: the line" },
 };
 
 START_TEST(a_broken_line_is_named)
 {
-	struct outcome o = read_text(faults[_i].text, 0);
+	struct outcome o = read_text(faults[_i].text);
 
 	ck_assert_int_eq(o.status, -EINVAL);
 	ck_assert_msg(strstr(o.err.text, faults[_i].complaint), "%s",
@@ -190,9 +237,10 @@ START_TEST(a_late_fraction_overturns_the_guess_at_nanoseconds)
 		fprintf(out, "%d 0 0 8 0\n", i);
 	fputs("2000.5 0 0 8 0\n", out);
 	fclose(out);
-	o = read_text(text, 0);
+	o = read_text(text);
 	ck_assert_ptr_nonnull(strstr(o.err.text, "line 2001: the times above"));
-	o = read_text(text, 1000000);
+	options.time_unit_ns = 1000000;
+	o = read_text(text);
 	ck_assert_int_eq(o.status, 0);
 	ck_assert_uint_eq(o.request[2000 % MAX_REQUESTS].arrival_ns,
 			  2000500000);
@@ -204,8 +252,7 @@ START_TEST(blkparse_keeps_flushes_fua_and_discards)
 {
 	struct outcome o = read_text("8,0 0 1 0.0 9 Q FWS [a]\n"
 				     "8,0 0 2 0.0 9 Q FWFS 8 + 1 [a]\n"
-				     "8,0 0 3 0.0 9 Q DS 0 + 4194304 [a]\n",
-				     0);
+				     "8,0 0 3 0.0 9 Q DS 0 + 4194304 [a]\n");
 
 	ck_assert_uint_eq(o.count, 3);
 	expect(&o.request[0], 0, REQUEST_FLUSH, 0, 0, 0);
@@ -221,13 +268,135 @@ START_TEST(time_never_goes_back)
 				     "10 a write 0 512\n30 a write 0 512\n"
 				     "5 a write 0 512\n"
 				     "fio version 3 iolog\n"
-				     "2 a write 0 512\n3 a write 0 512\n",
-				     0);
+				     "2 a write 0 512\n3 a write 0 512\n");
 	static const u64 arrivals_ns[] = { 0, 20000, 20000, 20000, 21000 };
 
 	for (size_t i = 0; i < ARRAY_SIZE(arrivals_ns); i++)
 		ck_assert_uint_eq(o.request[i].arrival_ns, arrivals_ns[i]);
-	ck_assert_uint_eq(o.info.late_requests, 1);
+	ck_assert_uint_eq(o.time.late_requests, 1);
+}
+END_TEST
+
+static const struct {
+	const char *columns, *text;
+} tables[] = {
+	{ "time:ms,device,op,offset:bytes,size:bytes",
+	  "when,where,what,at,many\n1,sda,Write,8192,4096\n3.5,sdb,r,4096,512\n" },
+	{ "size:sectors, -, offset:4K, op:read=0:write=1/WS, device, time:100ns, ...",
+	  "8 x 2 WS a 0 more\n1 y 1 0 b 25000\n" },
+	{ "ioda", "0.0 0 8192 4096 0\n2.5 1 4096 512 1\n" },
+	{ "TENCENT", "0,16,8,1,1\n0.0025,8,1,0,2\n" },
+};
+
+START_TEST(a_table_is_read_as_the_user_describes_it)
+{
+	struct outcome o;
+
+	ck_assert_int_eq(
+		format_choice_parse(tables[_i].columns, &options.choice, NULL),
+		0);
+	o = read_text(tables[_i].text);
+	ck_assert_msg(!o.status, "%s", o.err.text);
+	ck_assert_uint_eq(o.count, 2);
+	expect(&o.request[0], 0, REQUEST_WRITE, 0, 8192, 4096);
+	expect(&o.request[1], 2500000, REQUEST_READ, 1, 4096, 512);
+}
+END_TEST
+
+START_TEST(a_description_leaves_nothing_open)
+{
+	static const char *const wrong[][2] = {
+		{ "csv", "is unknown; give fio2" },
+		{ "op,offset,size:bytes", "the offset needs a unit" },
+		{ "time,op,offset:bytes,size:bytes", "the time needs a unit" },
+		{ "op,offset:bytes", "give one op, one offset, one size" },
+		{ "op,op,offset:1,size:1", "give one op" },
+		{ "op:rd=0,offset:1,size:1", "at most once" },
+		{ "op,lba:sectors,size:1", "'lba' is no column" },
+		{ "...,op,offset:1,size:1", "'...' is no column" },
+	};
+	struct error err;
+
+	for (size_t i = 0; i < ARRAY_SIZE(wrong); i++) {
+		ck_assert_int_eq(
+			format_choice_parse(wrong[i][0], &options.choice, &err),
+			-EINVAL);
+		ck_assert_msg(strstr(err.text, wrong[i][1]), "%s", err.text);
+	}
+}
+END_TEST
+
+/* Five timestamps in seconds, and when their requests arrive. */
+static const struct {
+	u64 max_gap_s, stamps[5], arrivals[5], jump_line;
+} clocks[] = {
+	{ 0, { 10, 11, 1266874889, 13, 14 }, { 0, 1, 1, 3, 4 }, 3 },
+	{ 0, { 10, 11, 3611, 13, 14 }, { 0, 1, 1, 3, 4 }, 3 },
+	{ 0, { 500, 501, 0, 503, 504 }, { 0, 1, 1, 3, 4 }, 3 },
+	{ 0, { 1266874889, 11, 12, 13, 14 }, { 0, 0, 1, 2, 3 }, 2 },
+	{ 0, { 10, 11, 12, 13, 1266874889 }, { 0, 1, 2, 3, 3 }, 5 },
+	/* The clock was set, or two traces were joined. */
+	{ 0,
+	  { 10, 11, 1500000000, 1500000001, 1500000002 },
+	  { 0, 1, 1, 2, 3 },
+	  3 },
+	{ 0, { 0, 500, 0, 1, 2 }, { 0, 0, 0, 1, 2 }, 2 },
+	{ 0, { 500, 501, 0, 1, 2 }, { 0, 1, 1, 2, 3 }, 3 },
+	/* True pauses. */
+	{ 0,
+	  { 0, 1, 604800, 604801, 1209600 },
+	  { 0, 1, 604800, 604801, 1209600 },
+	  0 },
+	{ 60, { 0, 1, 604800, 604801, 604861 }, { 0, 1, 1, 2, 62 }, 3 },
+	{ 2000000000,
+	  { 10, 11, 1000000011, 13, 14 },
+	  { 0, 1, 1000000001, 1000000001, 1000000002 },
+	  4 },
+};
+
+START_TEST(a_jump_in_time_is_named_and_not_lived_through)
+{
+	char text[256], *end = text;
+	struct outcome o;
+
+	for (int i = 0; i < 5; i++)
+		end += sprintf(end, "0,0,512,w,%llu.0\n",
+			       (unsigned long long)clocks[_i].stamps[i]);
+	options.max_gap_s = clocks[_i].max_gap_s;
+	o = read_text(text);
+	for (int i = 0; i < 5; i++)
+		ck_assert_uint_eq(o.request[i].arrival_ns,
+				  clocks[_i].arrivals[i] * NS_PER_S);
+	ck_assert_uint_eq(o.time.jumps, !!clocks[_i].jump_line);
+	ck_assert_uint_eq(o.time.first_jump.line, clocks[_i].jump_line);
+}
+END_TEST
+
+/* Two units of each extent, some twice, and half of them written. */
+START_TEST(the_footprint_is_exact_until_it_is_sampled)
+{
+	u64 extents = _i ? 1500000 : 500000;
+	struct footprint *footprint = footprint_create();
+	struct footprint_bytes bytes;
+
+	for (u64 i = 0; i < extents + 1000; i++) {
+		u64 n = i % extents;
+		const struct request request = {
+			.op = n % 2 ? REQUEST_WRITE : REQUEST_READ,
+			.device = n % 3,
+			.offset = (n / 3 << 18) + 4095,
+			.bytes = 2,
+		};
+
+		footprint_add(footprint, &request);
+	}
+	bytes = footprint_bytes(footprint);
+	ck_assert_int_eq(bytes.exact, !_i);
+	ck_assert_double_eq_tol(bytes.touched, extents * 8192.0,
+				_i ? extents * 82.0 : 1);
+	ck_assert_double_eq_tol(bytes.written, extents * 4096.0,
+				_i ? extents * 41.0 : 1);
+	free(footprint);
 }
 END_TEST
 
@@ -240,7 +409,7 @@ START_TEST(devices_are_spread_and_loops_follow_on)
 
 	ck_assert_int_eq(open_text("0 7 0 8 0\n10 3 0 8 0\n20 5 0 8 0\n"
 				   "30 7 2049 1 0\n",
-				   0, &trace, NULL),
+				   &trace, NULL),
 			 0);
 	replay_init(&replay, trace, 1 << 20, 3);
 	for (u64 i = 0; i < 12; i++) {
@@ -264,5 +433,12 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, a_late_fraction_overturns_the_guess_at_nanoseconds);
 	tcase_add_test(tc, blkparse_keeps_flushes_fua_and_discards);
 	tcase_add_test(tc, time_never_goes_back);
+	tcase_add_loop_test(tc, a_table_is_read_as_the_user_describes_it, 0,
+			    ARRAY_SIZE(tables));
+	tcase_add_test(tc, a_description_leaves_nothing_open);
+	tcase_add_loop_test(tc, a_jump_in_time_is_named_and_not_lived_through,
+			    0, ARRAY_SIZE(clocks));
+	tcase_add_loop_test(tc, the_footprint_is_exact_until_it_is_sampled, 0,
+			    2);
 	tcase_add_test(tc, devices_are_spread_and_loops_follow_on);
 }

@@ -36,7 +36,8 @@ static json_t *daemon_json(const struct control_status *status)
 			 (json_int_t)status->modelled_ns);
 }
 
-static int print_json(const char *path, const struct control_status *status)
+static int print_json(const char *path, const struct control_status *status,
+		      const char *warning, const struct caveats *caveats)
 {
 	json_t *root = stats_json(&status->stats);
 
@@ -45,6 +46,9 @@ static int print_json(const char *path, const struct control_status *status)
 			    json_boolean(status->stats.recovered));
 	put_count(root, "open_reads", status->stats.open_reads);
 	json_object_set_new(root, "daemon", daemon_json(status));
+	json_object_set_new(root, "warning",
+			    warning ? text_json(warning) : json_null());
+	caveats_put(root, caveats);
 	return cli_print_json(root);
 }
 
@@ -70,13 +74,22 @@ static int run(int argc, char **argv)
 	const struct cli_option options[] = { CLI_JSON_OPTION(&json), { 0 } };
 	const char *path = cli_parse(argc, argv, options);
 	struct control_status status = { 0 };
+	struct caveats caveats = { 0 };
+	const char *warning = NULL;
+	struct target target;
 	struct error err;
 
 	if (fetch(path, &status, &err))
 		return cli_fail(path, &err);
+	if (!target_find(path, &target, NULL) && drive_in_danger(&target, &err))
+		warning = err.text;
+	if (warning)
+		fprintf(stderr, "cistern: %s: warning: %s\n", path, warning);
+	stats_caveats(&status.stats, &caveats);
 	if (json)
-		return print_json(path, &status);
+		return print_json(path, &status, warning, &caveats);
 	print_text(path, &status);
+	caveats_print(&caveats);
 	return EXIT_DONE;
 }
 

@@ -23,10 +23,12 @@ static const char style[] =
 	"header{overflow-wrap:anywhere}\n"
 	"header p{margin:4px 0 0;color:var(--soft)}\n"
 	"dl{display:flex;flex-wrap:wrap;gap:12px;margin:20px 0 14px}\n"
-	"dl div,figure{margin:0;background:var(--card);border:1px solid var(--rule);border-radius:10px}\n"
+	"dl div,figure,aside{margin:0;background:var(--card);border:1px solid var(--rule);border-radius:10px}\n"
 	"dl div{flex:1 1 170px;padding:10px 16px}\n"
 	"dt,figcaption,.key,th{color:var(--soft);font-size:13px}\n"
 	"dd{margin:0;font-size:21px;font-weight:600}\n"
+	"aside{margin-bottom:14px;padding:14px 18px;border-left:4px solid #e8a317;overflow-wrap:anywhere}\n"
+	"ul{margin:0;padding-left:18px}li::first-letter{text-transform:uppercase}\n"
 	"main{display:grid;gap:14px;grid-template-columns:repeat(auto-fit,minmax(min(440px,100%),1fr))}\n"
 	"figure{padding:16px 18px;break-inside:avoid}\n"
 	".wide,figure:last-child:nth-child(even){grid-column:1/-1}\n"
@@ -99,6 +101,9 @@ static void put_facts(FILE *out, const struct report *report)
 	const struct wear_map *map = report->wear;
 
 	fputs("<dl>\n", out);
+	for (u32 i = 0; i < report->nr_facts; i++)
+		put_fact(out, report->facts[i].label, "%s",
+			 report->facts[i].value.text);
 	if (report->part)
 		put_fact(out, "Part", "%s", report->part->name);
 	if (map->rated_cycles)
@@ -110,10 +115,32 @@ static void put_facts(FILE *out, const struct report *report)
 		 map->all.blocks);
 	if (report->stats)
 		put_drive_facts(out, report->stats);
-	for (u32 i = 0; i < report->nr_facts; i++)
-		put_fact(out, report->facts[i].label, "%s",
-			 report->facts[i].value);
 	fputs("</dl>\n", out);
+}
+
+static void put_drive(FILE *out, const struct ftl_stats *stats)
+{
+	fprintf(out, "<p>Capacity %s of %s raw, with %s live; ",
+		format_size(stats->config.capacity_bytes).text,
+		format_size(stats->raw_bytes).text,
+		format_size(stats->live_bytes).text);
+	put_text(out, stats_coding_text(&stats->config).text);
+	fputs("; ", out);
+	put_text(out, stats_policies_text(&stats->config).text);
+	fprintf(out, "; %s</p>", stats_health_text(stats));
+}
+
+static void put_caveats(FILE *out, const struct caveats *caveats)
+{
+	if (!caveats || !caveats->count)
+		return;
+	fputs("<aside><h2>Notes</h2><ul>\n", out);
+	for (u32 i = 0; i < caveats->count; i++) {
+		fputs("<li>", out);
+		put_text(out, caveats->text[i]);
+		fputs("</li>\n", out);
+	}
+	fputs("</ul></aside>\n", out);
 }
 
 static void put_page(FILE *out, const void *arg)
@@ -130,8 +157,12 @@ static void put_page(FILE *out, const void *arg)
 	put_text(out, report->title);
 	fputs("</h1><p>", out);
 	put_text(out, report->subtitle ? report->subtitle : "");
-	fputs("</p></header>\n", out);
+	fputs("</p>", out);
+	if (report->stats)
+		put_drive(out, report->stats);
+	fputs("</header>\n", out);
 	put_facts(out, report);
+	put_caveats(out, report->caveats);
 	fputs("<main>\n", out);
 	draw_heat_map(out, report);
 	draw_error_rate(out, report);

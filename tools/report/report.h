@@ -5,7 +5,9 @@
 
 #include "ftl/ftl.h"
 #include "media/chip_media.h"
+#include "report/caveats.h"
 #include "report/wear_map.h"
+#include "util/units.h"
 
 /* What happened since the sample before. A few hundred are plenty. */
 struct report_sample {
@@ -17,7 +19,8 @@ struct report_sample {
 
 /* A headline figure of the caller's own, such as "Mean response", "1.2 ms". */
 struct report_fact {
-	const char *label, *value;
+	const char *label;
+	struct quantity value;
 };
 
 /* Only @title and @wear are needed. Each of the rest adds its own charts. */
@@ -31,6 +34,7 @@ struct report {
 	u32 nr_samples;
 	const struct report_fact *facts;
 	u32 nr_facts;
+	const struct caveats *caveats;
 };
 
 /*

@@ -3,6 +3,7 @@
 #include "report/stats.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 
 #include "util/units.h"
@@ -224,23 +225,78 @@ static void print_wear(const struct ftl_stats *stats)
 	putchar('\n');
 }
 
+struct quantity format_figure(double value, const char *unit)
+{
+	int decimals = value > 0 ? 2 - (int)floor(log10(value)) : 0;
+	struct quantity q;
+
+	if (decimals < 0)
+		value = round(value * pow(10, decimals)) / pow(10, decimals);
+	snprintf(q.text, sizeof(q.text), "%.*f%s",
+		 clamp_t(int, decimals, 0, 12), fmin(value, 1e15), unit);
+	return q;
+}
+
+struct quantity format_days(double days)
+{
+	return days < 36.5 ? format_figure(days, " days")
+			   : format_figure(days / 365, " years");
+}
+
+struct stats_phrase stats_coding_text(const struct ftl_config *config)
+{
+	struct stats_phrase phrase;
+
+	snprintf(phrase.text, sizeof(phrase.text),
+		 "rewrite %s, step %s, retire at %s",
+		 ftl_rewrite_name(config->rewrite),
+		 config->fixed_step ? "fixed" : "adaptive",
+		 config->retire_at_limit ? "limit" : "failure");
+	return phrase;
+}
+
+struct stats_phrase stats_policies_text(const struct ftl_config *config)
+{
+	struct stats_phrase phrase;
+
+	snprintf(phrase.text, sizeof(phrase.text),
+		 "victim %s, levelling %s, placement %s", config->victim,
+		 config->levelling, config->placement);
+	return phrase;
+}
+
+const char *stats_health_text(const struct ftl_stats *stats)
+{
+	return healths[stats->health].text;
+}
+
+void stats_print_config(const struct ftl_config *config)
+{
+	printf(STATS_LABEL "%s\n", "Coding", stats_coding_text(config).text);
+	printf(STATS_LABEL "%s\n", "Policies",
+	       stats_policies_text(config).text);
+}
+
+void stats_caveats(const struct ftl_stats *stats, struct caveats *caveats)
+{
+	if (stats->counters.uncorrectable_reads)
+		caveats_add(caveats,
+			    "%" PRIu64
+			    " read(s) of flash could not be corrected",
+			    stats->counters.uncorrectable_reads);
+}
+
 void stats_print(const struct ftl_stats *stats)
 {
 	const struct ftl_config *config = &stats->config;
 	const struct ftl_counters *c = &stats->counters;
 
-	printf(STATS_LABEL "%s\n", "Health", healths[stats->health].text);
+	printf(STATS_LABEL "%s\n", "Health", stats_health_text(stats));
 	printf(STATS_LABEL "%s of %s raw; %s live\n", "Capacity",
 	       format_size(config->capacity_bytes).text,
 	       format_size(stats->raw_bytes).text,
 	       format_size(stats->live_bytes).text);
-	printf(STATS_LABEL "rewrite %s, step %s, retire at %s\n", "Coding",
-	       ftl_rewrite_name(config->rewrite),
-	       config->fixed_step ? "fixed" : "adaptive",
-	       config->retire_at_limit ? "limit" : "failure");
-	printf(STATS_LABEL "victim %s, levelling %s, placement %s\n",
-	       "Policies", config->victim, config->levelling,
-	       config->placement);
+	stats_print_config(config);
 	print_traffic(c);
 	print_wear(stats);
 	printf(STATS_LABEL "%" PRIu64 " bits corrected, %" PRIu64

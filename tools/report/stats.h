@@ -4,7 +4,8 @@
 #define REPORT_STATS_H
 
 #include "ftl/ftl.h"
-#include "report/json.h"
+#include "report/caveats.h"
+#include "util/units.h"
 
 /* The layout of one line of the text, for callers that add their own. */
 #define STATS_LABEL "%-21s"
@@ -16,6 +17,22 @@ extern const char *const stats_coding_names[NR_CODINGS];
 /* A new object, to which the caller may add keys. */
 json_t *stats_json(const struct ftl_stats *stats);
 void stats_print(const struct ftl_stats *stats);
+void stats_caveats(const struct ftl_stats *stats, struct caveats *caveats);
+
+/* Pieces of the text, for reports of another shape. */
+struct stats_phrase {
+	char text[128];
+};
+
+struct stats_phrase stats_coding_text(const struct ftl_config *config);
+struct stats_phrase stats_policies_text(const struct ftl_config *config);
+const char *stats_health_text(const struct ftl_stats *stats);
+void stats_print_config(const struct ftl_config *config);
+
+/* To three figures and with no exponent: "0.0184", "1370". */
+struct quantity format_figure(double value, const char *unit);
+/* "12.5 days", "7.42 years". */
+struct quantity format_days(double days);
 
 u64 stats_programmed_bytes(const struct ftl_counters *counters);
 u64 stats_water_filled_bytes(const struct ftl_counters *counters);

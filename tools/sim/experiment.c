@@ -11,6 +11,7 @@
 
 #include "sim/experiment.h"
 #include "sim/progress.h"
+#include "util/temperature.h"
 #include "util/units.h"
 
 #define FILL_REQUEST_BYTES (128 << 10)
@@ -20,6 +21,9 @@
 #define STEADY 0.01 /* change from one round to the next */
 /* Ends the first round if the FTL keeps some blocks from ever being erased. */
 #define MAX_ROUND_RAW 16
+#define DAY_S 86400.0
+/* So many writes that program less than a byte each will never wear it out. */
+#define WATCH_WRITES (1 << 20)
 
 const char *const phase_names[NR_PHASES] = {
 	[PHASE_FILL] = "fill",
@@ -31,6 +35,26 @@ static u64 volume_bytes(const struct experiment *e, const struct volume *volume)
 {
 	return volume->bytes
 		       ?: (u64)fmin(volume->times * e->fill_bytes, 0x1p62);
+}
+
+/* A size on the drive that the user asked about, of which ours may be a model.
+ */
+static u64 real_bytes(const struct experiment *e, u64 bytes)
+{
+	return e->plan.model ? bytes * e->plan.model->size_ratio : bytes;
+}
+
+/*
+ * Overwriting the live data once. A write of less than a sector costs a whole
+ * unit unless it joins the last, so far fewer bytes do that much work.
+ */
+static u64 overwrite_bytes(const struct experiment *e)
+{
+	const struct workload_config *config = &e->plan.workload;
+
+	if (config->request_bytes >= FTL_SECTOR_BYTES)
+		return e->fill_bytes;
+	return e->fill_bytes / UNIT_BYTES * config->request_bytes;
 }
 
 static int fit_plan(struct experiment *e, struct error *err)
@@ -45,8 +69,8 @@ static int fit_plan(struct experiment *e, struct error *err)
 		return fail(
 			err, -EINVAL,
 			"%s of live data exceed the capacity of %s; lower --fill or raise --capacity",
-			format_size(e->fill_bytes).text,
-			format_size(capacity).text);
+			format_size(real_bytes(e, e->fill_bytes)).text,
+			format_size(real_bytes(e, capacity)).text);
 	config.span_bytes = e->fill_bytes -
 			    min_t(u64, plan->static_bytes, e->fill_bytes);
 	config.span_bytes -= config.span_bytes % UNIT_BYTES;
@@ -57,8 +81,16 @@ static int fit_plan(struct experiment *e, struct error *err)
 			format_size(config.span_bytes).text,
 			format_size(config.request_bytes).text);
 	config.move_bytes = volume_bytes(e, &plan->move_every);
+	e->bytes_per_day = plan->bytes_per_day;
+	if (plan->model && !plan->trace)
+		config.iops = e->bytes_per_day / DAY_S / config.request_bytes;
 	workload_init(&e->workload, &config);
-	if (plan->trace)
+	if (plan->trace && plan->model)
+		replay_init(&e->replay, plan->trace,
+			    real_bytes(e, config.span_bytes) / UNIT_BYTES *
+				    UNIT_BYTES,
+			    1);
+	else if (plan->trace)
 		replay_init(&e->replay, plan->trace, config.span_bytes,
 			    plan->until_death ? REPLAY_FOREVER : plan->loops);
 	return 0;
@@ -105,6 +137,9 @@ int experiment_create(const struct plan *plan, struct media *media,
 		free(e);
 		return ret;
 	}
+	e->bed.ageing = arrhenius_factor(plan->model ? ROOM_CELSIUS
+						     : plan->celsius);
+	e->bed.stop = plan->stop;
 	ret = fit_plan(e, err);
 	if (!ret && plan->cycles)
 		ret = add_cycles(e, err);
@@ -117,6 +152,7 @@ int experiment_create(const struct plan *plan, struct media *media,
 
 void experiment_destroy(struct experiment *e)
 {
+	fold_free(&e->fold);
 	testbed_close(&e->bed);
 	free(e);
 }
@@ -163,9 +199,10 @@ static int fill(struct experiment *e, struct error *err)
 	struct sweep sweep = {
 		{ sweep_next }, REQUEST_WRITE, 0, e->fill_bytes
 	};
+	int ret = host_run(&e->host, &sweep.source, err);
 
-	begin(e, PHASE_FILL, e->fill_bytes);
-	return host_run(&e->host, &sweep.source, err);
+	e->fill_programmed_bytes = meter_programmed_bytes(&e->meter);
+	return ret;
 }
 
 static int first_round(struct experiment *e, struct workload *workload,
@@ -175,12 +212,13 @@ static int first_round(struct experiment *e, struct workload *workload,
 	const struct part *part = &chip_media_of(e->bed.media)->part;
 	u32 blocks = e->bed.media->info.blocks;
 	u64 raw_bytes = (u64)blocks * part_block_bytes(part);
+	u64 step_bytes = raw_bytes / 16.0 * overwrite_bytes(e) / e->fill_bytes;
 	int ret = 0;
 
 	/* Blocks are also erased before their first use. */
 	while (!ret && totals->erases < 2ULL * blocks &&
 	       totals->host_bytes_written < MAX_ROUND_RAW * raw_bytes)
-		ret = write_some(e, workload, raw_bytes / 16, err);
+		ret = write_some(e, workload, step_bytes, err);
 	return ret;
 }
 
@@ -188,7 +226,7 @@ static int further_rounds(struct experiment *e, struct workload *workload,
 			  struct error *err)
 {
 	u64 bytes = max_t(u64, e->meter.bytes[REQUEST_WRITE],
-			  MIN_ROUND * e->fill_bytes);
+			  MIN_ROUND * overwrite_bytes(e));
 	double last = 0;
 
 	for (u32 round = 1; round < MAX_ROUNDS; round++) {
@@ -236,28 +274,92 @@ static int flush(struct experiment *e, struct error *err)
 			      err);
 }
 
+/* Readies the trace for a scale model, and takes its rate if that is wanted. */
+static int fold_trace(struct experiment *e, struct error *err)
+{
+	const struct trace_info *info = trace_info(e->plan.trace);
+	int ret = fold_init(&e->fold, &e->replay, e->workload.config.span_bytes,
+			    err);
+
+	if (ret)
+		return ret;
+	if (!e->fold.written_bytes)
+		ret = fail(
+			err, -EINVAL,
+			"writes nothing, so it wears nothing; leave out --per-day");
+	else if (!e->bytes_per_day && !info->duration_ns)
+		ret = fail(
+			err, -EINVAL,
+			"has no times to take a rate from; give --per-day a size");
+	else if (!e->bytes_per_day)
+		e->bytes_per_day = e->fold.written_bytes * DAY_S * NS_PER_S /
+				   info->duration_ns;
+	e->replay.failed = ret;
+	return ret;
+}
+
+/* Passes a source on for as long as it can be expected to kill the drive. */
+struct life_watch {
+	struct request_source source;
+	struct request_source *from;
+	struct experiment *experiment;
+	u64 writes, programmed_bytes; /* at the last look */
+};
+
+static int watch_next(struct request_source *source, struct request *request,
+		      struct error *err)
+{
+	struct life_watch *watch = container_of(source, struct life_watch,
+						source);
+	const struct meter *meter = &watch->experiment->meter;
+	u64 writes = meter->count[REQUEST_WRITE] - watch->writes;
+
+	if (writes >= WATCH_WRITES) {
+		u64 programmed = meter_programmed_bytes(meter);
+
+		if (programmed - watch->programmed_bytes < writes)
+			return fail(
+				err, -EINVAL,
+				"the writes keep to so few places, unflushed, that the buffer absorbs them and the drive would never die; flush them or spread them out");
+		watch->writes += writes;
+		watch->programmed_bytes = programmed;
+	}
+	return watch->from->next(watch->from, request, err);
+}
+
+static int live_until_death(struct experiment *e, struct request_source *source,
+			    struct error *err)
+{
+	struct life_watch watch = { { watch_next }, source, e, 0, 0 };
+
+	e->phase = PHASE_MEASURE;
+	e->goal_bytes = 0;
+	/* The fill's wear counts, but its response times do not. */
+	memset(&e->meter.write, 0, sizeof(e->meter.write));
+	if (e->plan.model) {
+		hurry_init(&e->hurry, e->plan.trace ? &e->fold.source : source);
+		watch.from = &e->hurry.source;
+	}
+	return host_run(&e->host, &watch.source, err);
+}
+
 static int measure(struct experiment *e, struct error *err)
 {
 	const struct plan *plan = &e->plan;
 	u64 bytes = plan->writes.given ? volume_bytes(e, &plan->writes)
-				       : DEFAULT_WRITES * e->fill_bytes;
+				       : DEFAULT_WRITES * overwrite_bytes(e);
 	bool by_bytes = !plan->trace && !plan->requests && !plan->until_death;
+	struct request_source *source = plan->trace ? &e->replay.source
+						    : &e->workload.source;
 
-	if (plan->until_death) {
-		e->phase = PHASE_MEASURE;
-		e->goal_bytes = 0;
-		/* The fill's wear counts, but its response times do not. */
-		memset(&e->meter.write, 0, sizeof(e->meter.write));
-	} else {
-		begin(e, PHASE_MEASURE, by_bytes ? bytes : 0);
-	}
-	if (plan->trace) {
-		e->bed.span_bytes = e->replay.span_bytes;
-		return host_run(&e->host, &e->replay.source, err);
-	}
+	if (plan->trace)
+		e->bed.span_bytes = e->workload.config.span_bytes;
 	workload_allow(&e->workload, by_bytes ? bytes : UINT64_MAX,
 		       plan->requests ?: UINT64_MAX);
-	return host_run(&e->host, &e->workload.source, err);
+	if (plan->until_death)
+		return live_until_death(e, source, err);
+	begin(e, PHASE_MEASURE, by_bytes ? bytes : 0);
+	return host_run(&e->host, source, err);
 }
 
 /* Reads everything back, outside the measurement. */
@@ -269,17 +371,24 @@ static int verify(struct experiment *e, struct error *err)
 	int ret = 0;
 
 	e->bed.span_bytes = e->fill_bytes;
-	while (!ret && !*e->plan.stop &&
-	       sweep_next(&sweep.source, &request, err))
+	while (!ret && !e->interrupted &&
+	       sweep_next(&sweep.source, &request, err)) {
 		ret = testbed_submit(&e->bed, &request, e->bed.busy_ns,
 				     &completion, err);
+		e->interrupted = *e->plan.stop;
+	}
 	return ret;
 }
 
 int experiment_run(struct experiment *e, struct error *err)
 {
-	int ret = fill(e, err);
+	int ret = 0;
 
+	begin(e, PHASE_FILL, e->fill_bytes);
+	if (e->plan.model && e->plan.trace)
+		ret = fold_trace(e, err);
+	if (!ret)
+		ret = fill(e, err);
 	if (!ret && !e->plan.until_death)
 		ret = warm_up(e, err) ?: flush(e, err);
 	if (!ret)
@@ -287,8 +396,9 @@ int experiment_run(struct experiment *e, struct error *err)
 	if (e->plan.progress)
 		progress_clear();
 	meter_stop(&e->meter);
-	e->interrupted = ret == -EINTR;
-	if (ret && ret != -EINTR && ret != -EROFS)
+	e->interrupted = ret && *e->plan.stop;
+	e->died = ret == -EROFS || ret == -ENOSPC;
+	if (ret && !e->interrupted && !e->died)
 		return ret;
 	return e->bed.shadow ? verify(e, err) : 0;
 }

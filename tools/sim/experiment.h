@@ -3,8 +3,10 @@
 #ifndef SIM_EXPERIMENT_H
 #define SIM_EXPERIMENT_H
 
+#include "sim/fold.h"
 #include "sim/host.h"
-#include "sim/replay.h"
+#include "sim/hurry.h"
+#include "sim/scale_model.h"
 #include "sim/workload.h"
 
 /* Host writes: a size, or a multiple of the live data. */
@@ -25,6 +27,14 @@ struct plan {
 	struct workload_config workload; /* less its span and its moves */
 	struct trace *trace;		 /* in place of it, unless NULL */
 	u32 loops;
+	double celsius;
+	/*
+	 * With @until_death: the medium is this model, unless NULL, and the
+	 * sizes above are the model's. The real drive is written this much a
+	 * day, or for 0 as much as in the trace.
+	 */
+	const struct scale_model *model;
+	u64 bytes_per_day;
 	enum scheduler scheduler;
 	u32 depth;
 	const volatile sig_atomic_t *stop;
@@ -46,12 +56,18 @@ struct experiment {
 	struct host host;
 	struct workload workload;
 	struct replay replay;
+	/* For a scale model: */
+	struct fold fold;
+	struct hurry hurry;
+	double bytes_per_day;
 	/* @meter describes the last phase begun. A life is measured whole. */
 	enum phase phase;
 	struct meter meter;
 	u64 goal_bytes; /* of that phase; 0 if it is not known */
 	u64 fill_bytes, warm_up_bytes;
+	u64 fill_programmed_bytes;
 	bool interrupted;
+	bool died;     /* it turned read-only, or had no room for a write */
 	bool unsteady; /* the warm-up gave up */
 	u64 shown_ms;  /* wall time of the last progress line */
 };

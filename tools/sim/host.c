@@ -6,7 +6,8 @@
  */
 #include "sim/host.h"
 
-#define PROGRESS_REQUESTS 1024
+#define PROGRESS_STEPS 1024
+#define HOST_MAX_NS (200 * 365 * 86400ULL * NS_PER_S)
 
 /* Gives the place that falls free first to a request that ends at @done_ns. */
 static void occupy(struct host *host, u64 done_ns)
@@ -31,8 +32,31 @@ static int fetch(struct host *host, struct request_source *source,
 	int ret = source->next(source, &host->next, err);
 
 	host->has_next = ret > 0;
+	if (host->has_next && host->next.arrival_ns > HOST_MAX_NS)
+		return fail(
+			err, -ERANGE,
+			"the run lasts over 200 years; ask for a shorter one, or for the drive's life with --per-day");
 	host->next.arrival_ns += host->base_ns;
 	return min_t(int, ret, 0);
+}
+
+/* Every loop that can be long goes through here. Returns whether to go on. */
+static bool take_step(struct host *host)
+{
+	if (host->progress && host->steps++ % PROGRESS_STEPS == 0)
+		host->progress(host);
+	return !*host->stop;
+}
+
+/* Returns with the clock short of @until_ns only if the run is stopped. */
+static void idle(struct host *host, u64 until_ns)
+{
+	u64 quiet_ns = host->now_ns;
+	u64 now_ns = max_t(u64, quiet_ns, host->bed->busy_ns);
+
+	while (now_ns < until_ns && take_step(host))
+		now_ns = testbed_idle(host->bed, quiet_ns, now_ns);
+	host->now_ns = min_t(u64, now_ns, until_ns);
 }
 
 /* Queues what has arrived, and waits for an arrival if nothing has. */
@@ -42,10 +66,10 @@ static int admit(struct host *host, struct request_source *source,
 	struct request *next = &host->next;
 	int ret = 0;
 
-	if (!host->queue.count && next->arrival_ns > host->now_ns) {
-		testbed_idle(host->bed, host->now_ns, next->arrival_ns);
-		host->now_ns = next->arrival_ns;
-	}
+	if (!host->queue.count && next->arrival_ns > host->now_ns)
+		idle(host, next->arrival_ns);
+	if (*host->stop)
+		return -EINTR;
 	while (host->has_next && next->arrival_ns <= host->now_ns &&
 	       queue_admits(&host->queue, next)) {
 		queue_add(&host->queue, next);
@@ -81,11 +105,9 @@ int host_run(struct host *host, struct request_source *source,
 	host->base_ns = host->now_ns;
 	host->queue.count = 0;
 	ret = fetch(host, source, err);
-	for (u32 n = 0; !ret && !*host->stop; n++) {
+	while (!ret && take_step(host)) {
 		if (!host->has_next && !host->queue.count)
 			return 0;
-		if (host->progress && n % PROGRESS_REQUESTS == 0)
-			host->progress(host);
 		host->now_ns = max_t(u64, host->now_ns, host->done_ns[0]);
 		ret = admit(host, source, err) ?: dispatch(host, err);
 	}

@@ -20,6 +20,7 @@ struct host {
 
 	struct queue queue;
 	u64 now_ns, base_ns;
+	u32 steps;	     /* for @progress */
 	struct request next; /* from the source, and not yet queued */
 	bool has_next;
 	u64 done_ns[HOST_MAX_DEPTH]; /* of each place in the drive: a heap */

@@ -7,6 +7,8 @@
 #include "util/error.h"
 
 #define NS_PER_S 1000000000ULL
+/* After so long without a request the drive settles, as under the daemon. */
+#define HOST_PAUSE_NS NS_PER_S
 
 enum request_op {
 	REQUEST_READ,
@@ -22,6 +24,7 @@ struct request {
 	u32 device;
 	enum request_op op;
 	bool flush_before, flush_after;
+	bool after_pause; /* which has been cut out: the drive settles first */
 	/*
 	 * Its issuer waits for room in the drive's queue, as fio does, so its
 	 * response time starts there and not at @arrival_ns.

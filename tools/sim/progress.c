@@ -35,8 +35,11 @@ void progress_show(struct experiment *e)
 		snprintf(share, sizeof(share), ", %.1f%% of life used",
 			 100.0 * stats.life_used_ppm / PPM);
 	}
-	fprintf(stderr, CLEAR_LINE "%s: %" PRIu64 " requests, %s written%s",
+	fprintf(stderr,
+		CLEAR_LINE "%s: %" PRIu64 " requests in %s, %s written%s",
 		phase_names[e->phase], meter_requests(&e->meter),
+		format_duration((e->bed.busy_ns - e->meter.start_ns) / NS_PER_S)
+			.text,
 		format_size(written).text, share);
 }
 

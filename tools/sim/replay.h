@@ -14,7 +14,7 @@ struct replay {
 	u64 loops, loop;      /* wanted, and the one in progress from 1 */
 	u64 base_ns, last_ns; /* its start, and its last arrival since then */
 	bool failed;	      /* the trace gave an error */
-	/* Of that loop: */
+	/* Of the first loop: */
 	u64 requests, written_bytes;
 	u64 wrapped_requests;	/* that end past the span */
 	u64 unaligned_requests; /* widened to whole sectors */
@@ -24,7 +24,12 @@ struct replay {
 void replay_init(struct replay *replay, struct trace *trace, u64 span_bytes,
 		 u64 loops);
 
+/* Starts a further loop, once those wanted have ended. Time may wrap around. */
+int replay_again(struct replay *replay, struct error *err);
+
 /* The span that would give every address so far a place of its own. */
 u64 replay_needed_bytes(const struct replay *replay);
+/* The same, for @devices of up to @device_bytes. */
+u64 replay_span_for(u64 device_bytes, u32 devices);
 
 #endif

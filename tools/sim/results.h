@@ -3,22 +3,24 @@
 #ifndef SIM_RESULTS_H
 #define SIM_RESULTS_H
 
-#include <jansson.h>
-
+#include "report/caveats.h"
 #include "sim/experiment.h"
 
-/* The user's own words for what was run. */
-struct results_names {
+struct results {
+	const struct experiment *experiment;
+	/* The user's own words for what was run. */
 	const char *part_spec; /* with all changes, as --part takes it */
 	const char *input;     /* the workload, or the trace's path */
+	struct caveats caveats;
 };
 
-void results_print(const struct experiment *experiment,
-		   const struct results_names *names);
-json_t *results_json(const struct experiment *experiment,
-		     const struct results_names *names);
-int results_html(const struct experiment *experiment,
-		 const struct results_names *names, const char *path,
+/* Adds those of the run to @caveats. */
+void results_caveats(const struct experiment *experiment,
+		     struct caveats *caveats);
+
+void results_print(const struct results *results);
+json_t *results_json(const struct results *results);
+int results_html(const struct results *results, const char *path,
 		 struct error *err);
 
 #endif

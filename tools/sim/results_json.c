@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The keys here are an interface: add to them, never rename one. */
 #include "report/stats.h"
+#include "sim/lifetime.h"
 #include "sim/results.h"
+#include "sim/trace_report.h"
 
 static json_t *latency_json(const struct latency *latency)
 {
@@ -49,10 +51,13 @@ static void put_life(json_t *root, const struct experiment *e)
 		     meter->life_bytes);
 	put_estimate(root, "projected_life_s", meter->life_s > 0,
 		     meter->life_s);
-	json_object_set(root, "cause_of_death",
-			meter->stats.health == FTL_HEALTHY
-				? json_null()
-				: json_object_get(root, "health"));
+	if (meter->stats.health != FTL_HEALTHY)
+		json_object_set(root, "cause_of_death",
+				json_object_get(root, "health"));
+	else
+		json_object_set_new(root, "cause_of_death",
+				    e->died ? json_string("no_room")
+					    : json_null());
 }
 
 static json_t *chip_json(const struct cistern_counters *chip)
@@ -74,36 +79,34 @@ static json_t *chip_json(const struct cistern_counters *chip)
 
 static json_t *trace_json(const struct replay *replay, const char *path)
 {
-	const struct trace_info *info = trace_info(replay->trace);
-	json_t *object = json_pack("{so ss ss?}", "file", text_json(path),
-				   "format", info->format, "event",
-				   info->event);
+	json_t *object = trace_report_json(trace_info(replay->trace), path);
 
-	put_count(object, "time_unit_ns", info->time_unit_ns);
 	put_count(object, "loops", replay->loop);
-	put_count(object, "devices", info->devices);
 	put_count(object, "device_bytes", replay->device_bytes);
 	put_count(object, "span_bytes", replay->span_bytes);
 	put_count(object, "needed_bytes", replay_needed_bytes(replay));
 	put_count(object, "wrapped_requests", replay->wrapped_requests);
 	put_count(object, "unaligned_requests", replay->unaligned_requests);
-	put_count(object, "late_requests", info->late_requests);
-	put_count(object, "heading_lines", info->heading_lines);
-	put_count(object, "other_lines", info->other_lines);
 	return object;
 }
 
-static void put_run(json_t *root, const struct experiment *e,
-		    const struct results_names *names)
+static void put_question(json_t *root, const struct results *results)
 {
+	const struct experiment *e = results->experiment;
+
 	put_string(root, "part", chip_media_of(e->bed.media)->part.name);
-	put_string(root, "part_spec", names->part_spec);
+	put_string(root, "part_spec", results->part_spec);
 	if (e->plan.trace)
 		json_object_set_new(root, "trace",
-				    trace_json(&e->replay, names->input));
+				    trace_json(&e->replay, results->input));
 	else
-		put_string(root, "workload", names->input);
+		put_string(root, "workload", results->input);
 	put_count(root, "seed", e->plan.workload.seed);
+	put_real(root, "temperature_celsius", e->plan.celsius);
+}
+
+static void put_run(json_t *root, const struct experiment *e)
+{
 	put_string(root, "scheduler", scheduler_names[e->plan.scheduler]);
 	put_count(root, "queue_depth", e->plan.depth);
 	put_count(root, "fill_bytes", e->fill_bytes);
@@ -115,14 +118,56 @@ static void put_run(json_t *root, const struct experiment *e,
 	json_object_set_new(root, "interrupted", json_boolean(e->interrupted));
 }
 
-json_t *results_json(const struct experiment *e,
-		     const struct results_names *names)
+static json_t *run_json(const struct experiment *e)
 {
 	json_t *root = stats_json(&e->meter.stats);
 
-	put_run(root, e, names);
+	put_run(root, e);
 	put_traffic(root, &e->meter);
 	put_life(root, e);
 	json_object_set_new(root, "chip", chip_json(&e->meter.chip));
+	return root;
+}
+
+static void put_known(json_t *root, const char *key, bool known, double value)
+{
+	json_object_set_new(root, key, known ? json_real(value) : json_null());
+}
+
+/* About the real drive. The run on its model is under "model". */
+static json_t *lifetime_json(const struct experiment *e)
+{
+	json_t *root = json_object(), *model = run_json(e);
+	struct lifetime life;
+	bool known = lifetime_estimate(e, &life);
+
+	put_count(root, "raw_bytes", e->plan.model->real_raw_bytes);
+	put_count(root, "capacity_bytes", life.capacity_bytes);
+	put_count(root, "fill_bytes", life.live_bytes);
+	put_estimate(root, "host_bytes_per_day", life.bytes_per_day > 0,
+		     life.bytes_per_day);
+	put_real(root, "drive_writes_per_day",
+		 life.bytes_per_day / life.capacity_bytes);
+	put_known(root, "life_years", known, life.days / DAYS_PER_YEAR);
+	put_estimate(root, "life_host_bytes", known, life.host_bytes);
+	put_known(root, "tbw", known, life.host_bytes / 1e12);
+	put_known(root, "dwpd_5_years", known, life.warranty_dwpd);
+	put_known(root, "write_amplification", known, life.write_amplification);
+	put_known(root, "refresh_share", known, life.refresh_share);
+	json_object_set(root, "cause_of_death",
+			json_object_get(model, "cause_of_death"));
+	json_object_set_new(root, "interrupted", json_boolean(e->interrupted));
+	put_count(model, "wear_factor", e->plan.model->part.wear_factor);
+	json_object_set_new(root, "model", model);
+	return root;
+}
+
+json_t *results_json(const struct results *results)
+{
+	const struct experiment *e = results->experiment;
+	json_t *root = e->plan.model ? lifetime_json(e) : run_json(e);
+
+	put_question(root, results);
+	caveats_put(root, &results->caveats);
 	return root;
 }

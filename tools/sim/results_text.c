@@ -1,90 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The results for people to read, on a terminal or in a browser. */
+/* The results for people to read on a terminal. */
 #include <inttypes.h>
 #include <stdio.h>
 
 #include "report/stats.h"
+#include "sim/lifetime.h"
 #include "sim/results.h"
-#include "util/units.h"
+#include "sim/trace_report.h"
 
-static struct quantity format_ns(double ns)
+static void print_trace(const struct experiment *e, const char *path)
 {
-	static const char *const units[] = { "ns", "us", "ms", "s" };
-	struct quantity q;
-	size_t i = 0;
-
-	for (; ns >= 999.5 && i < ARRAY_SIZE(units) - 1; i++)
-		ns /= 1000;
-	if (ns >= 999.5)
-		return format_duration(ns);
-	snprintf(q.text, sizeof(q.text), "%.3g %s", ns, units[i]);
-	return q;
-}
-
-static void print_note(u64 count, const char *what)
-{
-	if (count)
-		printf(STATS_LABEL "%" PRIu64 " %s\n", "", count, what);
-}
-
-static void print_trace(const struct replay *replay, const char *path)
-{
+	const struct replay *replay = &e->replay;
 	const struct trace_info *info = trace_info(replay->trace);
-	u64 needed = replay_needed_bytes(replay);
 
-	printf(STATS_LABEL "%s: %s, times in units of %s", "Trace", path,
-	       info->format, format_ns(info->time_unit_ns).text);
-	if (info->event)
-		printf(", %s events", info->event);
-	if (replay->loop > 1)
-		printf(", %" PRIu64 " loops", replay->loop);
-	putchar('\n');
-	print_note(info->heading_lines, "line(s) taken for a heading");
-	print_note(info->other_lines, "line(s) of other events, not replayed");
-	print_note(info->late_requests,
-		   "request(s) out of time order, replayed in file order");
-	printf(STATS_LABEL "%u device(s) of up to %s, spread over %s\n", "Fit",
-	       info->devices, format_size(replay->device_bytes).text,
+	trace_report_print(info, path);
+	printf(STATS_LABEL "%u device(s) of up to %s, spread over %s", "Fit",
+	       info->devices->spaces, format_size(replay->device_bytes).text,
 	       format_size(replay->span_bytes).text);
-	if (needed > replay->span_bytes)
-		printf(STATS_LABEL
-		       "addresses share places; with %s of live data none would\n",
-		       "", format_size(needed).text);
-	print_note(replay->wrapped_requests, "request(s) wrapped at the end");
-	print_note(replay->unaligned_requests,
-		   "request(s) widened to whole sectors");
+	if (replay->loop > 1 && !e->plan.model)
+		printf("; %" PRIu64 " loops", replay->loop);
+	putchar('\n');
 }
 
-static bool erases_are_lumpy(const struct ftl_stats *stats)
+static void print_question(const struct results *results)
 {
-	return stats_water_filled_bytes(&stats->counters) &&
-	       stats->counters.erases < stats->blocks;
-}
+	const struct experiment *e = results->experiment;
 
-static void print_run(const struct experiment *e,
-		      const struct results_names *names)
-{
-	printf(STATS_LABEL "%s, seed %" PRIu64 "\n", "Part", names->part_spec,
+	printf(STATS_LABEL "%s, seed %" PRIu64 "\n", "Part", results->part_spec,
 	       e->plan.workload.seed);
 	if (!e->plan.trace)
-		printf(STATS_LABEL "%s\n", "Workload", names->input);
+		printf(STATS_LABEL "%s\n", "Workload", results->input);
 	else if (e->phase == PHASE_MEASURE)
-		print_trace(&e->replay, names->input);
+		print_trace(e, results->input);
 	if (e->phase == PHASE_MEASURE && !e->plan.until_death)
-		printf(STATS_LABEL "%s filled, then %s overwritten%s\n",
+		printf(STATS_LABEL "%s filled, then %s overwritten\n",
 		       "Not counted", format_size(e->fill_bytes).text,
-		       format_size(e->warm_up_bytes).text,
-		       e->unsteady ? " without settling" : "");
-	if (e->phase == PHASE_MEASURE && erases_are_lumpy(&e->meter.stats))
-		printf(STATS_LABEL
-		       "too short to judge by erases, which water-filling puts off\n",
-		       "Caution");
-	if (e->interrupted || e->phase != PHASE_MEASURE)
-		printf(STATS_LABEL
-		       "%s; these figures are the %s phase so far\n",
-		       "Stopped early",
-		       e->interrupted ? "interrupted" : "the drive died",
-		       phase_names[e->phase]);
+		       format_size(e->warm_up_bytes).text);
 }
 
 static void print_latency(const char *label, const struct latency *latency)
@@ -117,31 +68,35 @@ static void print_traffic(const struct experiment *e)
 		print_latency("  writes", &meter->write);
 	}
 	print_latency("Flushes", &meter->flush);
-	if (meter_saturated(meter))
-		printf(STATS_LABEL
-		       "%.0f%% of the requests found the queue full and waited up to %s, so the response times are mostly backlog\n",
-		       "Saturated",
-		       100.0 * meter->delayed_requests / meter_requests(meter),
-		       format_ns(meter->max_delay_ns).text);
 	if (e->bed.shadow)
 		printf(STATS_LABEL "%s read back and right\n", "Verified",
 		       format_size(e->bed.verified_bytes).text);
-	if (e->bed.failed_reads)
-		printf(STATS_LABEL "%" PRIu64 " reads gave an I/O error\n",
-		       "Lost data", e->bed.failed_reads);
+}
+
+static const char *cause_of_death(const struct experiment *e)
+{
+	switch (e->meter.stats.health) {
+	case FTL_HEALTHY:
+		return "the worn blocks no longer held the live data";
+	case FTL_WORN_OUT:
+		return "blocks reached their cycle limits";
+	default:
+		return "too many blocks failed";
+	}
 }
 
 static void print_life(const struct experiment *e)
 {
 	const struct meter *meter = &e->meter;
 
-	if (meter->stats.health != FTL_HEALTHY) {
+	if (e->died || meter->stats.health != FTL_HEALTHY) {
 		printf(STATS_LABEL "after %s of host writes: %s\n", "Death",
-		       format_size(ftl_counters(e->bed.ftl)->host_bytes_written)
+		       format_size(e->plan.until_death
+					   ? meter->bytes[REQUEST_WRITE]
+					   : ftl_counters(e->bed.ftl)
+						     ->host_bytes_written)
 			       .text,
-		       meter->stats.health == FTL_WORN_OUT
-			       ? "blocks reached their cycle limits"
-			       : "too many blocks failed");
+		       cause_of_death(e));
 	} else if (meter->life_bytes > 0) {
 		printf(STATS_LABEL "%s of host writes, or %s at this pace\n",
 		       "Projected life", format_size(meter->life_bytes).text,
@@ -150,46 +105,45 @@ static void print_life(const struct experiment *e)
 	}
 }
 
-void results_print(const struct experiment *e,
-		   const struct results_names *names)
+static void print_lifetime(const struct experiment *e)
 {
-	print_run(e, names);
-	stats_print(&e->meter.stats);
-	print_traffic(e);
-	print_life(e);
+	struct lifetime life;
+	bool known = lifetime_estimate(e, &life);
+
+	printf(STATS_LABEL "%s of %s raw; %s live\n", "Capacity",
+	       format_size(life.capacity_bytes).text,
+	       format_size(e->plan.model->real_raw_bytes).text,
+	       format_size(life.live_bytes).text);
+	stats_print_config(&e->meter.stats.config);
+	if (!known) {
+		printf(STATS_LABEL "unknown\n", "Life");
+		return;
+	}
+	printf(STATS_LABEL "%s a day, which is %s drive writes a day\n", "Load",
+	       format_size(min_t(double, life.bytes_per_day, 0x1p62)).text,
+	       format_figure(life.bytes_per_day / life.capacity_bytes, "")
+		       .text);
+	printf(STATS_LABEL "%.2f\n", "Write amplification",
+	       life.write_amplification);
+	printf(STATS_LABEL "%s, until %s\n", "Life",
+	       format_days(life.days).text, cause_of_death(e));
+	printf(STATS_LABEL "%s in all (TBW)\n", "Written by then",
+	       format_figure(life.host_bytes / 1e12, " TB").text);
+	printf(STATS_LABEL "%s drive writes a day (DWPD)\n", "To last 5 years",
+	       format_figure(life.warranty_dwpd, "").text);
 }
 
-int results_html(const struct experiment *e, const struct results_names *names,
-		 const char *path, struct error *err)
+void results_print(const struct results *results)
 {
-	const struct meter *meter = &e->meter;
-	struct chip_media *chip = chip_media_of(e->bed.media);
-	struct quantity mean = format_ns(latency_mean_ns(&meter->all));
-	struct quantity tail =
-		format_ns(latency_quantile_ns(&meter->all, 0.99));
-	struct quantity life = format_size(meter->life_bytes);
-	const struct report_fact facts[] = {
-		{ "Mean response", mean.text },
-		{ "p99 response", tail.text },
-		{ "Projected life", life.text },
-	};
-	struct wear_map wear;
-	const struct report report = {
-		.title = names->input,
-		.subtitle = names->part_spec,
-		.wear = &wear,
-		.part = &chip->part,
-		.stats = &meter->stats,
-		.samples = meter->samples,
-		.nr_samples = meter->nr_samples,
-		.facts = facts,
-		.nr_facts = ARRAY_SIZE(facts) - !meter->life_bytes,
-	};
-	int ret = wear_map_from_chip(&wear, chip, err);
+	const struct experiment *e = results->experiment;
 
-	if (ret)
-		return ret;
-	ret = report_write(&report, path, err);
-	wear_map_free(&wear);
-	return ret;
+	print_question(results);
+	if (e->plan.model) {
+		print_lifetime(e);
+	} else {
+		stats_print(&e->meter.stats);
+		print_traffic(e);
+		print_life(e);
+	}
+	caveats_print(&results->caveats);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "media/chip_media.h"
@@ -15,7 +16,7 @@ int testbed_open(struct testbed *bed, struct media *media,
 {
 	int ret;
 
-	*bed = (struct testbed){ .media = media };
+	*bed = (struct testbed){ .media = media, .ageing = 1 };
 	ret = ftl_create(media, config, &bed->ftl, err);
 	if (ret)
 		return ret;
@@ -53,13 +54,25 @@ static u64 stop_clock(struct testbed *bed)
 /* The cells age with the virtual clock, until their calendar runs out. */
 static void turn_calendar(struct testbed *bed, u64 now_ns)
 {
-	u64 now_s = now_ns / NS_PER_S;
+	u64 now_s = fmin(bed->ageing * now_ns / NS_PER_S, 0x1p62);
 
-	if (now_s < bed->calendar_s + CALENDAR_STEP_S)
+	if (now_s < bed->calendar_s + CALENDAR_STEP_S || bed->calendar_ended)
 		return;
-	chip_media_age(chip_media_of(bed->media), CISTERN_WHOLE_CHIP, 0,
-		       now_s - bed->calendar_s, NULL);
-	bed->calendar_s = now_s;
+	if (chip_media_age(chip_media_of(bed->media), CISTERN_WHOLE_CHIP, 0,
+			   now_s - bed->calendar_s, NULL))
+		bed->calendar_ended = true;
+	else
+		bed->calendar_s = now_s;
+}
+
+/* A second late, so that rounding cannot make it early. */
+static u64 next_turn_ns(const struct testbed *bed)
+{
+	if (bed->calendar_ended)
+		return UINT64_MAX;
+	return fmin((bed->calendar_s + CALENDAR_STEP_S + 1.0) * NS_PER_S /
+			    bed->ageing,
+		    0x1p63);
 }
 
 /* A failure here shows in the drive's health, and so in the next write. */
@@ -75,16 +88,24 @@ static bool do_chore(struct testbed *bed, u64 start_ns)
 	return more > 0;
 }
 
-/* An idle drive wakes as the calendar turns, so that it patrols. */
-void testbed_idle(struct testbed *bed, u64 from_ns, u64 until_ns)
+static void settle(struct testbed *bed, u64 start_ns)
 {
-	u64 now_ns = max_t(u64, from_ns, bed->busy_ns);
+	start_clock(bed, start_ns);
+	ftl_settle(bed->ftl);
+	stop_clock(bed);
+}
 
-	while (now_ns < until_ns) {
-		if (!do_chore(bed, now_ns))
-			now_ns = (bed->calendar_s + CALENDAR_STEP_S) * NS_PER_S;
-		now_ns = max_t(u64, now_ns, bed->busy_ns);
-	}
+/* An idle drive wakes to settle, and as the calendar turns, to patrol. */
+u64 testbed_idle(struct testbed *bed, u64 quiet_ns, u64 now_ns)
+{
+	u64 settle_ns = quiet_ns + HOST_PAUSE_NS;
+
+	if (do_chore(bed, now_ns))
+		return max_t(u64, now_ns, bed->busy_ns);
+	if (now_ns < settle_ns)
+		return max_t(u64, settle_ns, bed->busy_ns);
+	settle(bed, now_ns);
+	return max_t(u64, next_turn_ns(bed), bed->busy_ns);
 }
 
 static int read_piece(struct testbed *bed, u64 offset, u64 bytes)
@@ -139,6 +160,8 @@ static int transfer(struct testbed *bed, const struct request *request)
 			return ret;
 		}
 		left -= bytes;
+		if (left && bed->stop && *bed->stop)
+			return -EINTR;
 		offset = offset + bytes < bed->span_bytes ? offset + bytes : 0;
 	}
 	if (request->op != REQUEST_READ)
@@ -169,6 +192,8 @@ int testbed_submit(struct testbed *bed, const struct request *request,
 	*completion = (struct completion){ .start_ns = start_ns };
 	if (start_ns >= bed->chores_ns)
 		do_chore(bed, start_ns);
+	if (request->after_pause)
+		settle(bed, start_ns);
 	start_clock(bed, start_ns);
 	if (request->flush_before || request->op == REQUEST_FLUSH)
 		ret = flush(bed, &completion->flush_before_ns);

@@ -2,62 +2,89 @@
 /*
  * Records become requests. Two things cannot be told from one line: whether a
  * DiskSim file counts milliseconds, as DiskSim does, or nanoseconds, as MQSim
- * does; and which of a request's stages a blkparse file has kept. A look at the
- * first records settles both, and works on a pipe too.
+ * does; and which of a request's stages a tracer has kept. A look at the first
+ * records settles both, and works on a pipe too.
  */
+#include "sim/trace.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "sim/trace.h"
-#include "sim/trace_reader.h"
+#include "sim/trace_input.h"
 
 #define LOOK_AHEAD 1024
-#define DEVICE_SLOTS (2 * TRACE_MAX_DEVICES)
 #define NS_PER_MS 1000000
 
-struct device {
-	u64 name;
-	u32 number; /* from 1; 0 in an empty slot */
-};
-
 struct trace {
-	struct trace_reader reader;
 	struct trace_info info;
-	enum record_stage stage;
-	bool whole_times; /* nanoseconds were guessed from the lack of points */
-	/* The request stamped @origin_ns arrives at @base_ns. */
-	bool has_origin;
-	u64 origin_ns, base_ns, clock_ns;
+	/* Where the counts go: to @info, and after its end to @later. */
+	struct trace_info *counts, later;
+	u32 stage;
+	struct trace_clock clock;
+	bool new_file; /* since the last request */
+	bool holding;
+	struct record held; /* read before its turn, for its timestamp */
 	u32 ahead_count, ahead_next;
 	struct record ahead[LOOK_AHEAD];
-	struct device devices[DEVICE_SLOTS];
+	struct trace_devices devices;
+	struct trace_input input;
 };
 
-static int bad_record(const struct record *record, const char *text,
-		      struct error *err)
+const char *trace_line_word(const struct trace_info *info)
 {
-	return fail(err, -EINVAL, "line %" PRIu64 ": %s", record->line, text);
+	return info->format == &blktrace_format ? "event" : "line";
+}
+
+static int bad_record(const struct trace *trace, const struct record *record,
+		      const char *text, struct error *err)
+{
+	return fail(err, -EINVAL, "%s %" PRIu64 ": %s",
+		    trace_line_word(&trace->info), record->line, text);
+}
+
+/* Puts the name of the archive's current file before an error. */
+static int in_file(const struct trace *trace, int ret, struct error *err)
+{
+	const char *name = unpack_name(trace->input.unpack);
+	struct error cause;
+
+	if (ret >= 0 || !err || !*name)
+		return ret;
+	cause = *err;
+	return fail(err, ret, "%s: %s%s", name, cause.text,
+		    ret == -EINVAL && trace->input.files > 1
+			    ? "; --member picks among an archive's files"
+			    : "");
 }
 
 /* The next record that bears on the replay. */
 static int read_record(struct trace *trace, struct record *record,
 		       struct error *err)
 {
+	struct trace_info *counts = trace->counts;
 	int ret;
 
-	while ((ret = trace_read(&trace->reader, record, err)) > 0 &&
-	       record->kind == RECORD_OTHER)
-		trace->info.other_lines++;
-	trace->info.heading_lines = trace->reader.heading_lines;
+	while ((ret = trace_input_next(&trace->input, record, err)) > 0) {
+		if (record->kind == RECORD_OTHER)
+			counts->other_lines++;
+		else if (record->kind == RECORD_LOSS)
+			counts->loss_notices++;
+		else
+			break;
+	}
+	counts->heading_lines = trace->input.heading_lines;
+	counts->files = trace->input.files;
+	counts->passed_files = trace->input.passed_files;
 	return ret;
 }
 
+/* It stays within one file, so that an error is blamed on the right one. */
 static int look_ahead(struct trace *trace, struct error *err)
 {
-	static const char *const events[NR_STAGES] = { "Q", "D", "C" };
+	struct trace_info *info = &trace->info;
 	bool has_point = false;
 
-	trace->stage = NR_STAGES;
+	trace->stage = MAX_STAGES;
 	while (trace->ahead_count < LOOK_AHEAD) {
 		struct record *record = &trace->ahead[trace->ahead_count];
 		int ret = read_record(trace, record, err);
@@ -66,69 +93,74 @@ static int look_ahead(struct trace *trace, struct error *err)
 			return ret;
 		if (!ret)
 			break;
+		if (record->kind == RECORD_FILE && trace->stage == MAX_STAGES)
+			continue;
 		trace->ahead_count++;
+		if (record->kind == RECORD_FILE)
+			break;
 		has_point |= record->time.has_point;
 		if (record->kind == RECORD_REQUEST)
 			trace->stage = min_t(u32, trace->stage, record->stage);
 	}
-	if (trace->stage >= NR_STAGES)
+	if (trace->stage == MAX_STAGES)
 		return fail(
 			err, -EINVAL,
-			"holds no requests; give a trace in SPC, MSR Cambridge, DiskSim, blkparse or fio's format");
-	trace->info.format = trace->reader.format->name;
-	if (trace->reader.format == &blkparse_format)
-		trace->info.event = events[trace->stage];
-	if (!trace->info.time_unit_ns)
-		trace->info.time_unit_ns = trace->reader.format->time_unit_ns;
-	if (!trace->info.time_unit_ns) {
-		trace->info.time_unit_ns = has_point ? NS_PER_MS : 1;
-		trace->whole_times = !has_point;
-	}
+			"holds no requests; 'cistern trace --help' lists the formats");
+	info->format = trace->input.format;
+	info->event = info->format->stages[trace->stage];
+	info->time_unit_ns = info->options->time_unit_ns
+				     ?: info->format->time_unit_ns;
+	info->time_unit_guessed = !info->time_unit_ns;
+	if (info->time_unit_guessed)
+		info->time_unit_ns = has_point ? NS_PER_MS : 1;
 	return 0;
 }
 
-int trace_open(const char *path, u64 time_unit_ns, struct trace **result,
-	       struct error *err)
+int trace_open(const char *path, const struct trace_options *options,
+	       struct trace **result, struct error *err)
 {
 	struct trace *trace = calloc(1, sizeof(*trace));
 	int ret;
 
 	if (!trace)
 		return fail(err, -ENOMEM, "out of memory");
-	trace->info.time_unit_ns = time_unit_ns;
-	ret = text_open(path, &trace->reader.text, err);
+	trace->info.options = options;
+	trace->info.devices = &trace->devices;
+	trace->counts = &trace->info;
+	trace->clock.max_gap_s = options->max_gap_s;
+	ret = trace_input_open(&trace->input, path, options, err)
+		      ?: in_file(trace, look_ahead(trace, err), err);
 	if (ret)
-		goto free;
-	ret = look_ahead(trace, err);
-	if (ret)
-		goto close;
-	*result = trace;
-	return 0;
-close:
-	text_close(trace->reader.text);
-free:
-	free(trace);
+		trace_close(trace);
+	else
+		*result = trace;
 	return ret;
 }
 
 void trace_close(struct trace *trace)
 {
-	text_close(trace->reader.text);
+	trace_input_close(&trace->input);
 	free(trace);
 }
 
 int trace_rewind(struct trace *trace, struct error *err)
 {
-	int ret = text_rewind(trace->reader.text, err);
+	struct trace_info *info = &trace->info;
+	int ret = trace_input_rewind(&trace->input, err);
 
 	if (ret)
 		return ret;
-	trace->reader = (struct trace_reader){ .text = trace->reader.text };
-	trace->info.other_lines = 0;
-	trace->info.late_requests = 0;
+	if (info->complete) {
+		trace->counts = &trace->later;
+	} else {
+		/* Only the look ahead has been counted. */
+		info->other_lines = 0;
+		info->loss_notices = 0;
+	}
+	trace->clock =
+		(struct trace_clock){ .max_gap_s = info->options->max_gap_s };
 	trace->ahead_count = 0;
-	trace->has_origin = false;
-	trace->clock_ns = 0;
+	trace->holding = false;
 	return 0;
 }
 
@@ -137,24 +169,65 @@ const struct trace_info *trace_info(const struct trace *trace)
 	return &trace->info;
 }
 
-static int number_device(struct trace *trace, const struct record *record,
-			 u32 *number, struct error *err)
+/* Returns 1 if @record is for the replay, and then gives it its device. */
+static int pick(struct trace *trace, struct record *record, struct error *err)
 {
-	u32 i = record->device % DEVICE_SLOTS;
+	struct request *request = &record->request;
+	struct trace_device *device;
 
-	while (trace->devices[i].number &&
-	       trace->devices[i].name != record->device)
-		i = (i + 1) % DEVICE_SLOTS;
-	if (!trace->devices[i].number) {
-		if (trace->info.devices == TRACE_MAX_DEVICES)
-			return bad_record(
-				record,
-				"more than 4096 devices; split the trace", err);
-		trace->devices[i].name = record->device;
-		trace->devices[i].number = ++trace->info.devices;
+	if (record->kind != RECORD_REQUEST)
+		return 1;
+	if (record->stage != trace->stage) {
+		trace->counts->other_lines++;
+		return 0;
 	}
-	*number = trace->devices[i].number - 1;
-	return 0;
+	if (request->op != REQUEST_DISCARD &&
+	    request->bytes > TRACE_MAX_TRANSFER_BYTES)
+		return bad_record(
+			trace, record,
+			"a request of over 1 GiB; check that the columns are in order",
+			err);
+	device = trace_devices_find(&trace->devices,
+				    &trace->info.options->devices, record);
+	if (!device)
+		return bad_record(
+			trace, record,
+			"more than 16,384 devices; check that the columns are in order, or split the trace",
+			err);
+	if (!trace->info.complete) {
+		device->requests += request->op != REQUEST_FLUSH;
+		if (request->op == REQUEST_WRITE)
+			device->written_bytes += request->bytes;
+		if (request->bytes)
+			device->end = max_t(u64, device->end,
+					    request->offset + request->bytes);
+	}
+	request->device = device->number;
+	trace->counts->skipped_requests += !device->picked;
+	return device->picked;
+}
+
+static int next_picked(struct trace *trace, struct record *record,
+		       struct error *err)
+{
+	int ret;
+
+	if (trace->holding) {
+		trace->holding = false;
+		*record = trace->held;
+		return 1;
+	}
+	do {
+		if (trace->ahead_next < trace->ahead_count) {
+			*record = trace->ahead[trace->ahead_next++];
+		} else {
+			ret = read_record(trace, record, err);
+			if (ret <= 0)
+				return ret;
+		}
+		ret = pick(trace, record, err);
+	} while (!ret);
+	return ret;
 }
 
 static int stamp_ns(const struct trace *trace, const struct record *record,
@@ -163,99 +236,104 @@ static int stamp_ns(const struct trace *trace, const struct record *record,
 	const struct decimal *time = &record->time;
 	u64 unit_ns = trace->info.time_unit_ns;
 
-	if (trace->whole_times && time->has_point)
+	if (trace->info.time_unit_guessed && unit_ns == 1 && time->has_point)
 		return bad_record(
-			record,
+			trace, record,
 			"the times above were taken for nanoseconds, but this one has a fraction; give --time-unit",
 			err);
 	if (__builtin_mul_overflow(time->whole, unit_ns, ns) ||
 	    __builtin_add_overflow(*ns, time->billionths * unit_ns / NS_PER_S,
 				   ns))
 		return bad_record(
-			record,
+			trace, record,
 			"the time is too large; correct it, or give --time-unit",
 			err);
 	return 0;
 }
 
-static int move_clock(struct trace *trace, const struct record *record,
-		      u64 from_ns, u64 by_ns, struct error *err)
+/* Returns 1 with the timestamp of the next request, if one comes next. */
+static int peek_stamp(struct trace *trace, u64 *ns, struct error *err)
 {
-	if (by_ns > TRACE_MAX_NS - from_ns)
-		return bad_record(
-			record,
-			"the trace lasts over 100 years; correct the time, or give --time-unit",
-			err);
-	trace->clock_ns = from_ns + by_ns;
-	return 0;
+	int ret = next_picked(trace, &trace->held, err);
+
+	trace->holding = ret > 0;
+	if (ret <= 0 || trace->held.kind != RECORD_REQUEST)
+		return min_t(int, ret, 0);
+	return stamp_ns(trace, &trace->held, ns, err) ?: 1;
 }
 
 static int keep_time(struct trace *trace, const struct record *record,
 		     struct error *err)
 {
-	u64 ns = 0;
+	struct trace_clock *clock = &trace->clock;
+	u64 ns = 0, next_ns = 0;
+	int has_next = 0;
 
 	if (record->request.closed_loop)
 		return 0;
 	if (stamp_ns(trace, record, &ns, err))
 		return -EINVAL;
+	if (trace->new_file && ns < clock->stamp_ns)
+		clock->running = false;
+	trace->new_file = false;
+	if (record->kind != RECORD_WAIT && trace_clock_in_doubt(clock, ns))
+		has_next = peek_stamp(trace, &next_ns, err);
+	if (has_next < 0)
+		return has_next;
 	if (record->kind == RECORD_WAIT)
-		return move_clock(trace, record, trace->clock_ns, ns, err);
-	if (!trace->has_origin) {
-		trace->has_origin = true;
-		trace->origin_ns = ns;
-		trace->base_ns = trace->clock_ns;
-	}
-	if (ns < trace->origin_ns + (trace->clock_ns - trace->base_ns)) {
-		trace->info.late_requests++;
-		return 0;
-	}
-	return move_clock(trace, record, trace->base_ns, ns - trace->origin_ns,
-			  err);
+		trace_clock_wait(clock, record->line, ns);
+	else
+		trace_clock_advance(clock, record->line, ns,
+				    has_next ? &next_ns : NULL);
+	trace->counts->time = clock->faults;
+	trace->counts->duration_ns = clock->now_ns;
+	if (clock->now_ns > TRACE_MAX_NS)
+		return bad_record(
+			trace, record,
+			"the trace lasts over 100 years; correct the time, or give --time-unit",
+			err);
+	return 0;
 }
 
-/* Returns 1 if @record is a request to replay. */
-static int apply(struct trace *trace, const struct record *record,
-		 struct request *request, struct error *err)
+static int finish(struct trace *trace, struct error *err)
 {
-	if (record->kind == RECORD_RESTART) {
-		trace->has_origin = false;
+	const struct trace_devices *devices = &trace->devices;
+
+	trace->info.complete = true;
+	if (devices->spaces)
 		return 0;
+	return fail(
+		err, -ENODEV,
+		"none of its %u device(s) is picked, the first of which is '%s'; 'cistern trace' lists them",
+		devices->count, devices->list[0].name);
+}
+
+static int next_request(struct trace *trace, struct request *request,
+			struct error *err)
+{
+	struct record record;
+	int ret;
+
+	while ((ret = next_picked(trace, &record, err)) > 0) {
+		if (record.kind == RECORD_RESTART)
+			trace->clock.running = false;
+		else if (record.kind == RECORD_FILE)
+			trace->new_file = true;
+		else if ((ret = keep_time(trace, &record, err)))
+			return ret;
+		if (record.kind != RECORD_REQUEST)
+			continue;
+		trace_tally_add(&trace->counts->tally, &record);
+		trace->counts->tally.devices = trace->devices.spaces;
+		*request = record.request;
+		request->arrival_ns = trace->clock.now_ns;
+		return 1;
 	}
-	if (record->stage != trace->stage) {
-		trace->info.other_lines++;
-		return 0;
-	}
-	if (keep_time(trace, record, err))
-		return -EINVAL;
-	if (record->kind == RECORD_WAIT)
-		return 0;
-	*request = record->request;
-	request->arrival_ns = trace->clock_ns;
-	if (request->op != REQUEST_DISCARD &&
-	    request->bytes > TRACE_MAX_TRANSFER_BYTES)
-		return bad_record(
-			record,
-			"a request of over 1 GiB; check that the columns are in order",
-			err);
-	return number_device(trace, record, &request->device, err) ?: 1;
+	return ret;
 }
 
 int trace_next(struct trace *trace, struct request *request, struct error *err)
 {
-	int ret;
-
-	do {
-		struct record record;
-
-		if (trace->ahead_next < trace->ahead_count) {
-			record = trace->ahead[trace->ahead_next++];
-		} else {
-			ret = read_record(trace, &record, err);
-			if (ret <= 0)
-				return ret;
-		}
-		ret = apply(trace, &record, request, err);
-	} while (!ret);
-	return ret;
+	return in_file(trace, next_request(trace, request, err), err)
+		       ?: finish(trace, err);
 }

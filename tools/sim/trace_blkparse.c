@@ -8,7 +8,6 @@
  * follows the last.
  */
 #include <ctype.h>
-#include <stdlib.h>
 
 #include "ftl/ftl.h"
 #include "sim/trace_format.h"
@@ -36,7 +35,9 @@ static u32 device_fields(const struct fields *line)
 	return strchr(field(line, 0), ',') ? 1 : 2;
 }
 
-static bool blkparse_matches(const struct fields *line)
+static bool blkparse_matches(const struct trace_format *format
+			     __attribute__((unused)),
+			     const struct fields *line)
 {
 	return isdigit((u8)*field(line, 0)) &&
 	       word_in(field(line, device_fields(line) + EVENT),
@@ -47,36 +48,6 @@ static bool is_summary(const char *word)
 {
 	return word_in(word, SUMMARY_WORDS) || !strncmp(word, "CPU", 3) ||
 	       !strncmp(word, "cpu", 3);
-}
-
-/* An F before the operation is a flush, and one after it is FUA. */
-static int parse_flags(const char *text, struct record *record,
-		       struct error *err)
-{
-	struct request *request = &record->request;
-	const char *p = text;
-
-	if (!*p || p[strspn(p, "FWRDNASMEBfwrdnasmeb")])
-		return fail(err, -EINVAL, "'%.40s' are not blkparse's flags",
-			    text);
-	request->flush_before = toupper((u8)*p) == 'F';
-	p += request->flush_before;
-	switch (toupper((u8)*p)) {
-	case 'R':
-		request->op = REQUEST_READ;
-		break;
-	case 'W':
-		request->op = REQUEST_WRITE;
-		break;
-	case 'D':
-		request->op = REQUEST_DISCARD;
-		break;
-	default:
-		request->op = REQUEST_FLUSH;
-		return 0;
-	}
-	request->flush_after = toupper((u8)p[1]) == 'F';
-	return 0;
 }
 
 /* A bare flush has no extent, and a SCSI command has its bytes instead. */
@@ -105,48 +76,33 @@ static int parse_request(const struct fields *line, u32 base,
 {
 	struct request *request = &record->request;
 
-	if (parse_flags(field(line, base + FLAGS), record, err))
+	if (record_rwbs(field(line, base + FLAGS), record, err))
 		return -EINVAL;
 	if (request->op != REQUEST_FLUSH && !lacks_extent(line, base) &&
 	    parse_extent(line, base, request, err))
 		return -EINVAL;
-	if (request->bytes)
-		return 0;
-	if (request->flush_before)
-		*request = (struct request){ .op = REQUEST_FLUSH };
-	else
-		record->kind = RECORD_OTHER;
+	record_settle_empty(record);
 	return 0;
 }
 
-static void number_device(const struct fields *line, struct record *record)
-{
-	const char *major = field(line, 0);
-	const char *minor = strchr(major, ',') ?: field(line, 1);
-
-	record_number_device(record, strtoul(major, NULL, 10));
-	record_number_device(record,
-			     strtoul(minor + (*minor == ','), NULL, 10));
-}
-
-static int blkparse_parse(const struct fields *line, struct record *record,
+static int blkparse_parse(const struct trace_format *format,
+			  const struct fields *line, struct record *record,
 			  struct error *err)
 {
 	u32 base = device_fields(line);
 	const char *event = field(line, base + EVENT);
 
 	if (is_summary(field(line, 0)) ||
-	    (blkparse_matches(line) && word_in(event, OTHER_EVENTS))) {
+	    (blkparse_matches(format, line) && word_in(event, OTHER_EVENTS))) {
 		record->kind = RECORD_OTHER;
 		return 0;
 	}
-	if (!blkparse_matches(line))
+	if (!blkparse_matches(format, line))
 		return fail(err, -EINVAL,
 			    "the line is neither an event nor a summary");
-	record->stage = word_in(event, "q")   ? STAGE_QUEUED
-			: word_in(event, "d") ? STAGE_ISSUED
-					      : STAGE_COMPLETED;
-	number_device(line, record);
+	record->stage = word_in(event, "q") ? 0 : word_in(event, "d") ? 1 : 2;
+	for (u32 i = 0; i < base; i++)
+		record_name_device(record, ',', field(line, i));
 	if (record_time(line, base + TIME, record, err))
 		return -EINVAL;
 	return parse_request(line, base, record, err);
@@ -157,6 +113,7 @@ const struct trace_format blkparse_format = {
 	.layout =
 		"major,minor cpu number seconds pid event flags sector + sectors",
 	.time_unit_ns = NS_PER_S,
+	.stages = { "Q", "D", "C" },
 	.matches = blkparse_matches,
 	.parse = blkparse_parse,
 };

@@ -58,19 +58,22 @@ static int parse_entry(const struct fields *line, u32 name,
 		return fail(err, -EINVAL, "the line has only %u fields",
 			    line->count);
 	for (u32 i = name; i < action; i++)
-		record_name_device(record, field(line, i), false);
+		record_name_device(record, ' ', field(line, i));
 	return parse_action(line, action, record, err);
 }
 
-static bool fio2_matches(const struct fields *line)
+static bool fio2_matches(const struct trace_format *format
+			 __attribute__((unused)),
+			 const struct fields *line)
 {
 	return is_banner(line, "2");
 }
 
-static int fio2_parse(const struct fields *line, struct record *record,
+static int fio2_parse(const struct trace_format *format,
+		      const struct fields *line, struct record *record,
 		      struct error *err)
 {
-	if (fio2_matches(line)) {
+	if (fio2_matches(format, line)) {
 		record->kind = RECORD_RESTART;
 		return 0;
 	}
@@ -90,15 +93,18 @@ const struct trace_format fio2_format = {
 	.parse = fio2_parse,
 };
 
-static bool fio3_matches(const struct fields *line)
+static bool fio3_matches(const struct trace_format *format
+			 __attribute__((unused)),
+			 const struct fields *line)
 {
 	return is_banner(line, "3");
 }
 
-static int fio3_parse(const struct fields *line, struct record *record,
+static int fio3_parse(const struct trace_format *format,
+		      const struct fields *line, struct record *record,
 		      struct error *err)
 {
-	if (fio3_matches(line)) {
+	if (fio3_matches(format, line)) {
 		record->kind = RECORD_RESTART;
 		return 0;
 	}

@@ -7,6 +7,19 @@
 #define FNV_PRIME 0x100000001b3ULL
 #define MAX_BYTES (1ULL << 62) /* so that an offset and a size can be added */
 
+const struct trace_format *trace_format_at(u32 i)
+{
+	static const struct trace_format *const formats[] = {
+		&fio2_format,	  &fio3_format,	   &blkparse_format,
+		&ftrace_format,	  &perf_format,	   &fiu_format,
+		&biosnoop_format, &spc_format,	   &msr_format,
+		&systor_format,	  &alibaba_format, &disksim_format,
+		&tencent_format,  &ioda_format,	   &blktrace_format,
+	};
+
+	return i < ARRAY_SIZE(formats) ? formats[i] : NULL;
+}
+
 int record_number(const struct fields *line, u32 i, const char *what, u32 scale,
 		  u64 *value, struct error *err)
 {
@@ -34,15 +47,63 @@ int record_time(const struct fields *line, u32 i, struct record *record,
 	return 0;
 }
 
-void record_number_device(struct record *record, u64 part)
+static void add_to_name(struct record *record, size_t *length, char c)
 {
-	record->device = (record->device ^ (part + 1)) * FNV_PRIME;
+	record->device = (record->device ^ (u8)c) * FNV_PRIME;
+	/* Of a long path, the end says more than the start. */
+	if (*length == DEVICE_NAME_BYTES - 1)
+		memmove(record->device_name, record->device_name + 1,
+			--*length);
+	record->device_name[(*length)++] = (u8)c < ' ' ? '?' : c;
 }
 
-void record_name_device(struct record *record, const char *name, bool any_case)
+void record_name_device(struct record *record, char joint, const char *part)
 {
-	do
-		record_number_device(record,
-				     any_case ? tolower((u8)*name) : (u8)*name);
-	while (*name++);
+	size_t length = strlen(record->device_name);
+
+	if (length)
+		add_to_name(record, &length, joint);
+	while (*part)
+		add_to_name(record, &length, *part++);
+}
+
+/* An F before the operation is a flush, and one after it is FUA. */
+int record_rwbs(const char *text, struct record *record, struct error *err)
+{
+	struct request *request = &record->request;
+	const char *p = text;
+
+	if (!*p || p[strspn(p, "FWRDNASMEBUfwrdnasmebu")])
+		return fail(err, -EINVAL,
+			    "'%.40s' are not the flags of a request", text);
+	request->flush_before = toupper((u8)*p) == 'F';
+	p += request->flush_before;
+	switch (toupper((u8)*p)) {
+	case 'R':
+		request->op = REQUEST_READ;
+		break;
+	case 'W':
+		request->op = REQUEST_WRITE;
+		break;
+	case 'D':
+		request->op = REQUEST_DISCARD;
+		break;
+	default:
+		request->op = REQUEST_FLUSH;
+		return 0;
+	}
+	request->flush_after = toupper((u8)p[1]) == 'F';
+	return 0;
+}
+
+void record_settle_empty(struct record *record)
+{
+	struct request *request = &record->request;
+
+	if (request->bytes && request->op != REQUEST_FLUSH)
+		return;
+	if (request->flush_before)
+		*request = (struct request){ .op = REQUEST_FLUSH };
+	else
+		record->kind = RECORD_OTHER;
 }

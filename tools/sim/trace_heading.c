@@ -13,8 +13,9 @@
 
 static const char *const common_names[] = {
 	[COLUMN_TIME] = "time timestamp arrival arrivaltime",
-	[COLUMN_DEVICE] = "device asu disk disknumber devno dev",
-	[COLUMN_OP] = "operation op opcode type flags rw",
+	[COLUMN_DEVICE] =
+		"device deviceid asu disk disknumber devno dev lun volumeid",
+	[COLUMN_OP] = "operation op opcode type iotype flags rw",
 	[COLUMN_OFFSET] = "address offset lba sector blkno startsector",
 	[COLUMN_SIZE] = "size bytes length sectors bcount",
 };
@@ -72,7 +73,7 @@ bool heading_matches(const struct fields *heading,
 int column_order_apply(const struct column_order *order, struct fields *line,
 		       struct error *err)
 {
-	const char *at[MAX_COLUMNS];
+	const char *at[FIELDS_MAX];
 
 	if (!order->count)
 		return 0;

@@ -9,7 +9,7 @@
 struct column_order {
 	u32 count;
 	u32 width; /* of the file, which may have other columns too */
-	u32 field[MAX_COLUMNS];
+	u32 field[FIELDS_MAX];
 };
 
 /*

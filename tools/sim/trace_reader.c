@@ -5,130 +5,181 @@
  * it, and every line after it must be in that format: a broken record is never
  * taken for a heading. A format's own column names outrank the shape, which
  * with the columns moved can be that of another format.
+ *
+ * Some shapes, such as five numbers, prove little. Such a format is taken only
+ * if the values of the first lines are plausible in it and in no other.
  */
+#include "sim/trace_reader.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "sim/trace_reader.h"
+#include "ftl/ftl.h"
+#include "sim/trace_doubt.h"
 
 #define MAX_HEADING_LINES 16
 /* Commas come last: with any other separator they may be decimal commas. */
 #define SEPARATORS ";| \t,"
 /* A heading has no numbers, but may have blanks within and between names. */
 #define HEADING_SEPARATORS ";|\t, "
-#define UNKNOWN \
-	"not a record of SPC, MSR Cambridge, DiskSim or blkparse, nor \"fio version 2 iolog\" or 3"
-#define PADDING SEPARATORS "\""
+#define UNKNOWN "not a record of any known format"
+#define REMEDY "name the format or give its columns with --trace-format"
 
-_Static_assert(TEXT_MAX_LINE < FIELDS_LINE_BYTES, "a line must fit");
-
-static const struct trace_format *const formats[] = {
-	&fio2_format, &fio3_format, &blkparse_format,
-	&spc_format,  &msr_format,  &disksim_format,
-};
-
-/* What a spreadsheet leaves in place of a value is no comment. */
-static bool is_failed_cell(const char *line)
+static bool may_be(const struct trace_reader *reader,
+		   const struct trace_format *format)
 {
-	size_t length = strcspn(line, ",;\t\"");
-	char cell[16];
-
-	snprintf(cell, sizeof(cell), "%.*s", (int)length, line);
-	return line[length] &&
-	       (word_in(cell,
-			"#DIV/0! #N/A #NAME? #NULL! #NUM! #REF! #VALUE!") ||
-		(length > 2 && length == strspn(line, "#")));
+	return reader->wanted ? format == reader->wanted : !!format->matches;
 }
 
-static bool says_nothing(const char *line)
+/* The format that the last heading names the columns of, or NULL. */
+static const struct trace_format *format_of_heading(struct trace_reader *reader)
 {
-	line += strspn(line, PADDING);
-	if (*line == '#')
-		return !is_failed_cell(line);
-	return !*line || *line == '%' || !strncmp(line, "//", 2) ||
-	       !strncmp(line, "```", 3);
-}
-
-/* Some exports quote each line whole. */
-static char *unquote(char *line)
-{
-	char *close = *line == '"' ? strchr(line + 1, '"') : NULL;
-
-	if (!close || close[strspn(close, PADDING)])
-		return line;
-	*close = '\0';
-	return line + 1;
-}
-
-/* Pasted text brings no-break spaces. */
-static void plain_blanks(char *line)
-{
-	while ((line = strstr(line, "\xc2\xa0")))
-		memset(line, ' ', 2);
-}
-
-static int next_line(struct trace_reader *reader, char **line,
-		     struct error *err)
-{
-	int ret;
-
-	while ((ret = text_line(reader->text, line, err)) > 0) {
-		plain_blanks(*line);
-		*line = unquote(*line);
-		if (says_nothing(*line))
-			continue;
-		/* Files that were joined repeat their heading. */
-		if (!reader->format || strcmp(*line, reader->heading) != 0)
-			break;
-		reader->heading_lines++;
-	}
-	return ret;
-}
-
-/* Only if columns have moved. Otherwise the records speak for themselves. */
-static bool detect_by_heading(struct trace_reader *reader)
-{
-	struct fields *fields = &reader->fields;
-	struct column_order order;
+	const struct trace_format *format;
 
 	for (const char *s = HEADING_SEPARATORS; *s; s++) {
-		fields_split(fields, reader->heading, *s);
-		for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
-			if (!heading_matches(fields, formats[i], &order))
-				continue;
-			if (!order.count)
-				return false;
-			reader->format = formats[i];
-			reader->separator = *s;
-			reader->order = order;
-			return true;
-		}
+		reader->separator = *s;
+		fields_split(&reader->fields, reader->heading, *s);
+		for (u32 i = 0; (format = trace_format_at(i)); i++)
+			if (may_be(reader, format) &&
+			    heading_matches(&reader->fields, format,
+					    &reader->order))
+				return format;
 	}
-	return false;
+	reader->order.count = 0;
+	return NULL;
 }
 
-static bool detect_by_shape(struct trace_reader *reader, const char *line)
+static bool has_shape(const struct trace_format *format,
+		      const struct fields *line)
 {
+	struct record record = { 0 };
+
+	if (format->matches)
+		return format->matches(format, line);
+	return !format->parse(format, line, &record, NULL);
+}
+
+/* The first format whose shape @line has, which is @only if that is given. */
+static const struct trace_format *format_of_line(
+	struct trace_reader *reader, const char *line,
+	const struct trace_format *only)
+{
+	const struct trace_format *format;
+
 	for (const char *s = SEPARATORS; *s; s++) {
+		reader->separator = *s;
 		fields_split(&reader->fields, line, *s);
-		for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
-			if (!formats[i]->matches(&reader->fields))
-				continue;
-			reader->format = formats[i];
-			reader->separator = *s;
-			return true;
-		}
+		if (only && has_shape(only, &reader->fields))
+			return only;
+		for (u32 i = 0; !only && (format = trace_format_at(i)); i++)
+			if (may_be(reader, format) &&
+			    has_shape(format, &reader->fields))
+				return format;
 	}
-	return false;
+	return NULL;
 }
 
-/* Mostly numbers under some separator, by which it leaves @fields split. */
-static bool looks_like_data(struct fields *fields, const char *line)
+static const struct fields *sample_line(struct trace_reader *reader, u32 i)
 {
+	fields_split(&reader->fields, reader->lines.sample[i].text,
+		     reader->separator);
+	return &reader->fields;
+}
+
+/* Its lines are: milliseconds, a value, 0 to 2 for the direction, bytes. */
+static int refuse_fio_log(struct trace_reader *reader, struct error *err)
+{
+	for (u32 i = 0; i < reader->lines.sampled; i++) {
+		const struct fields *line = sample_line(reader, i);
+		u64 n[4];
+
+		for (u32 j = 0; j < ARRAY_SIZE(n); j++)
+			if (!field_to_u64(field(line, j), &n[j]))
+				return 0;
+		if (!n[1] || n[2] > 2 || n[3] % FTL_SECTOR_BYTES)
+			return 0;
+	}
+	return fail(
+		err, -EINVAL,
+		"looks like fio's log of latency, bandwidth or IOPS, which is not a trace; record one with fio --write_iolog");
+}
+
+/* Why the sample is implausible in @format, or NULL. */
+static const char *sample_doubt(struct trace_reader *reader,
+				const struct trace_format *format)
+{
+	struct trace_tally tally = { 0 };
+	u64 devices[SAMPLE_LINES];
+	u32 broken = 0;
+
+	for (u32 i = 0; i < reader->lines.sampled; i++) {
+		struct record record = { 0 };
+		u32 device = 0;
+
+		if (format->parse(format, sample_line(reader, i), &record,
+				  NULL)) {
+			broken++;
+			continue;
+		}
+		trace_tally_add(&tally, &record);
+		while (device < tally.devices &&
+		       devices[device] != record.device)
+			device++;
+		if (device == tally.devices)
+			devices[tally.devices++] = record.device;
+	}
+	if (tally.requests && 2 * broken > reader->lines.sampled)
+		return "most lines would not parse";
+	if (tally.requests && format->unix_times &&
+	    !trace_tally_has_dates(&tally, reader->time_unit_ns
+						   ?: format->time_unit_ns))
+		return "the times would not be dates, as that format's are";
+	return trace_tally_doubt(&tally, format);
+}
+
+/* Chooses among the ambiguous formats that the first line has the shape of. */
+static int judge_sample(struct trace_reader *reader, struct error *err)
+{
+	const struct trace_format *format;
+	char doubts[320] = "";
+	u32 plausible = 0;
+
+	for (u32 i = 0; (format = trace_format_at(i)); i++) {
+		size_t used = strlen(doubts);
+		const char *doubt;
+
+		if (!format->ambiguous ||
+		    !has_shape(format, sample_line(reader, 0)))
+			continue;
+		doubt = sample_doubt(reader, format);
+		if (!doubt) {
+			reader->format = format;
+			plausible++;
+		}
+		snprintf(doubts + used, sizeof(doubts) - used, "as %s, %s; ",
+			 format->name, doubt ?: "it is plausible");
+	}
+	if (plausible == 1)
+		return 0;
+	if (refuse_fio_log(reader, err))
+		return -EINVAL;
+	return fail(err, -EINVAL, "the format is in doubt: %s" REMEDY "%s",
+		    doubts,
+		    reader->format == &disksim_format
+			    ? " (ioda is disksim in bytes)"
+			    : "");
+}
+
+/* Mostly numbers under some separator, by which it leaves the fields split. */
+static bool looks_like_data(struct trace_reader *reader, const char *line)
+{
+	struct fields *fields = &reader->fields;
+
 	for (const char *s = SEPARATORS; *s; s++) {
 		struct decimal number;
 		u32 numbers = 0;
 
+		reader->separator = *s;
 		fields_split(fields, line, *s);
 		for (u32 i = 0; i < fields->count; i++)
 			numbers += field_to_decimal(field(fields, i), &number);
@@ -138,36 +189,45 @@ static bool looks_like_data(struct fields *fields, const char *line)
 	return false;
 }
 
-/* Says what is wrong by the table format that the fields come closest to. */
-static int unknown_record(const struct fields *fields, u64 number,
+/* Says what is wrong by the format that the line comes closest to. */
+static int unknown_record(struct trace_reader *reader, const char *line,
 			  struct error *err)
 {
-	const struct trace_format *format = fields->separator == ' '
+	const struct fields *fields = &reader->fields;
+	const struct trace_format *format = reader->wanted ? reader->wanted
+					    : fields->separator == ' '
 						    ? &disksim_format
 					    : fields->count >= 7 ? &msr_format
 								 : &spc_format;
 	struct error cause = { "its fields are out of order" };
 	struct record record = { 0 };
 
-	format->parse(fields, &record, &cause);
-	return fail(err, -EINVAL,
-		    "line %" PRIu64 ": " UNKNOWN "; as %s (\"%s\"), %s", number,
-		    format->name, format->layout, cause.text);
+	format->parse(format, fields, &record, &cause);
+	if (reader->wanted)
+		return fail(err, -EINVAL,
+			    "line %" PRIu64 ": %s; %s lines read \"%s\"",
+			    reader->lines.number, cause.text, format->name,
+			    format->layout);
+	if (!trace_lines_sample(&reader->lines, line, NULL) &&
+	    refuse_fio_log(reader, err))
+		return -EINVAL;
+	return fail(
+		err, -EINVAL,
+		"line %" PRIu64 ": " UNKNOWN "; as %s (\"%s\"), %s; " REMEDY,
+		reader->lines.number, format->name, format->layout, cause.text);
 }
 
 static int take_heading(struct trace_reader *reader, const char *line,
 			struct error *err)
 {
-	u64 number = text_line_number(reader->text);
-
-	if (looks_like_data(&reader->fields, line))
-		return unknown_record(&reader->fields, number, err);
+	if (looks_like_data(reader, line))
+		return unknown_record(reader, line, err);
 	if (++reader->heading_lines > MAX_HEADING_LINES)
 		return fail(err, -EINVAL,
 			    "line %" PRIu64 ": still " UNKNOWN
-			    "; put # before any notes",
-			    number);
-	reader->heading_line = number;
+			    "; put # before any notes, or " REMEDY,
+			    reader->lines.number);
+	reader->heading_line = reader->lines.number;
 	snprintf(reader->heading, sizeof(reader->heading), "%s", line);
 	return 0;
 }
@@ -180,43 +240,79 @@ static int bad_line(const struct trace_reader *reader, u64 number,
 		    reader->format->layout);
 }
 
-static int find_format(struct trace_reader *reader, char **line,
+/* Returns 1 with the first record's @line, once the format is settled. */
+static int find_format(struct trace_reader *reader, const char **line,
 		       struct error *err)
 {
 	struct error cause;
 	int ret;
 
-	while ((ret = next_line(reader, line, err)) > 0) {
-		if (detect_by_heading(reader))
+	while ((ret = trace_lines_next(&reader->lines, line, err)) > 0) {
+		const struct trace_format *named = format_of_heading(reader);
+
+		if (named && (reader->order.count ||
+			      format_of_line(reader, *line, named))) {
+			reader->format = named;
 			return 1;
-		if (detect_by_shape(reader, *line))
+		}
+		reader->format = format_of_line(reader, *line, reader->wanted);
+		if (reader->format)
 			break;
 		if (take_heading(reader, *line, err))
 			return -EINVAL;
 	}
 	if (ret <= 0)
 		return ret;
+	if (reader->format->ambiguous && !reader->wanted) {
+		ret = trace_lines_sample(&reader->lines, *line, err)
+			      ?: judge_sample(reader, err);
+		if (ret)
+			return ret;
+		*line = reader->lines.sample[0].text;
+	}
 	fields_split(&reader->fields, reader->heading, reader->separator);
 	if (heading_check(&reader->fields, reader->format, &cause))
 		return bad_line(reader, reader->heading_line, &cause, err);
 	return 1;
 }
 
-int trace_read(struct trace_reader *reader, struct record *record,
-	       struct error *err)
+/* Files that were joined repeat their heading. */
+static int next_record_line(struct trace_reader *reader, const char **line,
+			    struct error *err)
 {
-	struct error cause;
-	char *line;
 	int ret;
 
-	ret = reader->format ? next_line(reader, &line, err)
+	while ((ret = trace_lines_next(&reader->lines, line, err)) > 0 &&
+	       !strcmp(*line, reader->heading))
+		reader->heading_lines++;
+	return ret;
+}
+
+void trace_reader_start(struct trace_reader *reader, struct text *text,
+			const struct trace_format *wanted, u64 time_unit_ns)
+{
+	memset(reader, 0, offsetof(struct trace_reader, lines.sample));
+	reader->lines.text = text;
+	reader->wanted = wanted;
+	reader->time_unit_ns = time_unit_ns;
+}
+
+int trace_reader_next(struct trace_reader *reader, struct record *record,
+		      struct error *err)
+{
+	struct error cause;
+	const char *line;
+	int ret;
+
+	ret = reader->format ? next_record_line(reader, &line, err)
 			     : find_format(reader, &line, err);
 	if (ret <= 0)
 		return ret;
 	fields_split(&reader->fields, line, reader->separator);
-	*record = (struct record){ .line = text_line_number(reader->text) };
+	*record = (struct record){ .line = reader->lines.number };
 	if (column_order_apply(&reader->order, &reader->fields, &cause) ||
-	    reader->format->parse(&reader->fields, record, &cause))
+	    reader->format->parse(reader->format, &reader->fields, record,
+				  &cause))
 		return bad_line(reader, record->line, &cause, err);
 	return 1;
 }

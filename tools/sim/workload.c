@@ -163,8 +163,9 @@ static int workload_next(struct request_source *source, struct request *request,
 		.closed_loop = !config->iops,
 	};
 	if (config->iops)
-		w->clock_ns -= (s64)(log1p(-random_real(&w->random)) * 1e9 /
-				     config->iops);
+		w->clock_ns += (u64)fmin(-log1p(-random_real(&w->random)) *
+						 1e9 / config->iops,
+					 0x1p62);
 	if (config->read_percent &&
 	    random_below(&w->random, 100) < config->read_percent)
 		request->op = REQUEST_READ;
@@ -187,7 +188,8 @@ static bool coprime(u64 a, u64 b)
 /* Small enough that a rank times the stride fits in 64 bits. */
 static u64 scattering_stride(u64 slots)
 {
-	u64 stride = min_t(u64, slots, 1 << 30) * GOLDEN_RATIO;
+	u64 limit = min_t(u64, 1 << 30, UINT64_MAX / slots);
+	u64 stride = min_t(u64, slots, limit) * GOLDEN_RATIO;
 
 	while (!coprime(stride, slots))
 		stride++;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Synthetic workloads: endless, seeded streams of equal, aligned requests. */
+/* Synthetic workloads: endless, seeded streams of requests of one size. */
 #ifndef SIM_WORKLOAD_H
 #define SIM_WORKLOAD_H
 
@@ -21,7 +21,7 @@ struct workload_config {
 	u64 move_bytes; /* written between moves of the hot data; 0: never */
 	u32 read_percent;
 	u32 flush_every; /* writes; 0: never */
-	u32 iops;	 /* of Poisson arrivals; 0: a closed loop */
+	double iops;	 /* of Poisson arrivals; 0: a closed loop */
 	u64 seed;
 };
 
