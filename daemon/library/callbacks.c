@@ -52,10 +52,13 @@ static int flash_read(struct media *media, const struct media_io *io,
 
 static int flash_program(struct media *media, const struct media_io *io)
 {
-	const struct cistern_flash *flash = &to_callbacks(media)->flash;
+	struct callbacks *c = to_callbacks(media);
+	const struct cistern_flash *flash = &c->flash;
 
+	/* Even with no spare bytes, the callback may pass @spare to memcpy().
+	 */
 	return verdict(flash->program(flash->context, io->block, io->wordline,
-				      io->data.buf, io->spare.buf));
+				      io->data.buf, io->spare.buf ?: c->page));
 }
 
 static int flash_erase(struct media *media, u32 block)
@@ -132,7 +135,7 @@ static int check(const struct cistern_flash *f, struct error *err)
 	if (RANGE(blocks, 1, PART_MAX_BLOCKS) ||
 	    RANGE(block_pages, 1, MAX_BLOCK_PAGES) ||
 	    RANGE(page_bytes, CISTERN_SECTOR_BYTES, PART_MAX_PAGE_BYTES) ||
-	    RANGE(spare_bytes, 1, PART_MAX_SPARE_BYTES) ||
+	    RANGE(spare_bytes, 0, PART_MAX_SPARE_BYTES) ||
 	    RANGE(rated_cycles, 1, 1000000) ||
 	    RANGE(read_limit, 1000, UINT32_MAX) ||
 	    RANGE(pair_distance, 0, f->block_pages - 1))

@@ -6,8 +6,11 @@
 #ifndef SERVE_CONTROL_H
 #define SERVE_CONTROL_H
 
+#include <limits.h>
+
 #include "ftl/ftl.h"
 #include "media/chip_media.h"
+#include "util/identity.h"
 
 #define CONTROL_ENDPOINT_BYTES 256
 
@@ -22,6 +25,7 @@ struct control_status {
 	/* Writes, discards and flushes since the daemon started. */
 	u64 write_requests;
 	u64 cache_bytes, dirty_bytes; /* the volatile cache, and its contents */
+	char target[PATH_MAX];
 	char endpoint[CONTROL_ENDPOINT_BYTES]; /* its device or socket */
 };
 
@@ -46,6 +50,14 @@ struct control;
 int control_connect(const char *target, struct control **control,
 		    struct error *err);
 void control_close(struct control *control);
+
+/*
+ * Visits every daemon of this network namespace, until @visit returns other
+ * than 0; and returns that. @status is NULL for one that does not answer us.
+ */
+int control_each_daemon(int (*visit)(void *arg, const struct identity *target,
+				     const struct control_status *status),
+			void *arg);
 
 /* Explains a daemon's refusal, and returns @code. */
 int control_refused(int code, struct error *err);

@@ -10,6 +10,7 @@
 #include "serve/version.h"
 #include "util/identity.h"
 
+#define SOCKETS "/proc/net/unix"
 #define GREETING_PATIENCE_S 10
 
 struct control {
@@ -53,34 +54,50 @@ static bool believable(int fd, const char *path, const struct identity *target)
 	       writes_to(peer.pid, target);
 }
 
+/* Reads the name of the next listening control socket from /proc/net/unix. */
+static bool next_socket(FILE *sockets, char name[UNIX_NAME_BYTES],
+			struct identity *target)
+{
+	char line[256];
+
+	while (fgets(line, sizeof(line), sockets)) {
+		size_t length;
+
+		/* The flags 00010000 mean that it is listening. */
+		if (sscanf(line, "%*s %*s %*s 00010000 %*s %*s %*s %107s",
+			   name) != 1 ||
+		    strncmp(name, "@cistern-", strlen("@cistern-")) != 0)
+			continue;
+		length = strrchr(name, '-') - name - 1;
+		snprintf(target->name, sizeof(target->name), "%.*s",
+			 (int)length, name + 1);
+		return true;
+	}
+	return false;
+}
+
 /* Returns a descriptor, or -ESRCH. */
 static int find_daemon(const char *path)
 {
-	struct identity target;
-	char prefix[IDENTITY_BYTES + 4], *line = NULL;
-	size_t bytes = 0;
+	struct identity target, found;
+	char name[UNIX_NAME_BYTES];
 	int fd = -ESRCH;
 	FILE *sockets;
 
 	if (identity_of(path, &target))
 		return -ESRCH;
-	sockets = fopen("/proc/net/unix", "re");
+	sockets = fopen(SOCKETS, "re");
 	if (!sockets)
 		return -ESRCH;
-	snprintf(prefix, sizeof(prefix), " @%s-", target.name);
-	while (fd < 0 && getline(&line, &bytes, sockets) > 0) {
-		char *name = strstr(line, prefix);
-
-		if (!name)
+	while (fd < 0 && next_socket(sockets, name, &found)) {
+		if (strcmp(found.name, target.name) != 0)
 			continue;
-		name[strcspn(name, "\n")] = '\0';
-		fd = unix_connect(name + 1, SOCK_STREAM);
+		fd = unix_connect(name, SOCK_STREAM);
 		if (fd >= 0 && !believable(fd, path, &target)) {
 			close(fd);
 			fd = -ESRCH;
 		}
 	}
-	free(line);
 	fclose(sockets);
 	return fd < 0 ? -ESRCH : fd;
 }
@@ -115,8 +132,7 @@ static int hear_greeting(int fd, struct error *err)
 			"); restart the daemon, or use the cistern that was built with it",
 			(int)strspn(greeting.version, "0123456789."),
 			greeting.version);
-	/* Living through a year takes as long as it takes. */
-	return unix_set_timeout(fd, 0);
+	return 0;
 }
 
 int control_connect(const char *target, struct control **control,
@@ -133,6 +149,8 @@ int control_connect(const char *target, struct control **control,
 		return ret ?: fail(err, -ENOMEM, "out of memory; free some");
 	}
 	(*control)->fd = fd;
+	/* Living through a year takes as long as it takes. */
+	unix_set_timeout(fd, 0);
 	return 0;
 }
 
@@ -195,6 +213,7 @@ int control_status(struct control *control, struct control_status *status,
 		return ret;
 	/* The daemon may be less privileged than we are. */
 	*status = control->message.status;
+	status->target[PATH_MAX - 1] = '\0';
 	status->endpoint[CONTROL_ENDPOINT_BYTES - 1] = '\0';
 	config->victim[FTL_NAME_BYTES - 1] = '\0';
 	config->levelling[FTL_NAME_BYTES - 1] = '\0';
@@ -205,6 +224,34 @@ int control_status(struct control *control, struct control_status *status,
 	     config->rewrite != FTL_REWRITE_AUTO))
 		return lost(-EPROTO, err);
 	return 0;
+}
+
+int control_each_daemon(int (*visit)(void *arg, const struct identity *target,
+				     const struct control_status *status),
+			void *arg)
+{
+	FILE *sockets = fopen(SOCKETS, "re");
+	char name[UNIX_NAME_BYTES];
+	struct identity target;
+	int ret = 0;
+
+	if (!sockets)
+		return 0;
+	while (!ret && next_socket(sockets, name, &target)) {
+		struct control control = { .fd = unix_connect(name,
+							      SOCK_STREAM) };
+		struct control_status status;
+		bool answered;
+
+		if (control.fd < 0)
+			continue;
+		answered = !hear_greeting(control.fd, NULL) &&
+			   !control_status(&control, &status, NULL);
+		close(control.fd);
+		ret = visit(arg, &target, answered ? &status : NULL);
+	}
+	fclose(sockets);
+	return ret;
 }
 
 int control_blocks(struct control *control, u32 first, u32 count,

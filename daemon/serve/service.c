@@ -196,6 +196,7 @@ static void describe(const struct service *s, struct control_status *status)
 		.dirty_bytes = cache_dirty_bytes(s->ssd.cache),
 	};
 	memcpy(status->endpoint, s->endpoint, sizeof(s->endpoint));
+	memcpy(status->target, s->ssd.path, sizeof(status->target));
 	ftl_stats(s->ssd.drive.ftl, &status->stats);
 }
 

@@ -6,6 +6,8 @@
  */
 #include "serve/ssd.h"
 
+#include <stdlib.h>
+
 #include "chip/fixed.h"
 #include "serve/notify.h"
 #include "util/units.h"
@@ -28,7 +30,8 @@ static int open_stash(struct ssd *ssd, struct error *err)
 				"a killed daemon left unflushed writes in /dev/shm, which a read-only drive does not show; serve it writable once to finish them");
 		return 0;
 	}
-	ret = stash_open(&ssd->stash, &ssd->identity, ftl_buffer_bytes(),
+	ret = stash_open(&ssd->stash, &ssd->identity, ssd->path,
+			 ftl_buffer_bytes(),
 			 cache_memory_bytes(cache_units(ssd)));
 	if (ret == -ENOSPC && cache_units(ssd))
 		return fail(
@@ -56,7 +59,9 @@ static int open_drive(struct ssd *ssd, bool may_resume, struct error *err)
 
 	if (ret)
 		return ret;
-	ret = identity_of(target->path, &ssd->identity);
+	ret = realpath(target->path, ssd->path)
+		      ? identity_of(ssd->path, &ssd->identity)
+		      : -errno;
 	if (ret)
 		fail(err, ret, "%s; leave the file in place", strerror(-ret));
 	else
@@ -135,6 +140,7 @@ static int close_drive(struct ssd *ssd, struct error *err)
 int ssd_open(struct ssd *ssd, struct error *err)
 {
 	int ret = open_drive(ssd, true, err);
+	struct error warning;
 
 	if (ret == -ESTALE)
 		ret = open_drive(ssd, false, err);
@@ -142,6 +148,9 @@ int ssd_open(struct ssd *ssd, struct error *err)
 		ssd->drive.ftl = NULL;
 		return ret;
 	}
+	if (drive_in_danger(&ssd->options.target, &warning))
+		notify_log(ssd->options.target.path, "warning: %s",
+			   warning.text);
 	ret = open_cache(ssd, err);
 	if (ret)
 		close_drive(ssd, NULL);

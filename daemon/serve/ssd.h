@@ -22,7 +22,8 @@ struct ssd_options {
 struct ssd {
 	struct ssd_options options;
 	struct identity identity;
-	struct drive drive; /* its ftl is NULL while closed */
+	char path[PATH_MAX]; /* of the target, from the root */
+	struct drive drive;  /* its ftl is NULL while closed */
 	struct cache *cache;
 	struct stash stash;
 	u64 write_requests;

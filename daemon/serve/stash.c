@@ -1,32 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Anyone can make files in /dev/shm, so one is believed only if it is ours and
- * private. What the buffer holds is for the FTL to judge.
+ * private. What the buffer holds is for the FTL to judge. A daemon's mapping
+ * keeps a lock on the file, which shows in any namespace that it is in use.
  */
 #include "serve/stash.h"
 
 #include <fcntl.h>
 #include <stdio.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define HEADER_BYTES 4096
+#define OPEN_FLAGS (O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC)
 
 /* The FTL's buffer follows, and then the cache. */
 struct stash_header {
 	u64 owner;
 	u64 buffer_bytes; /* which differ between versions */
+	char target[STASH_TARGET_BYTES];
 };
 
 static void name_stash(const struct identity *identity,
-		       char name[STASH_NAME_BYTES])
+		       char path[STASH_PATH_BYTES])
 {
-	snprintf(name, STASH_NAME_BYTES, "/%s-%u", identity->name, geteuid());
+	snprintf(path, STASH_PATH_BYTES, STASH_DIRECTORY "/%s-%u",
+		 identity->name, geteuid());
 }
 
-static int map_file(struct stash *stash, int fd, size_t buffer_bytes,
-		    size_t cache_bytes)
+static int map_file(struct stash *stash, int fd, const char *target,
+		    size_t buffer_bytes, size_t cache_bytes)
 {
 	size_t cache_offset = (1 + DIV_ROUND_UP(buffer_bytes, HEADER_BYTES)) *
 			      HEADER_BYTES;
@@ -39,6 +44,11 @@ static int map_file(struct stash *stash, int fd, size_t buffer_bytes,
 	if (!S_ISREG(st.st_mode) || st.st_uid != geteuid() ||
 	    st.st_mode & (S_IRWXG | S_IRWXO) || st.st_nlink != 1)
 		return -EACCES;
+	/* Whoever held the lock before us may have been removing the file. */
+	if (flock(fd, LOCK_SH) || fstat(fd, &st))
+		return -errno;
+	if (!st.st_nlink)
+		return -ENOENT;
 	stash->inherited = (u64)st.st_size >= cache_offset &&
 			   read(fd, &found, sizeof(found)) == sizeof(found) &&
 			   found.buffer_bytes == buffer_bytes;
@@ -50,7 +60,7 @@ static int map_file(struct stash *stash, int fd, size_t buffer_bytes,
 	ret = posix_fallocate(fd, 0, stash->bytes);
 	if (ret) {
 		if (!stash->inherited)
-			shm_unlink(stash->name);
+			unlink(stash->path);
 		return -ret;
 	}
 	header = mmap(NULL, stash->bytes, PROT_READ | PROT_WRITE, MAP_SHARED,
@@ -58,6 +68,7 @@ static int map_file(struct stash *stash, int fd, size_t buffer_bytes,
 	if (header == MAP_FAILED)
 		return -errno;
 	header->buffer_bytes = buffer_bytes;
+	snprintf(header->target, sizeof(header->target), "%s", target);
 	stash->owner = &header->owner;
 	stash->buffer = (u8 *)header + HEADER_BYTES;
 	stash->cache_bytes = stash->bytes - cache_offset;
@@ -66,30 +77,26 @@ static int map_file(struct stash *stash, int fd, size_t buffer_bytes,
 }
 
 int stash_open(struct stash *stash, const struct identity *identity,
-	       size_t buffer_bytes, size_t cache_bytes)
+	       const char *target, size_t buffer_bytes, size_t cache_bytes)
 {
 	int fd, ret;
 
 	*stash = (struct stash){ 0 };
-	name_stash(identity, stash->name);
-	fd = shm_open(stash->name, O_RDWR | O_CREAT | O_NONBLOCK, 0600);
+	name_stash(identity, stash->path);
+	fd = open(stash->path, O_RDWR | O_CREAT | OPEN_FLAGS, 0600);
 	if (fd < 0)
 		return -errno;
-	ret = map_file(stash, fd, buffer_bytes, cache_bytes);
+	ret = map_file(stash, fd, target, buffer_bytes, cache_bytes);
 	close(fd);
 	return ret;
 }
 
 bool stash_exists(const struct identity *identity)
 {
-	char name[STASH_NAME_BYTES];
-	int fd;
+	char path[STASH_PATH_BYTES];
 
-	name_stash(identity, name);
-	fd = shm_open(name, O_RDONLY | O_NONBLOCK, 0);
-	if (fd >= 0)
-		close(fd);
-	return fd >= 0;
+	name_stash(identity, path);
+	return !access(path, F_OK);
 }
 
 void stash_clear(struct stash *stash)
@@ -105,7 +112,7 @@ void stash_clear(struct stash *stash)
 void stash_remove(const struct stash *stash)
 {
 	if (stash->buffer)
-		shm_unlink(stash->name);
+		unlink(stash->path);
 }
 
 void stash_close(struct stash *stash)
@@ -113,4 +120,45 @@ void stash_close(struct stash *stash)
 	if (stash->buffer)
 		munmap(stash->owner, stash->bytes);
 	*stash = (struct stash){ 0 };
+}
+
+int stash_describe(const char *path, struct stash_summary *summary)
+{
+	const char *name = basename(path), *user = strrchr(name, '-');
+	int end = 0;
+	struct stash_header header;
+	bool whole;
+	int fd;
+
+	/* A user's own files, images above all, may lie beside ours. */
+	sscanf(name, "cistern-%*16[0-9a-f]-%*16[0-9a-f]-%*10[0-9]%n", &end);
+	if (!end || name[end] || strlen(path) >= STASH_PATH_BYTES)
+		return -EINVAL;
+	fd = open(path, O_RDONLY | OPEN_FLAGS);
+	if (fd < 0)
+		return -errno;
+	*summary = (struct stash_summary){ 0 };
+	summary->in_use = flock(fd, LOCK_EX | LOCK_NB);
+	whole = read(fd, &header, sizeof(header)) == sizeof(header);
+	close(fd);
+	if (!whole)
+		return -EINVAL;
+	memcpy(summary->identity.name, name, user - name);
+	memcpy(summary->target, header.target, sizeof(header.target) - 1);
+	summary->owner = header.owner;
+	return 0;
+}
+
+int stash_remove_orphan(const char *path)
+{
+	int fd = open(path, O_RDONLY | OPEN_FLAGS), ret = 0;
+
+	if (fd < 0)
+		return -errno;
+	if (flock(fd, LOCK_EX | LOCK_NB))
+		ret = -EBUSY;
+	else if (unlink(path))
+		ret = -errno;
+	close(fd);
+	return ret;
 }

@@ -9,10 +9,12 @@
 
 #include "util/identity.h"
 
-#define STASH_NAME_BYTES (IDENTITY_BYTES + 24)
+#define STASH_DIRECTORY "/dev/shm"
+#define STASH_PATH_BYTES (IDENTITY_BYTES + 32)
+#define STASH_TARGET_BYTES 4000
 
 struct stash {
-	char name[STASH_NAME_BYTES];
+	char path[STASH_PATH_BYTES];
 	size_t bytes;
 	bool inherited; /* a killed daemon left it */
 	void *buffer;	/* for ftl_options.buffer */
@@ -27,7 +29,7 @@ struct stash {
 
 /* An inherited stash keeps its room for a cache, if that is the larger. */
 int stash_open(struct stash *stash, const struct identity *identity,
-	       size_t buffer_bytes, size_t cache_bytes);
+	       const char *target, size_t buffer_bytes, size_t cache_bytes);
 bool stash_exists(const struct identity *identity);
 
 /* Forgets what was inherited. */
@@ -36,5 +38,18 @@ void stash_clear(struct stash *stash);
 /* No later daemon will find the memory, though it stays mapped. */
 void stash_remove(const struct stash *stash);
 void stash_close(struct stash *stash);
+
+struct stash_summary {
+	struct identity identity;
+	char target[STASH_TARGET_BYTES]; /* as it was named then */
+	u64 owner;
+	bool in_use;
+};
+
+/* Returns a negative errno unless @path is a stash that we may read. */
+int stash_describe(const char *path, struct stash_summary *summary);
+
+/* Returns -EBUSY if a daemon is using it. */
+int stash_remove_orphan(const char *path);
 
 #endif

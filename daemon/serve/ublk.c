@@ -2,14 +2,11 @@
 /*
  * The life of a ublk device: added or taken over, served, and removed.
  *
- * The kernel keeps one word of ours with each device, its owner. The upper half
- * is a hash of the target, by which a new daemon finds an orphan. The lower is
- * random. An orphan is taken over only if the stash names the same owner, which
+ * A new daemon finds an orphan by its owner, which ublk_device.h describes. The
+ * orphan is taken over only if the stash names the same owner, which
  * shows that every write it acknowledged is on the drive. Any other orphan is
  * removed, so that its filesystem gets errors and never stale data.
  */
-#include <glob.h>
-#include <isa-l/crc.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,6 +16,7 @@
 #include "serve/notify.h"
 #include "serve/reclaim.h"
 #include "serve/serve.h"
+#include "serve/ublk_device.h"
 #include "serve/ublk_guard.h"
 #include "serve/ublk_queue.h"
 #include "serve/ublk_udev.h"
@@ -26,7 +24,6 @@
 #define RECOVERY_FLAGS (UBLK_F_USER_RECOVERY | UBLK_F_USER_RECOVERY_REISSUE)
 #define QUIESCE_PATIENCE_NS (60 * CLOCK_S)
 #define QUIESCE_POLL_NS (10 * CLOCK_MS)
-#define DEVICES "/sys/class/ublk-char/ublkc"
 
 struct server {
 	const struct serve_options *options;
@@ -34,26 +31,17 @@ struct server {
 	struct ublk_guard guard;
 	struct service *service;
 	struct ublksrv_ctrl_dev_info device;
-	u32 target_hash;
-	char path[32];
+	struct identity identity;
+	char path[UBLK_PATH_BYTES];
 };
 
 /* The target is ours, so whoever served this device is no longer doing so. */
-static bool find_orphan(struct server *s)
+static int note_orphan(void *arg, const struct ublksrv_ctrl_dev_info *device)
 {
-	bool found = false;
-	glob_t list;
+	struct server *s = arg;
 
-	if (glob(DEVICES "*", 0, NULL, &list))
-		return false;
-	for (size_t i = 0; i < list.gl_pathc && !found; i++) {
-		u32 id = strtoul(list.gl_pathv[i] + strlen(DEVICES), NULL, 10);
-
-		found = !ublk_get_info(&s->control, id, &s->device) &&
-			s->device.ublksrv_flags >> 32 == s->target_hash;
-	}
-	globfree(&list);
-	return found;
+	s->device = *device;
+	return ublk_device_serves(device, &s->identity);
 }
 
 static int begin_takeover(struct server *s)
@@ -83,7 +71,7 @@ static void remove_device(struct server *s)
 
 static bool adopt_orphan(struct server *s)
 {
-	if (!find_orphan(s))
+	if (!ublk_each_device(&s->control, note_orphan, s))
 		return false;
 	if (!begin_takeover(s))
 		return true;
@@ -98,7 +86,7 @@ static bool adopt_orphan(struct server *s)
 static int add_device(struct server *s)
 {
 	struct stash *stash = service_stash(s->service);
-	u64 owner = (u64)s->target_hash << 32 | (u32)identity_nonce();
+	u64 owner = ublk_new_owner(&s->identity);
 
 	s->device = (struct ublksrv_ctrl_dev_info){
 		.nr_hw_queues = 1,
@@ -206,7 +194,7 @@ static int run_device(struct server *s, bool taken_over, int signal_fd,
 	struct ublk_queue *queue;
 	int ret;
 
-	snprintf(s->path, sizeof(s->path), "/dev/ublkb%u", id);
+	ublk_device_path(id, s->path);
 	ret = service_start(s->service, s->path, err);
 	if (ret)
 		return ret;
@@ -231,15 +219,13 @@ static int run_device(struct server *s, bool taken_over, int signal_fd,
 static int serve_drive(struct server *s, int signal_fd, struct error *err)
 {
 	const struct serve_options *options = s->options;
-	struct identity identity = { 0 };
 	bool taken_over, present;
 	int ret, stopped;
 
 	ret = service_open(&options->ssd, &s->service, err);
 	if (ret)
 		return ret;
-	identity_of(options->path, &identity);
-	s->target_hash = crc32_iscsi((u8 *)identity.name, IDENTITY_BYTES, ~0U);
+	identity_of(options->path, &s->identity);
 	/* Several may serve a drive read-only, and none has writes to finish.
 	 */
 	taken_over = !options->ssd.read_only && adopt_orphan(s);

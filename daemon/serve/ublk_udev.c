@@ -29,6 +29,14 @@ int ublk_udev_describe(u32 id, const char *name)
 	return fclose(file) ? -errno : 0;
 }
 
+bool ublk_udev_knows(u32 id)
+{
+	char path[PATH_BYTES];
+
+	snprintf(path, sizeof(path), PATH_FORMAT, id);
+	return !access(path, F_OK);
+}
+
 void ublk_udev_forget(u32 id)
 {
 	char path[PATH_BYTES];

@@ -10,6 +10,7 @@
 
 /* Call it before the disk appears. Unsafe characters become underscores. */
 int ublk_udev_describe(u32 id, const char *name);
+bool ublk_udev_knows(u32 id);
 void ublk_udev_forget(u32 id);
 
 #endif

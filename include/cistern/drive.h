@@ -41,7 +41,11 @@ struct cistern_flash {
 	void *context;
 
 	uint32_t blocks, block_pages, page_bytes;
-	uint32_t spare_bytes;  /* of each page, less any bad-block marker */
+	/*
+	 * Of each page, less any bad-block marker. Give 0 if none can be used:
+	 * the FTL's records then take room from the data area.
+	 */
+	uint32_t spare_bytes;
 	uint32_t ecc_bits;     /* per 512 bytes, as the datasheet asks */
 	uint32_t rated_cycles; /* likewise */
 	uint32_t read_limit;   /* reads of a block between erases */
@@ -100,7 +104,9 @@ uint64_t cistern_drive_capacity(const struct cistern_drive *drive);
 /*
  * Offsets and lengths are whole sectors within the capacity, or the result is
  * -EINVAL. Changing a worn-out or read-only drive gives -EROFS. What was never
- * written, or was discarded, reads as zeroes.
+ * written, or was discarded, reads as zeroes. Once wear has shrunk a drive, a
+ * write that needs more room than is left gives -ENOSPC and changes nothing;
+ * overwrites and discards go on.
  */
 int cistern_drive_read(struct cistern_drive *drive, uint64_t offset,
 		       size_t bytes, void *buffer);

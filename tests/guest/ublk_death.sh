@@ -47,12 +47,26 @@ takes_over_under_load() {
 keeps_buffered_writes() {
 	new_drive drive.img qlc,wordlines=8 24M --rewrite off
 	noise data 12K
-	serve drive.img
+	serve drive.img "$@"
 	dd if=data of="$ENDPOINT" bs=12K oflag=direct
 	kill_daemon
 	serve drive.img
 	matches "$(<daemon.log)" 'took over'
 	dd if="$ENDPOINT" bs=12K count=1 iflag=direct | cmp - data
+}
+
+cut_at_a_write() {
+	new_drive drive.img mlc 48M
+	noise data 64K
+	serve drive.img --cache 1M
+	dd if=data of="$ENDPOINT" bs=64K oflag=direct,dsync
+	cistern fault drive.img --cut-at-write 9
+	fails dd if=data of="$ENDPOINT" bs=4K seek=16 oflag=direct 2>log
+	matches "$(<log)" '^8\+0 records out'
+	daemon_exits 1
+	no_ublk_device
+	serve drive.img
+	cmp -n 64K data "$ENDPOINT"
 }
 
 gives_up_without_a_successor() {
@@ -160,6 +174,8 @@ writes_under_memory_pressure() {
 
 check "a successor takes over under load" takes_over_under_load
 check "writes still in the buffer are kept" keeps_buffered_writes
+check "so are those in the volatile cache" keeps_buffered_writes --cache 1M
+check "a cut at a write ends the device, and keeps what had FUA" cut_at_a_write
 check "with no successor, I/O fails and the device goes" gives_up_without_a_successor 1
 check "--takeover 0 does not wait" gives_up_without_a_successor 0
 check "a late guard spares the successor" late_guard_spares_the_successor

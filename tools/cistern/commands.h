@@ -3,6 +3,7 @@
 COMMAND(parts)
 COMMAND(create)
 COMMAND(format)
+COMMAND(list)
 COMMAND(stat)
 COMMAND(wear)
 COMMAND(age)

@@ -213,6 +213,9 @@ static int inject(struct cli_chip *c, const struct order *o,
 		ret = aim_at_block(c, o, fault, err);
 	if (ret)
 		return ret;
+	/* A unit's columns count on through the pages of its wordline. */
+	fault->page += fault->bit / (8 * c->chip->part.page_bytes);
+	fault->bit %= 8 * c->chip->part.page_bytes;
 	if (fault->kind == CISTERN_FAULT_FLIP && fault->count > fault->bits)
 		return fail(
 			err, -ERANGE,
