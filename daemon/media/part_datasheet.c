@@ -211,6 +211,7 @@ static int set_endurance(struct part_draft *draft, char *text,
 {
 	u64 cycles;
 
+	draft->rated = true;
 	cut_suffix(text, "cycles");
 	cut_suffix(text, "P/E");
 	return parse_thousands(ungrouped(text), &cycles, err)
@@ -227,6 +228,7 @@ static int set_retention(struct part_draft *draft, char *text,
 	u64 seconds, hours;
 	int ret = parse_duration(text_trim(text), &seconds, err);
 
+	draft->rated = true;
 	if (!ret && heat)
 		ret = parse_celsius(heat, &celsius, err);
 	if (ret)
@@ -255,6 +257,7 @@ static int set_ecc(struct part_draft *draft, char *text, struct error *err)
 	u64 bits, bytes, sector_bits;
 	int ret;
 
+	draft->rated = true;
 	if (!per)
 		return fail(
 			err, -EINVAL,

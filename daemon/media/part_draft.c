@@ -4,7 +4,8 @@
  * unless a fit is asked for, and what is assumed leaves a warning.
  *
  * The cells come from one of three places. A datasheet has none, so they are
- * fitted. A base's are kept while they meet the rating, and else fitted again.
+ * fitted. A base's are fitted too if a datasheet's key gives the rating, or if
+ * they fall short of it.
  * Those given by hand are always kept, with a warning if they fall short.
  */
 #include "media/part_draft.h"
@@ -193,18 +194,20 @@ static void assume_the_rest(struct part_draft *draft)
 	memset(usual.read_ns, 0, sizeof(usual.read_ns));
 	memset(usual.program_ns, 0, sizeof(usual.program_ns));
 	copy_keys(draft, &usual, NULL, false);
-	if (draft->own_cells && !draft_has(draft, "retention_hours"))
-		draft_warn(
-			draft,
-			"it states no retention, so a year at 25 C is assumed; add one, like `retention = 10 years`");
 }
 
-/* A file with a name of its own probably describes a chip that is sold. */
-static void doubt_modes(struct part_draft *draft)
+static void warn_of_assumptions(struct part_draft *draft)
 {
 	const struct draft_field *name = find_field(draft, "name");
 	const struct part *part = &draft->sheet->part;
 
+	if (draft->own_cells && !draft->base.bits &&
+	    !draft_has(draft, "retention_hours"))
+		draft_warn(
+			draft,
+			"it states no retention, so a year at 25 C is assumed; add one, like `retention = 10 years`");
+	/* A file with a name of its own probably describes a chip that is sold.
+	 */
 	if (draft->base.bits > 1 && part_has_levels(part) && name &&
 	    name->line && !draft_has(draft, "modes"))
 		draft_warn(
@@ -314,6 +317,7 @@ static void fit(struct part_draft *draft)
 int draft_finish(struct part_draft *draft, struct error *err)
 {
 	struct part *part = &draft->sheet->part;
+	bool undecided = draft->fit == FIT_IF_NEEDED && !has_cells(draft);
 	struct part_error why;
 	int ret = datasheet_resolve(draft, err);
 
@@ -322,17 +326,17 @@ int draft_finish(struct part_draft *draft, struct error *err)
 	start_from_pattern(draft);
 	if (part_check(part, &why))
 		return fail(err, -EINVAL, "%s", why.text);
-	doubt_modes(draft);
+	warn_of_assumptions(draft);
 	if (draft->own_cells && draft->fit == FIT_NEVER)
 		return fail(
 			err, -EINVAL,
 			"with fit = no it has no cells; leave that out, or name a base");
-	if (draft->own_cells || draft->fit == FIT_ALWAYS) {
+	if (draft->own_cells || draft->fit == FIT_ALWAYS ||
+	    (undecided && draft->rated)) {
 		fit(draft);
 	} else if (draft->fit == FIT_LIMITS) {
 		cells_derive_limits(part);
-	} else if (draft->fit == FIT_IF_NEEDED && !has_cells(draft) &&
-		   !meets_rating(draft)) {
+	} else if (undecided && !meets_rating(draft)) {
 		draft_warn(
 			draft,
 			"the cells have been fitted to the rating. Those of %s %s; fit=no keeps them",

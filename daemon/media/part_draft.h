@@ -23,6 +23,7 @@ struct part_draft {
 	struct part_sheet *sheet; /* the result so far */
 	struct part base;	  /* all zero if there is none */
 	bool datasheet;		  /* a datasheet's key has been used */
+	bool rated;		  /* one of those gave the rating */
 	bool own_cells;		  /* the cells are still to be made up */
 	enum draft_fit fit;
 	double error_rate; /* to fit the cells to, or 0 */

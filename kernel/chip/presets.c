@@ -5,8 +5,8 @@
  * constants fitted to reach their rated life, and so are extrapolations.
  * tests/unit/chip_life.c holds each preset's limits to the model.
  *
- * After a change to the model, this prints a preset's oxide constants and limits
- * anew, given the error rate that stands beside its name below:
+ * After a change to the model, this prints a preset's oxide constants and
+ *limits anew, given the error rate that stands beside its name below:
  *
  *	cistern parts tlc,error_rate=5.3e-3
  */
@@ -25,16 +25,16 @@
  * bit error rate after the rated cycles and a year.
  */
 enum oxide {
-	OXIDE_SLC = 1490,	/* 5.3e-3 */
-	OXIDE_MLC = 1000,	/* 5.3e-3, and not fitted */
-	OXIDE_TLC = 1300,	/* 5.3e-3 */
-	OXIDE_QLC = 1200,	/* 5.3e-3 */
-	OXIDE_TLC_3D = 1064,	/* 2.15e-3 */
-	OXIDE_SLC_ECC1 = 329,	/* 1e-7 */
-	OXIDE_SLC_ECC4 = 712,	/* 2e-5 */
-	OXIDE_SLC_ECC8 = 940,	/* 1.5e-4 */
-	OXIDE_MLC_ECC4 = 625,	/* 2e-5 */
-	OXIDE_MLC_ECC8 = 799,	/* 1.5e-4 */
+	OXIDE_SLC = 1490,     /* 5.3e-3 */
+	OXIDE_MLC = 1000,     /* 5.3e-3, and not fitted */
+	OXIDE_TLC = 1300,     /* 5.3e-3 */
+	OXIDE_QLC = 1200,     /* 5.3e-3 */
+	OXIDE_TLC_3D = 1064,  /* 2.15e-3 */
+	OXIDE_SLC_ECC1 = 329, /* 1e-7 */
+	OXIDE_SLC_ECC4 = 712, /* 2e-5 */
+	OXIDE_SLC_ECC8 = 940, /* 1.5e-4 */
+	OXIDE_MLC_ECC4 = 625, /* 2e-5 */
+	OXIDE_MLC_ECC8 = 799, /* 1.5e-4 */
 };
 
 /* clang-format off */

@@ -92,11 +92,11 @@ life() {
 gains_nothing_without_level_control() {
 	local part=3d.ini,ecc_bits=33 plain
 
-	life $part 2>errors | jq -e '.coded_bytes | del(.off, .pslc) | add > 0'
+	life "$part" 2>errors | jq -e '.coded_bytes | del(.off, .pslc) | add > 0'
 	matches "$(<errors)" 'takes level control from its base'
-	plain=$(life $part,modes=plain | jq -e .host_bytes_written)
-	same "$(life $part,modes=plain --rewrite off | jq .host_bytes_written)" "$plain"
-	cistern create d.img --part $part,modes=pslc,wordlines=8 --size 48M
+	plain=$(life "$part,modes=plain" | jq -e .host_bytes_written)
+	same "$(life "$part,modes=plain" --rewrite off | jq .host_bytes_written)" "$plain"
+	cistern create d.img --part "$part,modes=pslc,wordlines=8" --size 48M
 	refuses 1 . cistern format d.img --rewrite 1
 	cistern format d.img --rewrite pslc
 }

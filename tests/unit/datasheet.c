@@ -202,6 +202,17 @@ START_TEST(cells_are_kept_if_they_are_given_or_good_enough)
 }
 END_TEST
 
+START_TEST(a_datasheets_rating_wears_a_bases_cells_sooner_too)
+{
+	struct part_sheet sheet = describe("mlc,endurance=3K");
+
+	ck_assert_uint_gt(sheet.part.telegraph_nv,
+			  lab_part("mlc").telegraph_nv * 4 / 3);
+	ck_assert_uint_lt(sheet.part.step_cycles[0], 3000);
+	ck_assert_uint_eq(sheet.nr_warnings, 0);
+}
+END_TEST
+
 /* Invented parts, of the kinds that are sold. Their blocks are cut short. */
 static const char *const spread[] = {
 	"cell=SLC,page=2048+64,ecc=1/528,endurance=100K,retention=10y",
@@ -303,6 +314,7 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, a_part_is_the_same_in_either_kind_of_key);
 	tcase_add_test(tc, a_doubtful_datasheet_is_refused_with_its_cause);
 	tcase_add_test(tc, what_is_assumed_is_said);
+	tcase_add_test(tc, a_datasheets_rating_wears_a_bases_cells_sooner_too);
 	tcase_add_test(tc,
 		       only_a_part_that_says_so_or_a_preset_has_level_control);
 	tcase_add_loop_test(tc, cells_are_kept_if_they_are_given_or_good_enough,
