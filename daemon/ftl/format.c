@@ -71,10 +71,7 @@ static int plan_drive(struct ftl *ftl, const struct ftl_config *config,
 	int ret = 0;
 
 	/* What cannot fit even with no bad block is refused at once. */
-	ret = super_make(&ftl->super, config, &ftl->geo,
-			 ftl->geo.blocks -
-				 min_t(u32, ftl->geo.blocks, ANCHOR_BLOCKS),
-			 err);
+	ret = super_make(&ftl->super, config, &ftl->geo, ftl->geo.blocks, err);
 	if (!ret && !ftl->geo.info->dry)
 		ret = inspect(ftl, force, &old_drive, err);
 	if (!ret)
@@ -87,24 +84,23 @@ static int plan_drive(struct ftl *ftl, const struct ftl_config *config,
 		return fail(
 			err, -ENOSPC,
 			"the first blocks are nearly all bad; use a partition that starts further on");
-	ret = super_make(&ftl->super, config, &ftl->geo, good - ANCHOR_BLOCKS,
-			 err);
+	ret = super_make(&ftl->super, config, &ftl->geo, good, err);
 	if (ftl->super.config.drive == old_drive)
 		ftl->super.config.drive++;
+	ftl->super.formatted_s = media_clock_s(ftl->flash.media);
 	return ret;
 }
 
-static int write_drive(struct ftl *ftl)
+static int write_drive(struct ftl *ftl, const struct ftl_config *config)
 {
 	int ret = instance_build(ftl, NULL);
 
 	if (!ret)
-		ret = buffer_attach(&ftl->writer.buffer, 0, false, 0, 0);
+		ret = buffer_attach(&ftl->buffer, 0, false, 0, 0);
 	if (ret)
 		return ret;
 	anchors_claim(&ftl->anchors);
-	endurance_configure(&ftl->blocks, &ftl->super.config,
-			    ftl->super.policies.levelling);
+	instance_configure(ftl, &config->ageing);
 	instance_release_blocks(ftl, BLOCK_UNSORTED);
 	/* Any block of the zone may hold what looks like an anchor. */
 	ftl->anchors.used = ~0ULL;
@@ -112,21 +108,47 @@ static int write_drive(struct ftl *ftl)
 	return ret ? ret : instance_start(ftl);
 }
 
-static int create(struct media *media, const struct ftl_config *config,
-		  bool force, struct ftl **ftl, struct error *err)
+static int create_once(struct media *media, const struct ftl_config *config,
+		       bool force, struct ftl **ftl, u64 *failures,
+		       struct error *err)
 {
-	int ret = instance_new(media, ftl, err);
+	int ret = instance_new(media, NULL, ftl, err);
 
 	if (!ret)
 		ret = plan_drive(*ftl, config, force, err);
 	if (!ret)
-		ret = write_drive(*ftl);
+		ret = write_drive(*ftl, config);
+	if (*ftl)
+		*failures = (*ftl)->flash.counters.program_failures +
+			    (*ftl)->flash.counters.erase_failures;
 	if (!ret)
 		return 0;
+	if (ret == -EROFS)
+		flash_mark_retired(&(*ftl)->flash, true);
 	if (ret != -ESHUTDOWN || (*ftl)->flash.error)
 		ret = instance_explain(*ftl, ret, err);
 	instance_free(*ftl);
 	return ret;
+}
+
+/*
+ * Blocks that fail during the format were counted as good when the capacity and
+ * the anchors were chosen, so it is done again until none does.
+ */
+static int create(struct media *media, const struct ftl_config *config,
+		  bool force, struct ftl **ftl, struct error *err)
+{
+	for (u32 tries = 1;; tries++) {
+		u64 failures = 0;
+		int ret = create_once(media, config, force || tries > 1, ftl,
+				      &failures, err);
+
+		if (!failures || (ret && ret != -EROFS) ||
+		    tries == MAX_ANCHOR_ZONE || media->info.dry)
+			return ret;
+		if (!ret)
+			instance_free(*ftl);
+	}
 }
 
 int ftl_create(struct media *media, const struct ftl_config *config,
@@ -143,7 +165,7 @@ int ftl_format(struct media *media, const struct ftl_config *config, bool force,
 
 	if (ret)
 		return ret;
-	ret = instance_explain(ftl, writer_stop(&ftl->writer, FTL_HEALTHY),
+	ret = instance_explain(ftl, commit_stop(&ftl->committer, FTL_HEALTHY),
 			       err);
 	instance_free(ftl);
 	return ret;

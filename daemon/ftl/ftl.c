@@ -56,9 +56,8 @@ static int check_writable(struct ftl *ftl)
 		return -EIO;
 	if (ftl->read_only || ftl->health != FTL_HEALTHY)
 		return -EROFS;
-	return finish(ftl, ftl->blocks.nr_good < ftl->prov.needed_blocks
-				   ? -EROFS
-				   : 0);
+	room_review(&ftl->room);
+	return finish(ftl, room_is_gone(&ftl->room) ? -EROFS : 0);
 }
 
 static int read_unit(struct ftl *ftl, lba_t lba, void *data)
@@ -129,11 +128,40 @@ int ftl_read(struct ftl *ftl, u64 offset, u64 bytes, void *buf)
 	return ret;
 }
 
+/* The host does not wait for the moves that it pays for. */
+static int pay(struct ftl *ftl)
+{
+	int ret;
+
+	pipeline_begin_posting(&ftl->pipeline);
+	ret = gc_pay(&ftl->gc);
+	pipeline_end_posting(&ftl->pipeline);
+	return ret;
+}
+
+static enum stream place(struct ftl *ftl, lba_t lba)
+{
+	u32 groups = plan_groups(&ftl->plan);
+	struct placement unit = { groups, groups - 1,
+				  .hot = heat_write(&ftl->heat, lba,
+						    ftl->map.valid) };
+	ppa_t last = map_get(&ftl->map, lba);
+
+	if (last.n) {
+		enum stream stream = block_at(&ftl->blocks,
+					      ppa_block(&ftl->geo, last))
+					     ->stream;
+
+		unit.from = min_t(u32, stream_group(stream), groups - 1);
+		unit.moved_before = !stream_is_host(stream);
+	}
+	return policy_stream(ftl->super.policies.placement, &unit, false);
+}
+
 /* A NULL @data stands for zeroes, in a piece that is less than a unit. */
 static int write_piece(struct ftl *ftl, struct piece p, const void *data)
 {
-	enum stream stream;
-	int ret = gc_pay(&ftl->gc);
+	int ret = pay(ftl);
 
 	if (!ret && p.bytes < UNIT_BYTES) {
 		ret = read_unit(ftl, p.lba, ftl->partial);
@@ -145,9 +173,76 @@ static int write_piece(struct ftl *ftl, struct piece p, const void *data)
 	}
 	if (ret)
 		return ret;
-	stream = ftl->super.policies.placement->written(
-		heat_write(&ftl->heat, p.lba, ftl->map.valid));
-	return writer_write(&ftl->writer, stream, p.lba, data);
+
+	/* A write that had to read first cannot be programmed before then. */
+	if (p.bytes < UNIT_BYTES)
+		return writer_write(&ftl->writer, place(ftl, p.lba), p.lba,
+				    data);
+	pipeline_begin_posting(&ftl->pipeline);
+	ret = writer_write(&ftl->writer, place(ftl, p.lba), p.lba, data);
+	pipeline_end_posting(&ftl->pipeline);
+	return ret;
+}
+
+static bool holds_data(const struct ftl *ftl, lba_t lba)
+{
+	const void *data;
+	enum buffered buffered = writer_peek(&ftl->writer, lba, &data);
+
+	return buffered == NOT_BUFFERED ? map_get(&ftl->map, lba).n
+					: buffered == BUFFERED_DATA;
+}
+
+u64 ftl_extent(const struct ftl *ftl, u64 offset, u64 bytes, bool *allocated)
+{
+	u32 end = DIV_ROUND_UP(offset + bytes, UNIT_BYTES);
+	lba_t lba = LBA(offset / UNIT_BYTES);
+
+	*allocated = bytes && holds_data(ftl, lba);
+	if (!*allocated && !writer_is_dirty(&ftl->writer))
+		lba = map_next(&ftl->map, lba, end);
+	while (lba.n < end && holds_data(ftl, lba) == *allocated)
+		lba.n++;
+	return min_t(u64, (u64)lba.n * UNIT_BYTES - offset, bytes);
+}
+
+u64 ftl_room_bytes(const struct ftl *ftl)
+{
+	u32 taken = ftl->map.valid + writer_new_units(&ftl->writer);
+
+	if (!room_has_shrunk(&ftl->room))
+		return ftl_capacity_bytes(ftl);
+	return (u64)(ftl->room.limit - min_t(u32, ftl->room.limit, taken)) *
+	       UNIT_BYTES;
+}
+
+bool ftl_low_on_room(const struct ftl *ftl)
+{
+	return room_is_low(&ftl->room);
+}
+
+static bool has_room(const struct ftl *ftl, u64 offset, u64 bytes)
+{
+	u64 needed = 0;
+
+	if (!room_has_shrunk(&ftl->room) || !bytes)
+		return true;
+	for (u64 n = offset / UNIT_BYTES; n * UNIT_BYTES < offset + bytes; n++)
+		needed += holds_data(ftl, LBA(n)) ? 0 : UNIT_BYTES;
+	return !room_is_exceeded(&ftl->room) && needed <= ftl_room_bytes(ftl);
+}
+
+/* Discards make room only once they have left the buffer. */
+static int check_room(struct ftl *ftl, u64 offset, u64 bytes)
+{
+	int ret = 0;
+
+	if (has_room(ftl, offset, bytes))
+		return 0;
+	if (writer_is_dirty(&ftl->writer))
+		ret = finish(ftl, writer_flush(&ftl->writer));
+	room_update(&ftl->room);
+	return ret || has_room(ftl, offset, bytes) ? ret : -ENOSPC;
 }
 
 int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
@@ -157,6 +252,8 @@ int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
 
 	if (!ret)
 		ret = check_writable(ftl);
+	if (!ret)
+		ret = check_room(ftl, offset, bytes);
 	if (ret)
 		return ret;
 	for (u64 done = 0; done < bytes && !ret;) {
@@ -169,21 +266,16 @@ int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
 	return finish(ftl, ret);
 }
 
-static bool holds_data(const struct ftl *ftl, lba_t lba)
-{
-	const void *data;
-	enum buffered buffered = writer_peek(&ftl->writer, lba, &data);
-
-	return buffered == NOT_BUFFERED ? map_get(&ftl->map, lba).n
-					: buffered == BUFFERED_DATA;
-}
-
 static int discard_units(struct ftl *ftl, lba_t first, u32 count)
 {
 	u32 end = first.n + count;
 	lba_t lba = map_next(&ftl->map, first, end);
-	int ret = lba.n < end ? gc_pay(&ftl->gc) : 0;
+	int ret = lba.n < end ? pay(ftl) : 0;
 
+	/* A discard is the way out, and may use the margin above the reserve.
+	 */
+	if (ret == -ENOSPC)
+		ret = 0;
 	for (; lba.n < end; lba = map_next(&ftl->map, LBA(lba.n + 1), end))
 		heat_cool(&ftl->heat, lba);
 	return ret ? ret : writer_discard(&ftl->writer, first, count);
@@ -222,6 +314,7 @@ int ftl_flush(struct ftl *ftl)
 
 	if (!ftl->read_only && ftl_health(ftl) == FTL_HEALTHY)
 		ret = finish(ftl, writer_flush(&ftl->writer));
+	pipeline_wait_for_host(&ftl->pipeline);
 	/* Turning read-only saves what it can, and that may be all of it. */
 	if (ret == -EROFS)
 		ret = 0;
@@ -249,8 +342,8 @@ int ftl_settle(struct ftl *ftl)
 		return ftl->flash.error ? -EIO : 0;
 	if (writer_is_dirty(&ftl->writer))
 		ret = writer_flush(&ftl->writer);
-	if (!ret && ftl->writer.tail_units)
-		ret = writer_commit(&ftl->writer);
+	if (!ret && ftl->committer.tail_units)
+		ret = commit_now(&ftl->committer);
 	return finish(ftl, ret);
 }
 
@@ -260,11 +353,15 @@ int ftl_add_cycles(struct ftl *ftl, u32 cycles)
 
 	if (ret)
 		return ret;
+	/* Their codings were chosen for less wear, so no open block takes more
+	 * data. */
+	commit_withdraw_all(&ftl->committer);
 	endurance_add_cycles(&ftl->blocks, cycles);
-	/* Steps were chosen for less wear, so no open block takes more data. */
-	pool_withdraw_all(&ftl->pool, true);
+	room_update(&ftl->room);
+	plan_refresh(&ftl->plan);
+	patrol_begin_round(&ftl->patrol);
 	log_request_restart(&ftl->log);
-	return finish(ftl, writer_commit(&ftl->writer));
+	return finish(ftl, commit_now(&ftl->committer));
 }
 
 int ftl_check(struct ftl *ftl, struct ftl_check *check)

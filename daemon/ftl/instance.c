@@ -5,14 +5,20 @@
 #include <stdlib.h>
 
 /* Tells each part which others it may use. */
-static void wire(struct ftl *ftl)
+static void wire(struct ftl *ftl, struct media *media)
 {
-	ftl->flash = (struct flash){ ftl->flash.media, ftl->codec, USES(geo),
-				     USES(blocks), USES(seq) };
+	ftl->blocks = (struct blocks){ USES(geo), USES(menu) };
 	ftl->map = (struct map){ USES(geo), USES(blocks) };
+	ftl->pipeline = (struct pipeline){ media, USES(geo) };
+	ftl->flash = (struct flash){ media,	   ftl->codec, USES(geo),
+				     USES(blocks), USES(seq),  USES(pipeline),
+				     USES(prov) };
 	ftl->defects = (struct defects){ USES(flash), USES(geo), USES(blocks) };
-	ftl->plan = (struct plan){ USES(geo), USES(blocks), USES(map),
-				   USES(heat), USES(prov) };
+	ftl->room = (struct room){ USES(geo), USES(menu), USES(blocks),
+				   USES(map), USES(prov) };
+	ftl->plan = (struct plan){ USES(geo), USES(menu), USES(blocks),
+				   USES(map), USES(heat), USES(room),
+				   USES(prov) };
 	ftl->passes = (struct passes){ USES(flash), USES(geo), USES(blocks) };
 	ftl->anchors = (struct anchors){ USES(flash), USES(geo), USES(blocks),
 					 USES(seq), USES(super) };
@@ -22,65 +28,102 @@ static void wire(struct ftl *ftl)
 	ftl->pool = (struct pool){ USES(flash), USES(geo),  USES(blocks),
 				   USES(seq),	USES(prov), USES(plan),
 				   USES(passes) };
-	ftl->writer = (struct writer){ USES(flash),  USES(geo),	   USES(prov),
-				       USES(super),  USES(blocks), USES(seq),
-				       USES(map),    USES(pool),   USES(log),
-				       USES(defects) };
-	ftl->gc = (struct gc){ USES(writer), USES(pool),
-			       USES(plan),   USES(flash),
+	ftl->stripes = (struct stripes){ USES(pool), USES(flash), USES(geo),
+					 USES(seq),  USES(prov),  USES(plan) };
+	ftl->journal = (struct journal){ USES(pool), USES(pipeline), USES(geo),
+					 USES(blocks), USES(prov) };
+	ftl->committer = (struct committer){ USES(flash),   USES(pipeline),
+					     USES(seq),	    USES(prov),
+					     USES(map),	    USES(log),
+					     USES(buffer),  USES(pool),
+					     USES(stripes), USES(journal) };
+	ftl->writer =
+		(struct writer){ USES(flash),	 USES(geo),	USES(prov),
+				 USES(super),	 USES(plan),	USES(blocks),
+				 USES(seq),	 USES(map),	USES(defects),
+				 USES(buffer),	 USES(stripes), USES(journal),
+				 USES(committer) };
+	ftl->gc = (struct gc){ USES(writer), USES(committer),
+			       USES(pool),   USES(plan),
+			       USES(room),   USES(flash),
 			       USES(geo),    USES(prov),
 			       USES(map),    USES(blocks),
 			       USES(heat),   .policies = &ftl->super.policies };
-	ftl->patrol = (struct patrol){ USES(writer), USES(log), USES(flash),
-				       USES(geo), USES(blocks) };
+	ftl->patrol =
+		(struct patrol){ USES(committer), USES(room), USES(log),
+				 USES(flash),	  USES(geo),  USES(blocks) };
 }
 
-int instance_new(struct media *media, struct ftl **out, struct error *err)
+int instance_new(struct media *media, const struct codec_format *format,
+		 struct ftl **out, struct error *err)
 {
 	struct ftl *ftl = calloc(1, sizeof(*ftl));
+	struct codec_format newest;
 	int ret;
 
 	*out = ftl;
 	if (!ftl)
 		return -ENOMEM;
-	ret = codec_create(media, &ftl->codec, err);
+	ret = format ? 0 : codec_format_2(&media->info, &newest, err);
+	format = format ? format : &newest;
 	if (!ret)
-		ret = geometry_init(&ftl->geo, &media->info, ftl->codec, err);
+		ret = codec_create_as(media, format, &ftl->codec, err);
+	if (!ret)
+		ret = geometry_init(&ftl->geo, &media->info, format, ftl->codec,
+				    err);
 	if (ret)
 		return ret;
+	wire(ftl, media);
 	sequence_init(&ftl->seq, &ftl->geo);
-	ftl->flash.media = media;
+	return blocks_init(&ftl->blocks) ?: pipeline_init(&ftl->pipeline) ?: flash_init(&ftl->flash);
+}
 
-	wire(ftl);
-	ret = blocks_init(&ftl->blocks, &ftl->geo);
-	return ret ? ret : flash_init(&ftl->flash);
+/* A new drive states its provision. Later versions keep to what it states. */
+static void provide(struct ftl *ftl)
+{
+	struct super *super = &ftl->super;
+	struct provision *prov = &ftl->prov;
+
+	provision_init(prov, &ftl->geo, super_units(super),
+		       super->config.rewrite);
+	if (super->needed_blocks) {
+		prov->overhead_blocks = super->overhead_blocks;
+		prov->needed_blocks = super->needed_blocks;
+	}
+	super->overhead_blocks = prov->overhead_blocks;
+	super->needed_blocks = prov->needed_blocks;
+	if (prov->overlap_blocks)
+		sequence_allow_overlap(&ftl->seq);
 }
 
 int instance_build(struct ftl *ftl, void *buffer)
 {
 	const struct super *super = &ftl->super;
 	u32 units = super_units(super);
-	int ret;
 
 	ftl->flash.drive = super->config.drive;
-	provision_init(&ftl->prov, &ftl->geo, units, super->config.rewrite);
+	menu_init(&ftl->menu, &ftl->geo, super->config.rewrite);
+	provide(ftl);
+	room_init(&ftl->room, &super->config);
 	plan_init(&ftl->plan, super->config.rewrite);
 	passes_init(&ftl->passes);
 	gc_init(&ftl->gc);
 	patrol_begin_round(&ftl->patrol);
 	ftl->partial = malloc(UNIT_BYTES);
-	ret = ftl->partial ? heat_init(&ftl->heat, units) : -ENOMEM;
-	if (!ret)
-		ret = map_init(&ftl->map, units, ftl->prov.max_deltas);
-	if (!ret)
-		ret = defects_init(&ftl->defects,
-				   super->policies.levelling->defects);
-	if (!ret)
-		ret = pool_init(&ftl->pool,
-				!super->config.fixed_step && !ftl->untimed);
-	if (!ret)
-		ret = log_init(&ftl->log);
-	return ret ? ret : writer_init(&ftl->writer, buffer);
+	if (!ftl->partial)
+		return -ENOMEM;
+	/* clang-format off */
+	return heat_init(&ftl->heat, units) ?:
+	       map_init(&ftl->map, units, ftl->prov.max_deltas) ?:
+	       defects_init(&ftl->defects, super->policies.levelling->defects) ?:
+	       log_init(&ftl->log) ?:
+	       pool_init(&ftl->pool, !super->config.fixed_step && !ftl->untimed) ?:
+	       buffer_init(&ftl->buffer, buffer) ?:
+	       stripes_init(&ftl->stripes) ?:
+	       journal_init(&ftl->journal) ?:
+	       commit_init(&ftl->committer) ?:
+	       writer_init(&ftl->writer);
+	/* clang-format on */
 }
 
 void instance_free(struct ftl *ftl)
@@ -88,17 +131,52 @@ void instance_free(struct ftl *ftl)
 	if (!ftl)
 		return;
 	writer_exit(&ftl->writer);
-	log_exit(&ftl->log);
+	commit_exit(&ftl->committer);
+	journal_exit(&ftl->journal);
+	stripes_exit(&ftl->stripes);
+	buffer_exit(&ftl->buffer);
 	pool_exit(&ftl->pool);
+	log_exit(&ftl->log);
 	defects_exit(&ftl->defects);
 	map_exit(&ftl->map);
 	heat_exit(&ftl->heat);
 	free(ftl->partial);
 	flash_exit(&ftl->flash);
+	pipeline_exit(&ftl->pipeline);
 	blocks_exit(&ftl->blocks);
-	if (ftl->codec)
-		codec_destroy(ftl->codec);
+	codec_destroy(ftl->codec);
 	free(ftl);
+}
+
+/* A cut can hide an erase from the FTL, but not in so many blocks at once. */
+u32 ftl_unseen_cycles(const struct ftl *ftl, const struct ftl_ageing *ageing)
+{
+	u32 unseen = UINT32_MAX;
+
+	for (u32 i = 0; i < min_t(u32, ageing->count, FTL_AGEING_SAMPLES);
+	     i++) {
+		const struct block *b = block_at(
+			&ftl->blocks, ageing->blocks[i] % ftl->geo.blocks);
+
+		if (b->state == BLOCK_BAD || b->failing)
+			continue;
+		if (ageing->erases[i] <= b->erases)
+			return 0;
+		unseen = min_t(u32, unseen, ageing->erases[i] - b->erases);
+	}
+	return unseen == UINT32_MAX ? 0 : unseen;
+}
+
+void instance_configure(struct ftl *ftl, const struct ftl_ageing *ageing)
+{
+	u32 unseen = ftl_unseen_cycles(ftl, ageing);
+
+	endurance_configure(&ftl->blocks, &ftl->super.config,
+			    ftl->super.policies.levelling);
+	if (unseen)
+		endurance_add_cycles(&ftl->blocks, unseen);
+	room_update(&ftl->room);
+	plan_refresh(&ftl->plan);
 }
 
 void instance_release_blocks(struct ftl *ftl, enum block_state state)
@@ -124,7 +202,7 @@ int instance_start(struct ftl *ftl)
 
 	sequence_skip_gap(&ftl->seq);
 	if (!ret)
-		ret = writer_commit(&ftl->writer);
+		ret = commit_now(&ftl->committer);
 	if (ret)
 		return ret;
 	sequence_end_recovery(&ftl->seq);
@@ -154,7 +232,7 @@ int instance_explain(const struct ftl *ftl, int ret, struct error *err)
 	if (ret == -ENOMEM)
 		return fail(
 			err, ret,
-			"out of memory; a drive needs about 1.5 MiB for each GiB of flash");
+			"out of memory; the FTL needs about 1.5 MiB for each GiB of flash");
 	if (ret == -EROFS)
 		return fail(err, ret,
 			    "too many blocks have failed; use other flash");
@@ -178,32 +256,44 @@ static int stop(struct ftl *ftl)
 	if (!flushed && sequence_last(&ftl->seq) != ftl->mount_seq)
 		ret = write_super(ftl);
 	if (ret != -ESHUTDOWN)
-		ret = writer_stop(&ftl->writer, ftl->health);
+		ret = commit_stop(&ftl->committer, ftl->health);
 	/* Without its last commit the drive only opens more slowly. */
 	return flushed ? flushed : ret == -EROFS ? 0 : ret;
 }
 
-void instance_give_up(struct ftl *ftl)
+enum ftl_health instance_cause_of_death(const struct ftl *ftl)
 {
 	const struct blocks *blocks = &ftl->blocks;
 
-	ftl->health = blocks->retire_at_limit && (blocks->nr_worn ||
-						  blocks_used(blocks) > 0.9)
-			      ? FTL_WORN_OUT
-			      : FTL_NO_SPARES;
-	ftl->pool.last_resort = true;
+	if (ftl->menu.thins &&
+	    blocks->safe_room < (u64)blocks->nr_good * ftl->geo.slots)
+		return FTL_WORN_OUT;
+	return blocks->retire_at_limit &&
+			       (blocks->nr_worn || blocks_used(blocks) > 0.9)
+		       ? FTL_WORN_OUT
+		       : FTL_NO_SPARES;
+}
+
+void instance_give_up(struct ftl *ftl)
+{
+	ftl->health = instance_cause_of_death(ftl);
+	pool_allow_last_resort(&ftl->pool);
 	if (!sequence_is_recovering(&ftl->seq))
 		stop(ftl);
+	if (!ftl->flash.error)
+		flash_mark_retired(&ftl->flash, true);
 }
 
 int ftl_close(struct ftl *ftl)
 {
 	int ret = 0;
 
-	ftl->pool.last_resort = true;
+	pool_allow_last_resort(&ftl->pool);
 	if (!ftl->read_only)
 		ret = ftl_health(ftl) == FTL_HEALTHY ? stop(ftl)
 						     : ftl_flush(ftl);
+	if (ret)
+		ret = ftl->flash.error ? ftl->flash.error : -EIO;
 	instance_free(ftl);
-	return ret ? -EIO : 0;
+	return ret;
 }

@@ -8,9 +8,9 @@
  *   policy     advice that a user chooses by name
  *   tables     the map and the block table, in memory
  *   flash      programs, erases, reads, and sequence numbers
- *   coding     which coding a block gets, and passes over water-filled blocks
+ *   coding     which coding a block gets, how much room there is, and passes
  *   metadata   the superblock, the anchors and the log
- *   write      the write path: buffer, write pointers and commits
+ *   write      the write path: buffer, open blocks, journal and commits
  *   gc         garbage collection, wear levelling and the patrol
  *   recovery   finding the map again at a mount
  */
@@ -25,7 +25,9 @@ struct ftl {
 	struct codec *codec;
 	struct geometry geo;
 	struct blocks blocks;
+	struct menu menu;
 	struct sequence seq;
+	struct pipeline pipeline;
 	struct flash flash;
 	struct anchors anchors;
 
@@ -34,11 +36,16 @@ struct ftl {
 	struct provision prov;
 	struct map map;
 	struct heat heat;
+	struct room room;
 	struct plan plan;
 	struct passes passes;
 	struct defects defects;
 	struct pool pool;
 	struct log log;
+	struct buffer buffer;
+	struct stripes stripes;
+	struct journal journal;
+	struct committer committer;
 	struct writer writer;
 	struct gc gc;
 	struct patrol patrol;
@@ -61,9 +68,12 @@ struct ftl {
 /* In the initialiser of a part: names another part of @ftl as its neighbour. */
 #define USES(part) .part = &ftl->part
 
-/* Each of these leaves a drive that instance_free() can take, whatever happens.
+/*
+ * Each of these leaves a drive that instance_free() can take, whatever happens.
+ * A NULL @format stands for that of a new drive.
  */
-int instance_new(struct media *media, struct ftl **ftl, struct error *err);
+int instance_new(struct media *media, const struct codec_format *format,
+		 struct ftl **ftl, struct error *err);
 int instance_build(struct ftl *ftl, void *buffer);
 void instance_free(struct ftl *ftl);
 
@@ -74,6 +84,9 @@ void instance_free(struct ftl *ftl);
 int instance_inspect(struct media *media, bool rebuild, struct ftl **ftl,
 		     bool *blank, struct error *err);
 
+/* Once the tables are loaded: sums them up, with any wear that @ageing adds. */
+void instance_configure(struct ftl *ftl, const struct ftl_ageing *ageing);
+
 /* Makes the blocks that hold no state available; and the first commit. */
 void instance_release_blocks(struct ftl *ftl, enum block_state state);
 int instance_start(struct ftl *ftl);
@@ -83,6 +96,9 @@ void instance_watch(struct ftl *ftl);
 
 /* Explains a failure that has no message yet, and gives its final code. */
 int instance_explain(const struct ftl *ftl, int ret, struct error *err);
+
+/* Whether wear or failures would be to blame if the drive gave up now. */
+enum ftl_health instance_cause_of_death(const struct ftl *ftl);
 
 /* Turns the drive read-only, with as much saved as can be. */
 void instance_give_up(struct ftl *ftl);

@@ -17,6 +17,8 @@ struct mount {
 	const struct ftl_options *options;
 	struct error *err;
 	struct ftl *ftl;
+	struct codec_format stated;
+	bool has_stated; /* a format other than that of a new drive */
 	struct anchor_search anchor;
 	struct commit commit;
 	struct tail tail;
@@ -30,18 +32,44 @@ static int begin(struct mount *m)
 	instance_free(m->ftl);
 	free(m->commit.open);
 	m->commit.open = NULL;
-	ret = instance_new(m->media, &m->ftl, m->err);
+	ret = instance_new(m->media, m->has_stated ? &m->stated : NULL, &m->ftl,
+			   m->err);
 	return ret ? ret : anchors_find(&m->ftl->anchors, &m->anchor);
 }
 
-static int configure(struct mount *m, const struct disk_super *super)
+/* Returns -ERESTART if the flash must be read again, in the format stated. */
+static int check_format(struct mount *m, const struct disk_anchor *super)
 {
-	struct ftl *ftl = m->ftl;
-	int ret = super_load(&ftl->super, &ftl->geo, super, m->err);
+	struct geometry *geo = &m->ftl->geo;
+	u8 ours[CODEC_FORMAT_BYTES];
+	int ret = super_stated_format(super, &m->stated, m->err);
 
 	if (ret)
 		return ret;
-	counters_load(&ftl->flash.counters, super->counters);
+	if (le32toh(super->super.version) == 1) {
+		geometry_keep_format_1(geo);
+		return 0;
+	}
+	codec_format_pack(&geo->format, ours);
+	if (!memcmp(ours, super->terms.codec, sizeof(ours)))
+		return 0;
+	if (m->has_stated)
+		return fail(
+			m->err, -EUCLEAN,
+			"the drive's superblocks disagree; restore a backup, or format it again");
+	m->has_stated = true;
+	return -ERESTART;
+}
+
+static int configure(struct mount *m, const struct disk_anchor *super)
+{
+	struct ftl *ftl = m->ftl;
+	int ret = check_format(m, super)
+			  ?: super_load(&ftl->super, &ftl->geo, super, m->err);
+
+	if (ret)
+		return ret;
+	counters_load(&ftl->flash.counters, super->super.counters);
 	ftl->read_only = m->options->read_only || ftl->super.read_only;
 	ftl->untimed = m->options->untimed;
 	return instance_build(ftl, ftl->read_only ? NULL : m->options->buffer);
@@ -56,7 +84,7 @@ static int load_log(struct mount *m)
 	if (m->options->rebuild || !m->anchor.found || m->anchor.damaged ||
 	    le32toh(anchor->log_block) == NO_BLOCK)
 		return -EUCLEAN;
-	ret = configure(m, &anchor->super);
+	ret = configure(m, anchor);
 	if (ret)
 		return ret;
 	m->commit.open = calloc(max_open, sizeof(*m->commit.open));
@@ -79,9 +107,9 @@ static int load_units(struct mount *m)
 			m->err, -ENOMEDIUM,
 			"holds no Cistern drive; make one with 'cistern format'");
 	if (rebuild.super_seq <= anchor_seq)
-		rebuild.super = m->anchor.newest.super;
+		rebuild.super = m->anchor.newest;
 	/* A format wants this even of a drive that cannot be opened. */
-	rebuild_wear(&ftl->blocks, &rebuild.super);
+	rebuild_wear(&ftl->blocks, &rebuild.super.super);
 	if (!ret)
 		ret = configure(m, &rebuild.super);
 	if (!ret)
@@ -91,7 +119,7 @@ static int load_units(struct mount *m)
 	return ret;
 }
 
-static int load(struct mount *m)
+static int load_once(struct mount *m)
 {
 	int ret = begin(m);
 
@@ -102,6 +130,13 @@ static int load(struct mount *m)
 	/* A log that broke off has left its marks in the tables. */
 	ret = m->ftl->map.entries ? begin(m) : 0;
 	return ret ? ret : load_units(m);
+}
+
+static int load(struct mount *m)
+{
+	int ret = load_once(m);
+
+	return ret == -ERESTART ? load_once(m) : ret;
 }
 
 /*
@@ -115,12 +150,11 @@ static int add_tail(struct mount *m)
 
 	anchors_claim(&ftl->anchors);
 	m->tail = (struct tail){ USES(flash), USES(geo), USES(blocks),
-				 USES(seq), USES(map) };
+				 USES(seq),   USES(map), USES(prov) };
 	ret = tail_scan(&m->tail, &m->commit);
 	if (ret)
 		return ret;
-	endurance_configure(&ftl->blocks, &ftl->super.config,
-			    ftl->super.policies.levelling);
+	instance_configure(ftl, &m->options->ageing);
 	for (u32 i = 0; i < ftl->geo.blocks; i++) {
 		const struct block *b = block_at(&ftl->blocks, i);
 
@@ -129,7 +163,9 @@ static int add_tail(struct mount *m)
 	}
 	ftl->counter_skew = counters_skew(&ftl->flash.counters);
 	ftl->health = m->commit.health;
-	ftl->recovered = !m->commit.clean;
+	/* With no anchor left, there is no telling how the drive was stopped.
+	 */
+	ftl->recovered = !m->commit.clean && anchors_good_blocks(&ftl->anchors);
 	ret = tail_adopt(&m->tail);
 	ftl->open_reads = ftl->flash.reads;
 	return ret;
@@ -142,7 +178,7 @@ static int attach_buffer(struct mount *m)
 	bool resume = options->resume && options->buffer && !ftl->read_only;
 
 	ftl->anchors.mount_id = options->buffer ? options->nonce : 0;
-	if (buffer_attach(&ftl->writer.buffer, ftl->anchors.mount_id, resume,
+	if (buffer_attach(&ftl->buffer, ftl->anchors.mount_id, resume,
 			  le64toh(m->anchor.newest.mount_id),
 			  sequence_last(&ftl->seq)))
 		return fail(
@@ -181,20 +217,53 @@ static int catch_up(struct mount *m)
 
 	while (!ret && !tail_is_mended(&m->tail)) {
 		ret = gc_pay(&ftl->gc);
+		if (ret == -ENOSPC)
+			return 0;
 		if (!ret)
 			ret = tail_mend_next(&m->tail, &ftl->writer);
 	}
 	if (!ret)
 		ret = writer_drain_moved(&ftl->writer);
-	return ret ? ret : pool_barrier(&ftl->pool);
+	return ret ? ret : commit_barrier(&ftl->committer);
+}
+
+/*
+ * A drive that could not even commit its last failures has left only the marks
+ * on its free blocks. A mount that writes would run into those, so one that
+ * does not must look, or it would report another health.
+ */
+static int probe_free_blocks(struct ftl *ftl)
+{
+	u32 good = 0, bad = 0, block;
+
+	while (good < ftl->prov.reserve_blocks &&
+	       (block = lifecycle_take_free(&ftl->blocks, BLOCK_READY, NULL)) !=
+		       NO_BLOCK) {
+		int ret = flash_result(&ftl->flash,
+				       media_is_bad(ftl->flash.media, block));
+
+		if (ret == -ESHUTDOWN)
+			return ret;
+		if (ret)
+			lifecycle_fail(&ftl->blocks, block, true);
+		bad += !!ret;
+		good += !ret;
+	}
+	if (bad && good < ftl->prov.reserve_blocks)
+		ftl->health = instance_cause_of_death(ftl);
+	return 0;
 }
 
 static int start(struct mount *m)
 {
 	struct ftl *ftl = m->ftl;
 	bool writable = !ftl->read_only && ftl->health == FTL_HEALTHY;
-	int ret = writable ? recover(m) : 0;
+	int ret = 0;
 
+	if (writable)
+		ret = recover(m);
+	else if (ftl->health == FTL_HEALTHY)
+		ret = probe_free_blocks(ftl);
 	instance_release_blocks(ftl, BLOCK_UNSORTED);
 	instance_release_blocks(ftl, BLOCK_READY);
 	if (writable && !ret)
@@ -204,9 +273,15 @@ static int start(struct mount *m)
 	writer_resume(&ftl->writer);
 	if (writable && !ret && writer_is_dirty(&ftl->writer))
 		ret = writer_flush(&ftl->writer);
+	room_update(&ftl->room);
+	if (!ret && ftl->health == FTL_HEALTHY && room_is_gone(&ftl->room))
+		ret = -EROFS;
 	if (ret != -EROFS)
 		return ret;
-	instance_give_up(ftl);
+	if (writable)
+		instance_give_up(ftl);
+	else
+		ftl->health = instance_cause_of_death(ftl);
 	return 0;
 }
 

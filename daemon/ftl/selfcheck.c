@@ -15,8 +15,9 @@
 struct recount {
 	const struct ftl *ftl;
 	struct error *err;
-	u8 *mapped; /* a bit for each physical address */
-	u8 *listed; /* for each block: the lists that name it */
+	struct open_list open; /* as a commit would give it */
+	u8 *mapped;	       /* a bit for each physical address */
+	u8 *listed;	       /* for each block: the lists that name it */
 };
 
 static int check_entry(struct recount *r, lba_t lba, ppa_t ppa)
@@ -127,7 +128,8 @@ static int check_holders(struct recount *r)
 	const struct ftl *ftl = r->ftl;
 
 	memset(r->listed, 0, ftl->geo.blocks);
-	pool_tally(&ftl->pool, r->listed);
+	for (u32 i = 0; i < r->open.count; i++)
+		r->listed[le32toh(r->open.items[i].block)]++;
 	log_tally(&ftl->log, r->listed);
 	for (u32 i = 0; i < ftl->geo.blocks; i++) {
 		enum block_state state = block_at(&ftl->blocks, i)->state;
@@ -146,11 +148,13 @@ static int check_holders(struct recount *r)
 static int check_totals(struct recount *r)
 {
 	const struct blocks *blocks = &r->ftl->blocks;
-	u32 coded[ARRAY_SIZE(blocks->nr_coded)] = { 0 }, good = 0;
-	u64 wear = 0, limit = 0;
+	u32 coded[ARRAY_SIZE(blocks->nr_at_rate)] = { 0 }, good = 0;
+	u64 wear = 0, limit = 0, safe_room = 0;
 
 	memset(r->listed, 0, r->ftl->geo.blocks);
-	pool_tally_rewrites(&r->ftl->pool, r->listed);
+	for (u32 i = 0; i < r->open.count; i++)
+		r->listed[le32toh(r->open.items[i].block)] =
+			le16toh(r->open.items[i].mode) != OPEN_FRESH;
 	for (u32 i = 0; i < r->ftl->geo.blocks; i++) {
 		const struct block *b = block_at(blocks, i);
 
@@ -159,20 +163,24 @@ static int check_totals(struct recount *r)
 		good++;
 		wear += b->wear;
 		limit += block_limit(blocks, b);
-		coded[b->coding] += b->state == BLOCK_OPEN ||
-				    b->state == BLOCK_FULL || r->listed[i];
+		safe_room += b->safe_units;
+		coded[block_rate(blocks, b)] += b->state == BLOCK_OPEN ||
+						b->state == BLOCK_FULL ||
+						r->listed[i];
 	}
 	if (good != blocks->nr_good)
 		return broken(r->err, "%u blocks are good, not %u", good,
 			      blocks->nr_good);
-	if (wear != blocks->total_wear || limit != blocks->total_limit)
+	if (wear != blocks->total_wear || limit != blocks->total_limit ||
+	    safe_room != blocks->safe_room)
 		return broken(r->err,
 			      "the total wear is not that of the blocks");
 	for (u32 c = 0; c < ARRAY_SIZE(coded); c++)
-		if (coded[c] != blocks->nr_coded[c])
+		if (coded[c] != blocks->nr_at_rate[c])
 			return broken(r->err,
-				      "%u blocks are in coding %u, not %u",
-				      coded[c], c, blocks->nr_coded[c]);
+				      "%u blocks are at rate %s, not %u",
+				      coded[c], ftl_rewrite_name(c),
+				      blocks->nr_at_rate[c]);
 	return 0;
 }
 
@@ -193,13 +201,15 @@ int ftl_self_check(const struct ftl *ftl, struct error *err)
 		check_holders, check_totals,	  check_counters,
 	};
 	size_t places = (size_t)ftl->geo.blocks << ftl->geo.slot_shift;
-	struct recount r = { ftl, err, calloc(places / 8 + 1, 1),
+	struct recount r = { ftl, err, .open = ftl->committer.list,
+			     calloc(places / 8 + 1, 1),
 			     malloc(ftl->geo.blocks) };
 	int ret = 0;
 
 	if (!r.mapped || !r.listed)
 		ret = fail(err, -ENOMEM,
 			   "self-check: out of memory; free some");
+	commit_list(&ftl->committer, &r.open);
 	for (u32 i = 0; i < ARRAY_SIZE(checks) && !ret; i++)
 		ret = checks[i](&r);
 	free(r.mapped);

@@ -17,7 +17,8 @@ void ftl_block_stats(const struct ftl *ftl, u32 block,
 		.limit_cycles = block_limit(&ftl->blocks, b),
 		.wear_cycles = b->wear / WEAR_PER_CYCLE,
 		.live_units = b->valid,
-		.coding = b->coding,
+		.coding = block_rate(&ftl->blocks, b),
+		.levels = ftl->geo.traits[b->coding].levels,
 		.bad = b->state == BLOCK_BAD || b->failing,
 	};
 }
@@ -44,6 +45,7 @@ static void add_blocks(const struct ftl *ftl, struct ftl_stats *stats)
 		stats->counted_blocks++;
 		stats->erase_count_total += s.erases;
 		stats->coded_blocks[s.coding] += s.live_units > 0;
+		stats->level_blocks[s.levels] += s.live_units > 0;
 		stats->erase_count_min = min_t(u32, stats->erase_count_min,
 					       s.erases);
 		stats->erase_count_max = max_t(u32, stats->erase_count_max,
@@ -66,7 +68,9 @@ static u64 live_bytes(const struct map *map)
 
 void ftl_stats(const struct ftl *ftl, struct ftl_stats *stats)
 {
+	const struct room *room = &ftl->room;
 	u32 good = ftl->blocks.nr_good;
+	u64 now_s = media_clock_s(ftl->flash.media);
 
 	*stats = (struct ftl_stats){
 		.config = ftl->super.config,
@@ -80,9 +84,30 @@ void ftl_stats(const struct ftl *ftl, struct ftl_stats *stats)
 		.spare_blocks = good -
 				min_t(u32, good, ftl->prov.needed_blocks),
 		.ecc_strength = codec_strength(ftl->codec),
+		.format = ftl->super.version,
+		.anchor_blocks = anchors_good_blocks(&ftl->anchors),
+		.room_bytes = ftl_capacity_bytes(ftl),
+		.shrinks = room->shrinks,
+		.low_on_room = room_is_low(room),
+		.past_rating = blocks_used(&ftl->blocks) >= 1,
 		.open_reads = ftl->open_reads,
 		.recovered = ftl->recovered,
 		.rebuilt = ftl->rebuilt,
 	};
 	add_blocks(ftl, stats);
+	stats->overtime =
+		room->overtime ||
+		(good &&
+		 !menu_has_life(&ftl->menu, blocks_mean_cycles(&ftl->blocks)));
+	if (ftl->super.version > 1 && now_s > ftl->super.formatted_s)
+		stats->age_s = now_s - ftl->super.formatted_s;
+	/* The FTL's own addresses take a little of the limit. */
+	if (room_has_shrunk(room)) {
+		u64 own = (u64)ftl->map.valid * UNIT_BYTES - stats->live_bytes;
+		u64 limit = (u64)room->limit * UNIT_BYTES;
+
+		limit -= min_t(u64, limit, own);
+		stats->room_bytes = min_t(u64, limit,
+					  stats->room_bytes - UNIT_BYTES);
+	}
 }

@@ -83,7 +83,7 @@ static void write_history(const struct fixture *f, struct media *media)
 		ck_assert(!chip_media_fault(chip, &cut, NULL));
 		ftl_write(ftl, 0, UNIT_BYTES, data);
 	}
-	ck_assert_int_eq(ftl_close(ftl), f->cut ? -EIO : 0);
+	ck_assert_int_eq(ftl_close(ftl), f->cut ? -ESHUTDOWN : 0);
 }
 
 static void make_fixture(const struct fixture *f, const char *image,

@@ -438,7 +438,7 @@ START_TEST(a_moved_unit_does_not_outlive_its_place)
 		   &(struct ftl_config){ .capacity_bytes = 2ULL * UNIT_BYTES });
 	ck_assert_int_eq(rig_fill(&rig), 0);
 	place = place_of(&rig, 0);
-	ck_assert_int_eq(writer_move(&rig.ftl->writer, STREAM_COLD,
+	ck_assert_int_eq(writer_move(&rig.ftl->writer, STREAM_MOVED,
 				     (ppa_t){ place }, FTL_COLLECTION, &lba),
 			 0);
 	for (u32 i = 0; !i || place_of(&rig, 0) != place; i++)

@@ -25,6 +25,7 @@ struct reader {
 	u32 shift;
 	struct unit units[PLACES]; /* by physical address */
 	u8 codings[BLOCKS];
+	struct codec_format format;
 	const u8 *super, *anchor;
 	u32 capacity, map[PLACES];
 };
@@ -97,12 +98,15 @@ static bool read_block(struct reader *r, u32 block)
 static void read_flash(struct reader *r, struct media *chip)
 {
 	u64 super_seq = 0, anchor_seq = 0;
+	u8 stated[CODEC_FORMAT_BYTES];
 
-	ck_assert_int_eq(codec_create(chip, &r->codec, NULL), 0);
+	ck_assert_int_eq(codec_format_2(&chip->info, &r->format, NULL), 0);
+	ck_assert_int_eq(codec_create_as(chip, &r->format, &r->codec, NULL), 0);
 	while (1U << r->shift < shape_of(r, 0)->frames * shape_of(r, 0)->units)
 		r->shift++;
 	for (u32 block = 0; block < BLOCKS; block++)
-		while (!read_block(r, block) && r->codings[block] < 5)
+		while (!read_block(r, block) &&
+		       r->codings[block] + 1U < r->format.nr_codings)
 			r->codings[block]++;
 
 	for (const struct unit *u = r->units; u < r->units + PLACES; u++) {
@@ -119,7 +123,9 @@ static void read_flash(struct reader *r, struct media *chip)
 	}
 	if (!r->super || !r->anchor)
 		abort();
-	ck_assert_mem_eq(r->super, "CISTERN\n\1\0\0\0", 12);
+	ck_assert_mem_eq(r->super, "CISTERN\n\2\0\0\0", 12);
+	codec_format_pack(&r->format, stated);
+	ck_assert_mem_eq(r->super + 400, stated, sizeof(stated));
 	ck_assert_uint_eq(number(r->super + 28, 4), BLOCKS);
 	r->capacity = number(r->super + 40, 4);
 }
@@ -224,8 +230,7 @@ static void apply_records(struct reader *r, struct log_state *log,
 
 static void read_log(struct reader *r, struct log_state *log)
 {
-	const struct frame_shape *shape = codec_shape(r->codec,
-						      r->anchor[44] == 1);
+	const struct frame_shape *shape = codec_shape(r->codec, r->anchor[376]);
 	u32 block = number(r->anchor + 360, 4), slot = 0;
 	u32 serial = number(r->anchor + 364, 4);
 

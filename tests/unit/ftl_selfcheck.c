@@ -56,7 +56,7 @@ static void list_a_block_twice(struct ftl *ftl)
 
 static void leak_a_block(struct ftl *ftl)
 {
-	lifecycle_take_free(&ftl->blocks, BLOCK_READY);
+	lifecycle_take_free(&ftl->blocks, BLOCK_READY, NULL);
 }
 
 static void wear_behind_the_total(struct ftl *ftl)
@@ -66,7 +66,7 @@ static void wear_behind_the_total(struct ftl *ftl)
 
 static void miscount_a_coding(struct ftl *ftl)
 {
-	ftl->blocks.nr_coded[CODING_PSLC]++;
+	ftl->blocks.nr_at_rate[CODING_PSLC]++;
 }
 
 static void count_bytes_once(struct ftl *ftl)
@@ -88,7 +88,7 @@ static const struct {
 	{ list_a_block_twice, "free list 2 times" },
 	{ leak_a_block, "0 holders" },
 	{ wear_behind_the_total, "total wear" },
-	{ miscount_a_coding, "in coding 1" },
+	{ miscount_a_coding, "at rate pslc" },
 	{ count_bytes_once, "by cause" },
 };
 

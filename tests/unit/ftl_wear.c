@@ -105,6 +105,7 @@ START_TEST(a_drive_written_to_death_is_read_only_and_whole)
 	struct ftl_config config = { .rewrite = _i / 4 ? FTL_REWRITE_AUTO
 						       : CODING_PLAIN,
 				     .retire_at_limit = _i % 2,
+				     .fixed_capacity = true,
 				     .drive = 1 };
 	enum ftl_health end = _i % 2 ? FTL_WORN_OUT : FTL_NO_SPARES;
 	struct rig rig;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* cistern check: reads every live unit of a drive that is not served. */
+/* cistern check: reads every valid unit of a drive that is not served. */
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -32,6 +32,8 @@ static int verify(const char *path, bool rebuild, struct ftl_check *check,
 		      ?: drive_open(&target, &options, &drive, err);
 	if (ret)
 		return ret;
+	if (drive_in_danger(&target, err))
+		fprintf(stderr, "cistern: %s: warning: %s\n", path, err->text);
 	ret = ftl_check(drive.ftl, check);
 	ftl_stats(drive.ftl, stats);
 	closed = drive_close(&drive, err);
@@ -46,17 +48,25 @@ static int print_json(const char *path, const struct ftl_check *check,
 		      const struct ftl_stats *stats)
 {
 	return cli_print_json(json_pack(
-		"{so sI sI sO sb sb}", "target", text_json(path), "units",
+		"{so sI sI sO sb sb sb sI}", "target", text_json(path), "units",
 		(json_int_t)check->units, "damaged_units",
 		(json_int_t)check->damaged_units, "damaged_sectors", check->arg,
-		"recovered", stats->recovered, "rebuilt", stats->rebuilt));
+		"recovered", stats->recovered, "rebuilt", stats->rebuilt,
+		"read_only", stats->health != FTL_HEALTHY, "anchor_blocks",
+		(json_int_t)stats->anchor_blocks));
 }
 
 static int print_text(const char *path, bool rebuild,
 		      const struct ftl_check *check,
 		      const struct ftl_stats *stats)
 {
-	if (rebuild)
+	if (!stats->anchor_blocks)
+		printf("%s: the blocks for anchors have all failed, so the map cannot be saved and each mount reads every tag; the data are safe, and a new format finds other blocks\n",
+		       path);
+	else if (rebuild && stats->health != FTL_HEALTHY)
+		printf("%s: the map was rebuilt from the units; the drive is read-only\n",
+		       path);
+	else if (rebuild)
 		printf("%s: the map was rebuilt from the units and saved\n",
 		       path);
 	else if (stats->rebuilt)
@@ -64,6 +74,9 @@ static int print_text(const char *path, bool rebuild,
 		       path);
 	else if (stats->recovered)
 		printf("%s: the last stop was not clean\n", path);
+	if (!rebuild && stats->health != FTL_HEALTHY)
+		printf("%s: the drive is read-only; 'cistern stat' says why\n",
+		       path);
 	printf("%s: %" PRIu64 " units read, %" PRIu64 " damaged\n", path,
 	       check->units, check->damaged_units);
 	return EXIT_DONE;

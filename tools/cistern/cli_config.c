@@ -35,11 +35,11 @@ u64 cli_amount_bytes(const struct cli_amount *amount, u64 raw_bytes)
 
 int cli_rewrite(const char *text, void *dest, struct error *err)
 {
-	const char *names[1 + NR_CODINGS + 1] = { ftl_rewrite_name(
+	const char *names[1 + FTL_NR_RATES + 1] = { ftl_rewrite_name(
 		FTL_REWRITE_AUTO) };
 	int choice;
 
-	for (int coding = 0; coding < NR_CODINGS; coding++)
+	for (int coding = 0; coding < FTL_NR_RATES; coding++)
 		names[1 + coding] = ftl_rewrite_name(coding);
 	choice = cli_choice(text, names, err);
 	if (choice >= 0)
@@ -88,6 +88,15 @@ int cli_step(const char *text, void *dest, struct error *err)
 int cli_retire(const char *text, void *dest, struct error *err)
 {
 	static const char *const names[] = { "failure", "limit", NULL };
+	int choice = cli_choice(text, names, err);
+
+	*(bool *)dest = choice == 1;
+	return choice;
+}
+
+int cli_shrink(const char *text, void *dest, struct error *err)
+{
+	static const char *const names[] = { "on", "off", NULL };
 	int choice = cli_choice(text, names, err);
 
 	*(bool *)dest = choice == 1;

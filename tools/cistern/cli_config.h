@@ -35,6 +35,7 @@ int cli_levelling(const char *text, void *dest, struct error *err);
 int cli_placement(const char *text, void *dest, struct error *err);
 int cli_step(const char *text, void *dest, struct error *err);
 int cli_retire(const char *text, void *dest, struct error *err);
+int cli_shrink(const char *text, void *dest, struct error *err);
 
 /* The policies that are built in, as "a|b|c", for the help. */
 const char *cli_policy_names(enum ftl_policy_kind kind);
@@ -44,7 +45,7 @@ const char *cli_policy_names(enum ftl_policy_kind kind);
 	{ "capacity", "SIZE|N%", cli_amount, &(c)->capacity,		       \
 	  "what the host sees: a size, or a share of the raw bytes" },	       \
 	{ "rewrite", "auto|off|pslc|1|1.5|2|3", cli_rewrite, &(c)->ftl.rewrite, \
-	  "by the free space (default), plain, pseudo-SLC, or water-filling at so many bits per cell" }, \
+	  "by the wear and the free space (default), plain, pseudo-SLC, or water-filling at so many bits per cell" }, \
 	{ "victim", cli_policy_names(FTL_POLICY_VICTIM), cli_victim,	       \
 	  (c)->ftl.victim, "which block to collect (default: the first)" },    \
 	{ "levelling", cli_policy_names(FTL_POLICY_LEVELLING), cli_levelling,  \
@@ -54,7 +55,9 @@ const char *cli_policy_names(enum ftl_policy_kind kind);
 	{ "step", "adaptive|fixed", cli_step, &(c)->ftl.fixed_step,	       \
 	  "program young blocks in larger, faster steps (default), or always in the finest" }, \
 	{ "retire", "failure|limit", cli_retire, &(c)->ftl.retire_at_limit,    \
-	  "retire a block when it fails (default), or at its cycle limit" }
+	  "retire a block when it fails (default), or at its cycle limit" }, \
+	{ "shrink", "on|off", cli_shrink, &(c)->ftl.fixed_capacity,	       \
+	  "when worn cells no longer hold the capacity: go on with less room (default), or turn read-only" }
 /* clang-format on */
 
 #endif

@@ -26,9 +26,9 @@ bool passes_spent(const struct blocks *blocks, const struct block *b)
 /*
  * Writes of its neighbours that a frame can take: one from the pass that wrote
  * it, and the rest as the datasheet says. The wordlines of a longer frame are
- * read at one rung but hit unevenly, so it takes fewer.
+ * read at one retry level but hit unevenly, so it takes fewer.
  */
-static u32 max_hits(const struct geometry *geo, enum coding coding)
+static u32 max_hits(const struct geometry *geo, u32 coding)
 {
 	const struct frame_shape *shape = &geo->shape[coding];
 	u32 kept = geo->life->kept_rewrites;
@@ -56,14 +56,15 @@ bool passes_endangered(const struct blocks *blocks, u32 block, u32 frame)
 	return !can_take(blocks, block, frame, 2);
 }
 
-u32 passes_writable(const struct blocks *blocks, u32 block)
+u32 passes_writable_units(const struct blocks *blocks, u32 block)
 {
-	u32 frames = blocks->geo->shape[block_at(blocks, block)->coding].frames;
+	const struct frame_shape *shape =
+		&blocks->geo->shape[block_at(blocks, block)->coding];
 	u32 count = 0;
 
-	for (u32 i = 0; i < frames; i++)
+	for (u32 i = 0; i < shape->frames; i++)
 		count += block_frames(blocks, block)[i].writable;
-	return count;
+	return count * shape->units;
 }
 
 u64 passes_parts(const struct blocks *blocks, u32 block)
@@ -97,8 +98,9 @@ static double score(const void *arg, u32 block)
 	const struct blocks *blocks = passes->blocks;
 	const struct block *b = block_at(blocks, block);
 
-	if (b->state != BLOCK_FULL || b->coding != passes->coding ||
-	    b->drained || b->lockstep || b->jobs > JOB_KEPT)
+	if (b->state != BLOCK_FULL || !b->keeps ||
+	    block_rate(blocks, b) != passes->rate || b->drained ||
+	    b->jobs > JOB_KEPT)
 		return 0;
 	return gain(blocks, b) / (1 + 1e-3 * block_used(blocks, b));
 }
@@ -151,11 +153,11 @@ static void mark_writable(struct blocks *blocks, u32 block)
 	}
 }
 
-int passes_next(struct passes *passes, enum coding coding, u32 *block)
+int passes_next(struct passes *passes, enum coding rate, u32 *block)
 {
 	struct blocks *blocks = passes->blocks;
 
-	passes->coding = coding;
+	passes->rate = rate;
 	for (u32 i = 0; i < TRIES; i++) {
 		const struct block *b;
 		int ret;
@@ -174,7 +176,7 @@ int passes_next(struct passes *passes, enum coding coding, u32 *block)
 		if (b->jobs > JOB_KEPT)
 			continue;
 		mark_writable(blocks, *block);
-		if (passes_writable(blocks, *block)) {
+		if (passes_writable_units(blocks, *block)) {
 			lifecycle_announce_rewrite(blocks, *block);
 			return 0;
 		}

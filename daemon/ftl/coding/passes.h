@@ -19,20 +19,20 @@ struct passes {
 	struct blocks *blocks;
 
 	struct picker picker;
-	enum coding coding;
+	enum coding rate; /* of the pick under way */
 };
 
 void passes_init(struct passes *passes);
 
 /*
- * Picks a block in @coding, makes it READY and marks its writable frames: those
+ * Picks a block at @rate, makes it READY and marks its writable frames: those
  * that are invalid now. The caller has made their successors durable. Sets
  * @block to NO_BLOCK if none is worth a pass.
  */
-int passes_next(struct passes *passes, enum coding coding, u32 *block);
+int passes_next(struct passes *passes, enum coding rate, u32 *block);
 
-/* The frames that are marked: how many, and as disk_open.parts. */
-u32 passes_writable(const struct blocks *blocks, u32 block);
+/* The frames that are marked: as a count of units, and as disk_open.parts. */
+u32 passes_writable_units(const struct blocks *blocks, u32 block);
 u64 passes_parts(const struct blocks *blocks, u32 block);
 
 /* Whether a block is better erased than passed over again. */

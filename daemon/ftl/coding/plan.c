@@ -1,267 +1,258 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Costs here are wear per host unit, where 1 is plain coding with nothing ever
- * moved. Each class of data is taken to be overwritten uniformly, which is the
- * worst case for water-filling as it is for collection. The constants are
- * fitted to "cistern sim".
+ * Prices every choice now and then, and changes the plan when that pays. A plan
+ * is only advice about wear: the menu alone decides what is safe.
  */
 #include "ftl/coding/plan.h"
 
 #include <math.h>
 
-/* The hot data's share of the blocks is tried in this many steps. */
-#define SPLITS 32
+#include "ftl/coding/cost.h"
+#include "ftl/coding/fitted.h"
 
-/* The model is rough, so a plan must promise this much to replace plain. */
-#define MARGIN 1.06
+/* The plan is reviewed this many times while the host writes the raw size. */
+#define REVIEWS_PER_FILL 64
 
-#define NEVER 1e9
+struct offer {
+	struct choice choice;
+	double cost;
+	double share; /* of the blocks, for the chosen rate */
+};
 
 void plan_init(struct plan *plan, u8 rewrite)
 {
 	plan->rewrite = rewrite;
-	plan->coding = rewrite == CODING_PSLC ? CODING_PSLC : CODING_PLAIN;
+	plan->choice = (struct choice){ RATE_DENSEST, STYLE_LOCKSTEP, false };
 	plan->made_valid = UINT32_MAX;
 }
 
-/*
- * The share v of a block that is still valid when its turn comes round, in a
- * pool that is @full: the root of full = (1 - v) / ln(1 / v).
- */
-static double survivors(double full)
+static struct recipe densest(const struct plan *plan, u32 cycles)
 {
-	double v = 0;
-
-	/* Newton's method on v - exp((v - 1) / full) finds the lower root. */
-	for (u32 i = 0; i < 12 && full > 0.01; i++) {
-		double e = exp((v - 1) / full);
-
-		v -= (v - e) / (1 - e / full);
-	}
-	return v;
+	return menu_densest(plan->menu, cycles, plan->room->overtime);
 }
 
-static double plain_cost(double full)
+static struct recipe at_choice(const struct plan *plan, struct choice choice,
+			       u32 cycles)
 {
-	return full < 0.98 ? 1 / (1 - survivors(full)) : NEVER;
+	struct recipe r;
+
+	if (choice.rate == RATE_DENSEST)
+		return densest(plan, cycles);
+	r = menu_at_rate(plan->menu, choice.rate, cycles, choice.style);
+	/* One window of several wastes the others' levels for no gain. */
+	if (r.writes == 1 && coding_rewrites(plan->geo, r.coding))
+		r.writes = 0;
+	return r;
 }
 
-static struct rewrite_limit mean_limit(const struct plan *plan,
-				       enum coding coding)
+/* One bit in a cell is quick to program, and water-filled it wears little. */
+static struct recipe journal_recipe(const struct plan *plan, u32 cycles)
 {
-	const struct blocks *blocks = plan->blocks;
-	/* Defects count as wear. */
-	u64 cycles = blocks->total_wear / WEAR_PER_CYCLE +
-		     (u64)blocks->rated_cycles * blocks->nr_good -
-		     blocks->total_limit;
+	struct recipe r = menu_at_rate(plan->menu, CODING_RATE_1, cycles,
+				       STYLE_LOCKSTEP);
 
-	return rewrite_limit(plan->geo, coding,
-			     cycles / max_t(u32, blocks->nr_good, 1));
+	return r.writes ? r
+			: menu_at_rate(plan->menu, CODING_PSLC, cycles,
+				       STYLE_LOCKSTEP);
 }
 
-/* The share of a pool's writes that are moves, if valid frames stay in place.
- */
-static double kept_moves(const struct geometry *geo, enum coding coding,
-			 double writes, double v)
+static bool covers(const struct plan *plan, enum stream stream)
 {
-	u32 kept = geo->life->kept_rewrites;
-	const struct frame_shape *shape = &geo->shape[coding];
-	double at_erase = 0.8 * v / writes;
-
-	if (shape->wordlines > 1)
-		return at_erase + pow(v, min_t(u32, kept / 4, 2) + 1);
-	return at_erase +
-	       (kept + 1 < shape->writes ? pow(v, min_t(u32, kept, 3) + 1) : 0);
+	return stream != STREAM_JOURNAL &&
+	       (!plan->choice.hot_only || stream == STREAM_HOST);
 }
 
-/* @full is the valid data over what the same blocks would hold in plain. */
-static double rewrite_cost(const struct plan *plan, enum coding coding,
-			   double full, double *moved)
+struct recipe plan_recipe(const struct plan *plan, enum stream stream,
+			  u32 cycles)
+{
+	struct recipe r = { 0 };
+
+	if (stream == STREAM_JOURNAL)
+		r = journal_recipe(plan, cycles);
+	else if (covers(plan, stream))
+		r = at_choice(plan, plan->choice, cycles);
+	return r.writes ? r : densest(plan, cycles);
+}
+
+enum coding plan_kept_rate(const struct plan *plan, enum stream stream)
+{
+	return covers(plan, stream) && plan->choice.style != STYLE_LOCKSTEP
+		       ? plan->choice.rate
+		       : RATE_DENSEST;
+}
+
+u32 plan_groups(const struct plan *plan)
+{
+	/* Where frames stay in place, little is moved that groups could sort.
+	 */
+	if (plan_kept_rate(plan, STREAM_HOST) != RATE_DENSEST)
+		return min_t(u32, plan->prov->groups, 2);
+	return plan->prov->groups;
+}
+
+bool plan_wants_journal(const struct plan *plan, struct recipe data, u32 units)
 {
 	const struct geometry *geo = plan->geo;
-	const struct media_life *life = geo->life;
-	struct rewrite_limit limit = mean_limit(plan, coding);
-	double density = (double)block_units(geo, coding) / geo->slots;
-	double used = limit.lockstep ? 1 : 0.97; /* of the windows */
-	double lifetime = 1, v;
+	u32 size = geo->shape[data.coding].units;
+	u32 small = geo->shape[plan->journal.coding].units;
+	double padding = cost_of_frame(geo, data) * (size - units) / size;
 
-	/* A frame stays until the last of its units dies. */
-	for (u32 i = 2; i <= geo->shape[coding].units && !limit.lockstep; i++)
-		lifetime += 1.0 / i;
-	/* Spent frames hold nothing while the others catch up. */
-	full *= 1.04 * lifetime / density;
-	if (full >= 0.97 || limit.writes < 2)
-		return NEVER;
-
-	v = survivors(full);
-	*moved = limit.lockstep ? v : kept_moves(geo, coding, limit.writes, v);
-	if (*moved >= 0.9)
-		return NEVER;
-
-	/* The fewer frames a pass finds dead, the more the commits weigh. */
-	return life->rewrite_wear / (life->plain_wear * density * limit.writes *
-				     (used - *moved)) +
-	       (limit.lockstep ? 0.02 : 0.02 / (1 - v));
+	if (!plan->journal.writes || small >= size)
+		return false;
+	/* A single frame is worth it for its speed alone. */
+	return units <= small ||
+	       DIV_ROUND_UP(units, small) * cost_of_frame(geo, plan->journal) <=
+		       FIT_PADDING_COST * padding;
 }
 
-/* Gives the share of a class's writes that end up being @moved. */
-static double class_cost(const struct plan *plan, enum coding coding,
-			 double full, double *moved)
+void plan_refresh(struct plan *plan)
 {
-	if (coding != CODING_PLAIN)
-		return rewrite_cost(plan, coding, full, moved);
-	*moved = 0;
-	return plain_cost(full);
+	u32 cycles = blocks_mean_cycles(plan->blocks);
+
+	plan->moved = plan_recipe(plan, STREAM_MOVED, cycles);
+	plan->journal = (struct recipe){ 0 };
+	if (plan->menu->thins)
+		plan->journal = journal_recipe(plan, cycles);
 }
 
-static double hot_share(const struct heat *heat)
-{
-	return heat->hot_writes / (heat->writes + 1.0);
-}
-
-/* Hot data in @coding and the rest plain: the least cost, and its @share. */
-static double split_cost(const struct plan *plan, enum coding coding,
-			 double units, double *share)
+static struct load load_on(const struct plan *plan, double usable_blocks)
 {
 	const struct heat *heat = plan->heat;
-	double hot_writes = hot_share(heat);
-	double hot = min_t(u32, heat->hot_units, plan->map->valid) / units;
-	double cold = plan->map->valid / units - hot;
-	double best = NEVER;
+	double units = usable_blocks * plan->geo->slots;
 
-	for (u32 i = 1; i < SPLITS; i++) {
-		double s = (1 - cold) * i / SPLITS;
-		double moved = 0,
-		       cost = hot_writes *
-			      class_cost(plan, coding, hot / s, &moved);
+	return (struct load){
+		.full = plan->map->valid / units,
+		.hot = min_t(u32, heat->hot_units, plan->map->valid) / units,
+		.hot_writes = heat->hot_writes / (heat->writes + 1.0),
+	};
+}
 
-		/* What outlives a hot block joins the cold data. */
-		cost += (1 - hot_writes * (1 - moved)) *
-			plain_cost(cold / (1 - s));
+static struct offer price(const struct plan *plan, struct choice choice,
+			  double usable_blocks)
+{
+	const struct geometry *geo = plan->geo;
+	u32 cycles = blocks_mean_cycles(plan->blocks);
+	struct recipe recipe = at_choice(plan, choice, cycles);
+	struct load load = load_on(plan, usable_blocks);
+	struct offer offer = { choice, COST_NEVER, 1 };
+	bool split = plan->prov->groups > 1;
+	double ignored;
 
-		if (cost < best) {
-			best = cost;
-			*share = s;
+	if (!recipe.writes || (choice.style == STYLE_KEPT && recipe.writes < 2))
+		return offer;
+	if (choice.hot_only) {
+		if (split)
+			offer.cost = cost_apart(geo, recipe,
+						densest(plan, cycles), load,
+						&offer.share);
+		return offer;
+	}
+	offer.cost = cost_together(geo, recipe, load);
+	if (split && choice.style == STYLE_LOCKSTEP && offer.cost < COST_NEVER)
+		offer.cost = fmin(offer.cost, cost_apart(geo, recipe, recipe,
+							 load, &ignored));
+	if (recipe.coding == CODING_PLAIN)
+		offer.cost /= FIT_MARGIN;
+	return offer;
+}
+
+static struct offer best_offer(const struct plan *plan, u32 usable)
+{
+	/*
+	 * Hot data alone is not offered in lockstep: the other streams would
+	 * erase the free blocks that had windows left.
+	 */
+	struct choice ways[] = { { .style = STYLE_KEPT },
+				 { .style = STYLE_KEPT, .hot_only = true },
+				 { .style = STYLE_LOCKSTEP } };
+	struct offer best = price(
+		plan, (struct choice){ RATE_DENSEST, STYLE_LOCKSTEP, false },
+		usable);
+
+	for (u32 rate = CODING_PSLC; rate < FTL_NR_RATES; rate++) {
+		for (u32 i = 0; i < ARRAY_SIZE(ways); i++) {
+			struct offer offer;
+
+			ways[i].rate = rate;
+			offer = price(plan, ways[i], usable / FIT_HEADROOM);
+			if (offer.cost < best.cost)
+				best = offer;
 		}
 	}
 	return best;
 }
 
-/* From 0 under uniform writes to 1. Cold frames clog the blocks of hot ones. */
-static double skew(const struct plan *plan)
-{
-	return fmax(0,
-		    hot_share(plan->heat) -
-			    plan->heat->hot_units / (plan->map->valid + 1.0));
-}
-
-struct option {
-	enum coding coding;
-	bool hot_only;
-	double cost, share;
-};
-
-/* An option that is not yet in force must leave some room to spare. */
-static void price(const struct plan *plan, struct option *o, u32 usable,
-		  bool in_force)
-{
-	const struct geometry *geo = plan->geo;
-	double units = (double)usable * geo->slots /
-		       (in_force || !o->coding ? 1 : 1.05);
-	double full = plan->map->valid / units, share, moved;
-	bool split = plan->prov->split_streams && full < 1;
-
-	o->share = 1;
-	if (o->coding == CODING_PLAIN) {
-		o->cost = plain_cost(full);
-		if (split)
-			o->cost = fmin(o->cost, split_cost(plan, CODING_PLAIN,
-							   units, &share));
-		o->cost /= MARGIN;
-	} else if (o->hot_only) {
-		/* Plain streams would erase the free blocks that had windows
-		 * left. */
-		split = split && !mean_limit(plan, o->coding).lockstep;
-		/* Heat that is only chance promises more than it keeps. */
-		o->cost = split ? split_cost(plan, o->coding, units,
-					     &o->share) *
-					  (1.15 - 0.15 * skew(plan))
-				: NEVER;
-	} else {
-		o->cost = rewrite_cost(plan, o->coding, full, &moved);
-		o->cost *= 1 + skew(plan) * full * geo->slots /
-				       block_units(geo, o->coding);
-	}
-}
-
 /*
- * Changing over wastes the windows left in the pool, half an erase a block. So
- * the plan in force stays until it has cost that much more than the best. Only
- * @overwrites count: a drive that is being filled has no use for windows.
+ * Switching wastes the unused windows of the blocks in use, half an erase for
+ * each. So auto switches only once the current plan has cost that many extra
+ * erases. Only @overwrites count: a drive that is being filled has no use for
+ * windows.
  */
 static void choose(struct plan *plan, u32 usable, u32 overwrites)
 {
-	const struct blocks *blocks = plan->blocks;
-	struct option now = { plan->coding, .hot_only = plan->hot_only };
-	struct option best = { .coding = CODING_PLAIN };
-	double switch_cost = usable / 64.0;
+	struct offer now = price(plan, plan->choice, usable);
+	struct offer best = best_offer(plan, usable);
+	double switch_cost = (double)usable / REVIEWS_PER_FILL;
 
-	price(plan, &now, usable, true);
-	price(plan, &best, usable, false);
-	for (u32 i = 2 * CODING_RATE_1; i < 2 * NR_CODINGS; i++) {
-		struct option o = { i / 2, .hot_only = i % 2 };
-
-		if (!plan->geo->shape[o.coding].units)
-			continue;
-		price(plan, &o, usable, false);
-		if (o.cost < best.cost)
-			best = o;
-	}
-
-	if (coding_rewrites(now.coding))
-		switch_cost += blocks->nr_coded[now.coding] / 2.0;
+	if (now.choice.rate != RATE_DENSEST)
+		switch_cost += plan->blocks->nr_at_rate[now.choice.rate] / 2.0;
 	plan->regret = fmax(0, plan->regret + (now.cost - best.cost) *
 						      overwrites /
 						      plan->geo->slots);
-	if (plan->regret > switch_cost || now.cost >= NEVER / 2) {
+	if (plan->regret > switch_cost || now.cost >= COST_NEVER / 2) {
 		plan->regret = 0;
 		now = best;
 	}
-	plan->coding = now.coding;
-	plan->hot_only = now.hot_only;
+	plan->choice = now.choice;
 	plan->quota = (u32)(now.share * usable);
 }
 
-/* Takes up the plan that the blocks show an earlier opening to have had. */
+/* Takes up the plan that the blocks show an earlier mount to have had. */
 static void resume(struct plan *plan, u32 host_clock)
 {
 	const struct blocks *blocks = plan->blocks;
+	u32 cycles = blocks_mean_cycles(blocks);
+	u32 dense = plan->geo->traits[densest(plan, cycles).coding].rate;
 	u32 most = blocks->nr_good / 16;
 
-	for (u32 c = CODING_RATE_1; c < NR_CODINGS; c++) {
-		plan->staggered[c] = blocks->nr_coded[c];
-		if (blocks->nr_coded[c] <= most)
+	for (u32 rate = CODING_RATE_1; rate < FTL_NR_RATES; rate++) {
+		struct recipe r = menu_at_rate(plan->menu, rate, cycles,
+					       STYLE_ANY);
+
+		plan->staggered[rate] = blocks->nr_at_rate[rate];
+		if (blocks->nr_at_rate[rate] <= most || rate == dense)
 			continue;
-		most = blocks->nr_coded[c];
-		plan->coding = c;
-		plan->hot_only = plan->rewrite == FTL_REWRITE_AUTO &&
-				 blocks->nr_coded[CODING_PLAIN] >
-					 blocks->nr_good / 8;
+		most = blocks->nr_at_rate[rate];
+		plan->choice = (struct choice){
+			rate, r.lockstep ? STYLE_LOCKSTEP : STYLE_KEPT,
+			!r.lockstep &&
+				blocks->nr_at_rate[dense] > blocks->nr_good / 8
+		};
 	}
 	plan->made_at = host_clock;
 	plan->made_valid = plan->map->valid;
 }
 
+/* A fixed rate holds for all data, until the wear leaves it no second write. */
+static void follow_mode(struct plan *plan, u32 usable)
+{
+	u32 cycles = blocks_mean_cycles(plan->blocks);
+
+	plan->choice = (struct choice){ plan->rewrite, STYLE_ANY, false };
+	plan->quota = usable;
+	if (!at_choice(plan, plan->choice, cycles).writes)
+		plan_squeeze(plan);
+}
+
 void plan_review(struct plan *plan, u32 host_clock)
 {
-	const struct blocks *blocks = plan->blocks;
 	const struct geometry *geo = plan->geo;
-	const struct provision *prov = plan->prov;
-	u32 period = max_t(u32, geo->blocks / 64, 2) * geo->slots;
-	u32 kept = prov->target_blocks + prov->max_log_blocks;
-	u32 valid = plan->map->valid, writes, growth;
+	u32 period = max_t(u32, geo->blocks / REVIEWS_PER_FILL, 2) * geo->slots;
+	u32 held = plan->prov->target_blocks + plan->prov->log.chain;
+	u32 good = plan->blocks->nr_good, valid = plan->map->valid;
+	u32 writes, growth;
 
-	if (!prov->pass_batch)
+	if (plan->menu->count == 1)
 		return;
 	if (plan->made_valid == UINT32_MAX)
 		resume(plan, host_clock);
@@ -272,22 +263,18 @@ void plan_review(struct plan *plan, u32 host_clock)
 	plan->made_at = host_clock;
 	plan->made_valid = valid;
 
-	if (blocks->nr_good <= kept) {
-		plan->coding = CODING_PLAIN;
-	} else if (plan->rewrite == FTL_REWRITE_AUTO) {
-		choose(plan, blocks->nr_good - kept,
-		       writes - min_t(u32, writes, growth));
-	} else {
-		plan->coding = mean_limit(plan, plan->rewrite).writes < 2
-				       ? CODING_PLAIN
-				       : plan->rewrite;
-		plan->quota = blocks->nr_good - kept;
-	}
+	if (good <= held)
+		plan_squeeze(plan);
+	else if (plan->rewrite == FTL_REWRITE_AUTO)
+		choose(plan, good - held, writes - min_t(u32, writes, growth));
+	else
+		follow_mode(plan, good - held);
+	plan_refresh(plan);
 }
 
 u8 plan_stagger(struct plan *plan, u32 windows)
 {
-	u32 *staggered = &plan->staggered[plan->coding];
+	u32 *staggered = &plan->staggered[plan->choice.rate];
 
 	if (plan->rewrite != FTL_REWRITE_AUTO || *staggered >= plan->quota)
 		return 0;
@@ -297,8 +284,9 @@ u8 plan_stagger(struct plan *plan, u32 windows)
 
 bool plan_squeeze(struct plan *plan)
 {
-	if (!coding_rewrites(plan->coding))
-		return false;
-	plan->coding = CODING_PLAIN;
-	return true;
+	bool changed = plan->choice.rate != RATE_DENSEST;
+
+	plan->choice = (struct choice){ RATE_DENSEST, STYLE_LOCKSTEP, false };
+	plan_refresh(plan);
+	return changed;
 }

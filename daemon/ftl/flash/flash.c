@@ -35,8 +35,21 @@ int flash_result(struct flash *flash, int ret)
 	return -ESHUTDOWN;
 }
 
-int flash_erase(struct flash *flash, u32 block, enum coding coding, u8 step)
+/* Recovery copes with data that was torn in flight, but not with a torn log. */
+static u64 begin_op(struct flash *flash, u32 block)
 {
+	enum block_state state = block_at(flash->blocks, block)->state;
+
+	flash->media->overlap = flash->prov->overlap &&
+				!sequence_is_recovering(flash->seq) &&
+				(state == BLOCK_READY || state == BLOCK_OPEN);
+	sequence_medium_changed(flash->seq);
+	return pipeline_begin_op(flash->pipeline);
+}
+
+int flash_erase(struct flash *flash, u32 block, u32 coding, u8 step)
+{
+	u64 before_ns;
 	int ret;
 
 	if (flash->error)
@@ -46,15 +59,16 @@ int flash_erase(struct flash *flash, u32 block, enum coding coding, u8 step)
 	if (ret == -ESHUTDOWN)
 		return ret;
 	if (ret) {
-		lifecycle_fail(flash->blocks, block);
+		lifecycle_fail(flash->blocks, block, true);
 		return -EIO;
 	}
 
-	sequence_medium_changed(flash->seq);
+	before_ns = begin_op(flash, block);
 	ret = flash_result(flash, codec_erase(flash->codec, block));
+	pipeline_end_op(flash->pipeline, before_ns, block, PIPELINE_ERASE);
 	if (ret == -EIO) {
 		flash->counters.erase_failures++;
-		lifecycle_fail(flash->blocks, block);
+		lifecycle_fail(flash->blocks, block, true);
 	}
 	if (ret)
 		return ret;
@@ -64,67 +78,99 @@ int flash_erase(struct flash *flash, u32 block, enum coding coding, u8 step)
 	return 0;
 }
 
-static void count_frame(struct flash *flash, enum coding coding,
-			const struct frame_unit *units, u32 count)
+static void count_write(struct flash *flash, const struct frame_write *write)
 {
 	const struct geometry *geo = flash->geo;
+	const struct block *b = block_at(flash->blocks, write->block);
 	struct ftl_counters *counters = &flash->counters;
-	u64 all = geo->shape[coding].units, bytes = 0;
+	u64 all = max_t(u32, write->frames * geo->shape[b->coding].units,
+			write->count);
+	u64 bytes = 0;
 
-	for (u32 i = 0; i < count; i++)
-		counters->programmed_bytes[units[i].cause] += UNIT_BYTES;
-	counters->programmed_bytes[FTL_PADDING] += (all - count) * UNIT_BYTES;
-	counters->coded_bytes[coding] += all * UNIT_BYTES;
+	for (u32 i = 0; i < write->count; i++)
+		counters->programmed_bytes[write->units[i].cause] += UNIT_BYTES;
+	counters->programmed_bytes[FTL_PADDING] += (all - write->count) *
+						   UNIT_BYTES;
+	counters->coded_bytes[block_rate(flash->blocks, b)] += all * UNIT_BYTES;
+	if (b->pinned)
+		counters->journal_bytes += all * UNIT_BYTES;
+	if (geo->format.codings[b->coding].levels)
+		counters->thinned_bytes += all * UNIT_BYTES;
 
-	for (u32 c = 0; c < NR_CODINGS; c++)
-		bytes += counters->coded_bytes[c];
+	for (u32 rate = 0; rate < FTL_NR_RATES; rate++)
+		bytes += counters->coded_bytes[rate];
 	if (bytes > counters->plain_erases * geo->slots * UNIT_BYTES)
 		counters->plain_erases++;
 }
 
-int flash_program(struct flash *flash, u32 block, u32 frame, u64 seq,
-		  const struct frame_unit *units, u32 count)
+/* Returns how many units there are, with the padding. */
+static u32 make_tags(const struct flash *flash, const struct frame_write *write,
+		     struct tag *tags, const void **data)
 {
-	const struct block *b = block_at(flash->blocks, block);
-	struct frame_addr addr = { block, frame, b->coding, .step = b->step };
-	struct tag tags[FRAME_MAX_UNITS];
-	const void *data[FRAME_MAX_UNITS];
-	int ret;
+	const struct block *b = block_at(flash->blocks, write->block);
+	u32 all = max_t(u32, flash->geo->shape[b->coding].units, write->count);
 
-	if (flash->error)
-		return -ESHUTDOWN;
-	if (coding_rewrites(b->coding))
-		addr.window = windows_raise_frame(flash->blocks, block, frame);
-	for (u32 i = 0; i < flash->geo->shape[b->coding].units; i++) {
+	for (u32 i = 0; i < all; i++) {
+		bool padding = i >= write->count;
+
 		tags[i] = (struct tag){
-			.seq = seq,
+			.seq = write->seq,
 			.drive = flash->drive,
-			.address = i < count ? units[i].address : 0,
+			.address = padding ? 0 : write->units[i].address,
 			.erases = min_t(u32, b->erases, TAG_MAX_ERASES),
-			.kind = i < count ? units[i].kind : UNIT_PADDING,
+			.kind = padding ? UNIT_PADDING : write->units[i].kind,
 			.flags = (sequence_is_settled(flash->seq) ? TAG_SETTLED
 								  : 0) |
 				 b->step << TAG_STEP_SHIFT |
 				 (b->passes & TAG_PASS_MASK) << TAG_PASS_SHIFT,
 		};
-		data[i] = i < count ? units[i].data : NULL;
+		data[i] = padding ? NULL : write->units[i].data;
 	}
+	return all;
+}
 
-	sequence_medium_changed(flash->seq);
-	count_frame(flash, b->coding, units, count);
-	ret = flash_result(flash,
-			   frame_program(flash->codec, &addr, tags, data));
+int flash_program(struct flash *flash, struct frame_write *write)
+{
+	const struct block *b = block_at(flash->blocks, write->block);
+	struct frame_addr addr = { write->block, write->frame, b->coding,
+				   .step = b->step };
+	struct tag tags[WRITE_MAX_UNITS];
+	const void *data[WRITE_MAX_UNITS];
+	u32 count = make_tags(flash, write, tags, data);
+	u64 before_ns;
+	int ret;
+
+	write->frames = 1;
+	if (flash->error)
+		return -ESHUTDOWN;
+	if (coding_rewrites(flash->geo, b->coding))
+		addr.window = windows_raise_frame(flash->blocks, addr.block,
+						  addr.frame);
+
+	before_ns = begin_op(flash, addr.block);
+	ret = flash_result(
+		flash, frame_append(flash->codec, &addr, count, tags, data));
+	pipeline_end_op(flash->pipeline, before_ns, addr.block,
+			write->for_host ? PIPELINE_HOST_FRAME : PIPELINE_FRAME);
+	if (ret > 0)
+		write->frames = ret;
+	count_write(flash, write);
 	if (ret == -EIO) {
 		flash->counters.program_failures++;
-		lifecycle_fail(flash->blocks, block);
+		lifecycle_fail(flash->blocks, addr.block,
+			       !addr.frame && b->passes == 1);
 	}
-	return ret;
+	return min_t(int, ret, 0);
 }
 
 int flash_sync(struct flash *flash)
 {
+	/* What the caller waits for is the pipeline's to say. */
+	u64 done_ns = flash->media->done_ns;
+
 	if (sequence_begin_sync(flash->seq) && !flash->error)
 		flash->error = media_sync(flash->media);
+	flash->media->done_ns = done_ns;
 	return flash->error ? -ESHUTDOWN : 0;
 }
 
@@ -152,14 +198,18 @@ int flash_mark_bad(struct flash *flash, u32 block)
 	return ret == -EIO ? 0 : ret;
 }
 
-int flash_mark_retired(struct flash *flash)
+int flash_mark_retired(struct flash *flash, bool only_stillborn)
 {
-	u32 block = 0;
+	for (u32 block = 0;
+	     (block = lifecycle_next_unmarked(flash->blocks, block)) !=
+	     NO_BLOCK;
+	     block++) {
+		int ret;
 
-	while ((block = lifecycle_next_unmarked(flash->blocks, block)) !=
-	       NO_BLOCK) {
-		int ret = flash_check_bad(flash, block);
-
+		if (only_stillborn &&
+		    !block_at(flash->blocks, block)->stillborn)
+			continue;
+		ret = flash_check_bad(flash, block);
 		if (!ret)
 			ret = flash_mark_bad(flash, block);
 		if (ret < 0)

@@ -7,7 +7,6 @@
 
 #include <math.h>
 
-#define YEAR_H 8766
 #define DAY_H 24
 
 struct attempt {
@@ -20,23 +19,34 @@ struct attempt {
 	struct unit_errors errors;
 };
 
-/* Pan, equation 9. */
-double reader_charge_loss(const struct flash *flash, const struct block *b)
+/* Pan, equation 9, against the loss in the retention time after @cycles. */
+static double charge_loss(const struct flash *flash, const struct block *b,
+			  u32 cycles)
 {
-	u32 rated = max_t(u32, flash->geo->life->rated_cycles, 1);
+	const struct media_life *life = flash->geo->life;
 
 	if (flash->now_h <= b->written_h)
 		return 0;
-	return sqrt((double)b->wear / WEAR_PER_CYCLE / rated) *
-	       log1p(flash->now_h - b->written_h) / log1p(YEAR_H);
+	return sqrt((double)b->wear / WEAR_PER_CYCLE / max_t(u32, cycles, 1)) *
+	       log1p(flash->now_h - b->written_h) /
+	       log1p(max_t(u32, life->retention_h, 1));
 }
 
-static s32 predicted_retry(const struct flash *flash, const struct block *b)
+double reader_charge_loss(const struct flash *flash, const struct block *b)
+{
+	return charge_loss(flash, b, flash->geo->traits[b->coding].cycles);
+}
+
+static s32 predicted_retry(const struct flash *flash, const struct block *b,
+			   u32 coding)
 {
 	const struct media_info *info = flash->geo->info;
+	double loss = charge_loss(flash, b,
+				  flash->geo->traits[coding].retry_cycles);
 
-	return (s32)fmin(reader_charge_loss(flash, b) * info->retry_year + 0.5,
-			 info->retry_max);
+	return loss > 0 ? (s32)fmin(loss * info->retry_year + 0.5,
+				    info->retry_max)
+			: 0;
 }
 
 /* @state is that of a water-filled frame, or NULL. */
@@ -44,10 +54,10 @@ static s32 first_retry(const struct flash *flash, const struct block *b,
 		       const struct frame_state *state)
 {
 	const struct media_info *info = flash->geo->info;
-	s32 retry = predicted_retry(flash, b) + b->retry_bias;
+	s32 retry = predicted_retry(flash, b, b->coding) + b->retry_bias;
 
 	if (state)
-		retry += flash->hit_retry[state->hits];
+		retry += flash->hit_retry[b->coding][state->hits];
 	return clamp_t(s32, retry, info->retry_min, info->retry_max);
 }
 
@@ -75,7 +85,7 @@ static void aim(struct flash *flash, struct attempt *a, ppa_t ppa)
 	const struct block *b = block_at(flash->blocks, block);
 	u32 units = geo->shape[b->coding].units;
 
-	a->state = coding_rewrites(b->coding)
+	a->state = coding_rewrites(geo, b->coding)
 			   ? &block_frames(flash->blocks, block)[slot / units]
 			   : NULL;
 	a->addr = (struct frame_addr){
@@ -166,14 +176,15 @@ static int try_once(struct flash *flash, struct attempt *a)
 static void keep_retry(struct flash *flash, const struct attempt *a)
 {
 	const struct block *b = block_at(flash->blocks, a->addr.block);
-	s32 predicted = predicted_retry(flash, b);
+	s32 predicted = predicted_retry(flash, b, a->addr.coding);
 	s32 retry = a->addr.retry - predicted;
 
 	if (a->state && !predicted && !b->retry_bias && retry <= 0)
-		flash->hit_retry[a->state->hits] = (s8)retry;
+		flash->hit_retry[b->coding][a->state->hits] = (s8)retry;
 	else if (a->state)
-		blocks_set_retry_bias(flash->blocks, a->addr.block,
-				      retry - flash->hit_retry[a->state->hits]);
+		blocks_set_retry_bias(
+			flash->blocks, a->addr.block,
+			retry - flash->hit_retry[b->coding][a->state->hits]);
 	else
 		blocks_set_retry_bias(flash->blocks, a->addr.block, retry);
 }
@@ -225,6 +236,18 @@ static bool near_the_limit(const struct flash *flash,
 	       worst_codeword(errors) * 4 >= strength * 3;
 }
 
+/*
+ * A refresh cannot help cells that are near the limit with new data, and that
+ * would be given the same coding again.
+ */
+static bool block_is_spent(const struct flash *flash, const struct block *b)
+{
+	return block_used(flash->blocks, b) > 1 &&
+	       flash->now_h - b->written_h < DAY_H &&
+	       block_is_past_life(flash->blocks, b) &&
+	       block_units(flash->geo, b->coding) <= b->safe_units;
+}
+
 /* After a good read: walks the ladder while the errors fall. */
 static int tune(struct flash *flash, const struct attempt *good)
 {
@@ -250,10 +273,8 @@ static int tune(struct flash *flash, const struct attempt *good)
 	keep_retry(flash, &best);
 
 	if (near_the_limit(flash, &best.errors)) {
-		/* Refreshing cannot help cells that are this bad when new. */
-		if (block_used(flash->blocks, b) > 1 &&
-		    flash->now_h - b->written_h < DAY_H)
-			lifecycle_fail(flash->blocks, best.addr.block);
+		if (block_is_spent(flash, b))
+			lifecycle_fail(flash->blocks, best.addr.block, false);
 		blocks_add_job(flash->blocks, best.addr.block, JOB_REFRESH);
 	}
 	return flash->error ? -ESHUTDOWN : 0;
@@ -331,20 +352,21 @@ static int try_codings(struct flash *flash, struct attempt *a)
 	const struct geometry *geo = flash->geo;
 	const struct block *b = block_at(flash->blocks, a->addr.block);
 
-	for (u32 i = 0; i < NR_CODINGS; i++) {
-		enum coding coding = (b->coding + i) % NR_CODINGS;
+	for (u32 i = 0; i < geo->nr_codings; i++) {
+		u32 coding = (b->coding + i) % geo->nr_codings;
 		struct frame_state unknown = { 0 };
 		int ret;
 
 		if (a->addr.frame >= geo->shape[coding].frames)
 			continue;
 		a->addr.coding = coding;
-		a->state = coding_rewrites(coding) ? &unknown : NULL;
+		a->state = coding_rewrites(geo, coding) ? &unknown : NULL;
 		ret = try_once(flash, a);
 		a->state = NULL;
 		/* Only plain coding sees every level. */
 		if (ret != -ENOMSG &&
-		    (ret != -ENODATA || coding == CODING_PLAIN))
+		    (ret != -ENODATA ||
+		     geo->traits[coding].rate == CODING_PLAIN))
 			return ret;
 	}
 	return -ENOMSG;

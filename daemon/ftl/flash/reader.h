@@ -32,7 +32,7 @@ int reader_calibrate(struct flash *flash, ppa_t ppa);
 
 /* What a block's cells say about it. */
 struct identified {
-	enum coding coding;
+	u8 coding;
 	u8 step;
 	struct tag tag; /* the first that is good */
 };
@@ -44,7 +44,8 @@ struct identified {
  */
 int reader_identify(struct flash *flash, u32 block, struct identified *found);
 
-/* The charge that a block's data has lost, where 1 is a year at rated life. */
+/* The charge that a block's data has lost: 1 is all that its coding can bear.
+ */
 double reader_charge_loss(const struct flash *flash, const struct block *b);
 
 #endif

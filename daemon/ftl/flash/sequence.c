@@ -12,6 +12,11 @@ void sequence_init(struct sequence *seq, const struct geometry *geo)
 	};
 }
 
+void sequence_allow_overlap(struct sequence *seq)
+{
+	seq->write_through = false;
+}
+
 u64 sequence_next(struct sequence *seq)
 {
 	return ++seq->last;

@@ -41,6 +41,9 @@ static inline bool sequence_is_recovering(const struct sequence *seq)
 	return seq->recovering;
 }
 
+/* Operations may stay in flight on the chip until a barrier. */
+void sequence_allow_overlap(struct sequence *seq);
+
 u64 sequence_next(struct sequence *seq);
 
 /* A mount has found @number on flash. */

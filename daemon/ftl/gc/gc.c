@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Two evacuations run side by side: one for space and one for jobs. A block is
+ * freed by the map, when its last valid unit has been programmed elsewhere.
+ */
 #include "ftl/gc/gc.h"
 
 #include <math.h>
@@ -14,6 +18,7 @@ void gc_init(struct gc *gc)
 {
 	gc->space.block = NO_BLOCK;
 	gc->job.block = NO_BLOCK;
+	gc->groups = gc->prov->groups;
 	picker_init(&gc->picker, gc->geo, SAMPLE);
 }
 
@@ -24,27 +29,30 @@ static double life_erases(const struct blocks *blocks)
 	       max_t(u32, blocks->geo->life->plain_wear, 1);
 }
 
-/* Units that a block of moved data holds. */
-static u32 moved_units(const struct gc *gc)
+/* The units that a block will hold once it has been collected. */
+static u32 next_units(const struct gc *gc, const struct block *b)
 {
-	return block_units(gc->geo, plan_coding(gc->plan, STREAM_MOVED));
+	return min_t(u32, block_units(gc->geo, gc->plan->moved.coding),
+		     gc->room->overtime ? b->overtime_units : b->safe_units);
 }
 
-/* Whether the plan wants a block's remaining windows. */
+/* Whether the plan, or the journal, wants a block's remaining windows. */
 static bool wanted(const struct gc *gc, const struct block *b)
 {
-	const struct plan *plan = gc->plan;
+	enum coding rate = block_rate(gc->blocks, b);
 
-	return b->coding == plan->coding && block_can_rewrite(b) &&
-	       !passes_spent(gc->blocks, b) &&
-	       gc->blocks->nr_coded[b->coding] <= plan->quota + 1;
+	return b->pinned ||
+	       (block_can_rewrite(b) &&
+		rate == plan_kept_rate(gc->plan, STREAM_HOST) &&
+		!passes_spent(gc->blocks, b) &&
+		gc->blocks->nr_at_rate[rate] <= gc->plan->quota + 1);
 }
 
 static double score(const void *arg, u32 block)
 {
 	const struct gc *gc = arg;
 	const struct block *b = block_at(gc->blocks, block);
-	u32 units = moved_units(gc);
+	u32 units = next_units(gc, b);
 	struct victim victim;
 	double bias;
 
@@ -66,11 +74,10 @@ static double score(const void *arg, u32 block)
 
 static void start(struct gc *gc, struct evacuation *e, u32 block, u8 jobs)
 {
-	const struct block *b = block_at(gc->blocks, block);
-
 	if (jobs != JOB_KEPT) {
-		pool_withdraw(gc->pool, block);
-		if (b->state != BLOCK_FULL)
+		if (jobs != JOB_JOURNAL)
+			commit_withdraw(gc->committer, block);
+		if (block_at(gc->blocks, block)->state != BLOCK_FULL)
 			return;
 		/* Only an erase undoes what reads and time have done. */
 		lifecycle_drain(gc->blocks, block, jobs & JOB_REFRESH);
@@ -91,7 +98,9 @@ static bool pick_victim(struct gc *gc, bool urgent)
 
 	/* Enough to free the block before the host has used what that wins. */
 	valid = block_at(gc->blocks, block)->valid;
-	gc->pace = valid / (moved_units(gc) - valid) + 2;
+	gc->pace =
+		valid / (next_units(gc, block_at(gc->blocks, block)) - valid) +
+		2;
 	start(gc, &gc->space, block, 0);
 	return true;
 }
@@ -101,6 +110,22 @@ static enum ftl_cause cause_of(u8 jobs)
 	if (jobs == JOB_KEPT || jobs & JOB_REFRESH)
 		return FTL_REFRESH;
 	return jobs & JOB_LEVEL ? FTL_LEVELLING : FTL_COLLECTION;
+}
+
+/* Data that never changes is levelled into the coldest group. */
+static enum stream destination(const struct gc *gc, const struct block *b,
+			       u8 jobs)
+{
+	struct placement unit = {
+		.groups = gc->groups,
+		.from = min_t(u32, stream_group(b->stream), gc->groups - 1),
+		.moved_before = !stream_is_host(b->stream) &&
+				b->stream != STREAM_JOURNAL,
+	};
+
+	if (jobs & JOB_LEVEL)
+		return STREAM_MOVED + gc->groups - 1;
+	return policy_stream(gc->policies->placement, &unit, true);
 }
 
 /* Moves the next unit, or ends the evacuation. */
@@ -115,22 +140,19 @@ static int move_one(struct gc *gc, struct evacuation *e)
 
 	for (; e->slot < end; e->slot++) {
 		ppa_t ppa = make_ppa(geo, e->block, e->slot);
-		enum stream stream = STREAM_COLD;
 		lba_t lba;
 		int ret;
 
 		if (!blocks_unit_is_valid(gc->blocks, ppa) ||
 		    (e->jobs == JOB_KEPT &&
-		     (!coding_rewrites(b->coding) ||
+		     (!b->keeps ||
 		      !passes_endangered(gc->blocks, e->block,
 					 e->slot /
 						 geo->shape[b->coding].units))))
 			continue;
-		if (!(e->jobs & JOB_LEVEL))
-			stream = gc->policies->placement->collected(b->stream);
 		e->slot++;
-		ret = writer_move(gc->writer, stream, ppa, cause_of(e->jobs),
-				  &lba);
+		ret = writer_move(gc->writer, destination(gc, b, e->jobs), ppa,
+				  cause_of(e->jobs), &lba);
 		if (!ret && lba.n < gc->map->units)
 			heat_cool(gc->heat, lba);
 		return ret;
@@ -151,7 +173,7 @@ static int space_step(struct gc *gc)
 	int ret;
 
 	if (gc->space.block == NO_BLOCK) {
-		if (gc->rest || !below(gc, gc->prov->target_blocks))
+		if (gc->rest || !below(gc, pool_target(gc->pool)))
 			return 0;
 		if (!pick_victim(gc, false))
 			gc->rest = gc->geo->slots / 8 + 1;
@@ -174,6 +196,10 @@ static int job_step(struct gc *gc)
 
 		if (block == NO_BLOCK)
 			return 0;
+		/* The journal asks again for units that only wait in the
+		 * buffer. */
+		if (jobs == JOB_JOURNAL && block_at(gc->blocks, block)->drained)
+			return writer_drain_moved(gc->writer) ?: 1;
 		start(gc, &gc->job, block, jobs);
 		return 1;
 	}
@@ -193,31 +219,42 @@ static int repeat(struct gc *gc, int (*step)(struct gc *gc), u32 times)
 	return ret;
 }
 
+/* Last resorts, each of which can turn up blocks to collect. */
+enum {
+	TRIED_DRAIN = 1, /* program the moved units that wait for a frame */
+	TRIED_CLOSE = 2, /* close the open blocks */
+};
+
 /* Collects, while the host waits, until the floor is reached again. */
 static int make_room(struct gc *gc)
 {
 	const struct geometry *geo = gc->geo;
 	u64 patience = 4ULL * geo->blocks * geo->slots;
-	bool drained = false;
+	u32 tried = 0;
 	int ret = 0;
 
 	while (!ret && below(gc, gc->prov->floor_blocks)) {
 		if (!patience--)
-			return -EROFS;
+			break;
 		if (gc->space.block != NO_BLOCK) {
 			ret = move_one(gc, &gc->space);
 		} else if (pick_victim(gc, true) || plan_squeeze(gc->plan)) {
-			drained = false;
+			tried &= ~TRIED_DRAIN;
 		} else if (gc->job.block != NO_BLOCK) {
 			ret = move_one(gc, &gc->job);
-		} else if (!drained) {
+		} else if (!(tried & TRIED_DRAIN)) {
 			ret = writer_drain_moved(gc->writer);
-			drained = true;
+			tried |= TRIED_DRAIN;
+		} else if (!(tried & TRIED_CLOSE)) {
+			commit_withdraw_all(gc->committer);
+			tried |= TRIED_CLOSE;
 		} else {
-			return -EROFS;
+			break;
 		}
 	}
-	return ret;
+	if (ret || !below(gc, gc->prov->floor_blocks))
+		return ret;
+	return room_has_shrunk(gc->room) ? -ENOSPC : -EROFS;
 }
 
 /*
@@ -238,11 +275,13 @@ static void level(struct gc *gc)
 	if (b->state != BLOCK_FULL && b->state != BLOCK_OPEN)
 		return;
 
-	/* In erases: loose enough to cost little, and 2% of life at most. */
+	/* In erases: loose enough to cost little, and 2% of the life so far at
+	 * most. */
 	life = life_erases(blocks);
 	mean = blocks_used(blocks) * life;
 	lag = mean - block_used(blocks, b) * life;
-	if (!b->drained && lag > fmax(3, fmin(life / 50, 16 + mean / 8)))
+	if (!b->drained &&
+	    lag > fmax(3, fmin(fmax(life, mean) / 50, 16 + mean / 8)))
 		blocks_add_job(blocks, gc->level_block, JOB_LEVEL);
 }
 
@@ -250,8 +289,16 @@ int gc_pay(struct gc *gc)
 {
 	const struct provision *prov = gc->prov;
 	u32 pace = max_t(u32, gc->pace, 2);
-	int ret = make_room(gc);
+	int ret = 0;
 
+	room_review(gc->room);
+	/* Units must not be left waiting in a group that is no longer used. */
+	if (gc->groups != plan_groups(gc->plan)) {
+		gc->groups = plan_groups(gc->plan);
+		ret = writer_drain_moved(gc->writer);
+	}
+	if (!ret)
+		ret = make_room(gc);
 	if (ret)
 		return ret;
 	level(gc);

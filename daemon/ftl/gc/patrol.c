@@ -11,8 +11,9 @@
 #define STEP_READS 8
 #define STEP_BLOCKS 1024
 
-/* Cells are rated for a year, and for the charge that they lose in it. */
-#define MAX_AGE_H (270 * 24)
+/* Cells are rated for a time, and for the charge that they lose in it. */
+#define MAX_AGE_SHARE 0.74
+#define YEAR_H (365 * 24)
 #define MAX_CHARGE_LOSS 0.8
 
 void patrol_begin_round(struct patrol *patrol)
@@ -29,8 +30,22 @@ static u32 age_h(const struct flash *flash, const struct block *b)
 
 static bool is_overdue(const struct flash *flash, const struct block *b)
 {
-	return age_h(flash, b) >= MAX_AGE_H ||
+	u32 rated_h = min_t(u32, flash->geo->life->retention_h, YEAR_H);
+
+	return age_h(flash, b) >= MAX_AGE_SHARE * rated_h ||
 	       reader_charge_loss(flash, b) >= MAX_CHARGE_LOSS;
+}
+
+/* Whether a block is too worn for its data, which would be safer elsewhere. */
+static bool is_outworn(const struct patrol *patrol, const struct block *b)
+{
+	u32 units = patrol->room->overtime ? b->overtime_units : b->safe_units;
+
+	if (!block_is_past_life(patrol->blocks, b))
+		return false;
+	return b->coding == CODING_BY_PAGE ||
+	       block_units(patrol->geo, b->coding) > units ||
+	       coding_rewrites(patrol->geo, b->coding);
 }
 
 /* The first unit that is read tunes the references for the others. */
@@ -63,7 +78,7 @@ static int read_some(struct patrol *patrol)
 static int renew_log(struct patrol *patrol)
 {
 	log_request_restart(patrol->log);
-	return writer_commit(patrol->writer);
+	return commit_now(patrol->committer);
 }
 
 int patrol_step(struct patrol *patrol)
@@ -80,10 +95,12 @@ int patrol_step(struct patrol *patrol)
 	for (u32 i = 0; i < STEP_BLOCKS && patrol->block < blocks; i++) {
 		const struct block *b = block_at(patrol->blocks, patrol->block);
 		bool old = age_h(flash, b) >= ROUND_H;
+		bool refresh = b->valid && (is_outworn(patrol, b) ||
+					    (old && is_overdue(flash, b)));
 
-		if (old && b->valid && !is_overdue(flash, b))
+		if (old && b->valid && !refresh)
 			return read_some(patrol);
-		if (old && b->valid)
+		if (refresh)
 			blocks_add_job(patrol->blocks, patrol->block,
 				       JOB_REFRESH);
 		patrol->block++;

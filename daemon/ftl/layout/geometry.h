@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Addresses, and the shape of the flash in units. Logical and physical
- * addresses are distinct types, so that one cannot be passed for the other.
+ * Addresses, and the shape of the flash in units under each coding. Logical and
+ * physical addresses are distinct types, so that one cannot be passed for the
+ * other.
  */
 #ifndef FTL_LAYOUT_GEOMETRY_H
 #define FTL_LAYOUT_GEOMETRY_H
@@ -21,38 +22,88 @@ typedef struct {
 #define LBA(x) ((lba_t){ (x) })
 #define PPA_NONE ((ppa_t){ 0 })
 
-/* Data that is expected to die at about the same time shares a block. */
+/* Data is sorted into groups by how long it should stay valid: 0 is hottest. */
+#define MAX_GROUPS 4
+
+/* The units of a stream share blocks. Each group has two streams. */
 enum stream {
-	STREAM_HOT,   /* from the host, and lately overwritten */
-	STREAM_WARM,  /* from the host */
-	STREAM_MOVED, /* survived a collection */
-	STREAM_COLD,  /* survived more, or never changes */
+	STREAM_HOST = 0,		 /* + group: written by the host */
+	STREAM_MOVED = MAX_GROUPS,	 /* + group: moved by the FTL */
+	STREAM_JOURNAL = 2 * MAX_GROUPS, /* flushed before a frame was full */
 	NR_STREAMS
 };
 
 static inline bool stream_is_host(enum stream stream)
 {
-	return stream <= STREAM_WARM;
+	return stream < STREAM_MOVED;
 }
+
+static inline u32 stream_group(enum stream stream)
+{
+	return stream % MAX_GROUPS;
+}
+
+/* On flash, bit 1 tells moved data from the host's, and the rest is the group.
+ */
+static inline u8 stream_to_disk(enum stream stream)
+{
+	u32 group = stream_group(stream);
+
+	if (stream == STREAM_JOURNAL)
+		return DISK_STREAM_JOURNAL;
+	return group % 2 + 2 * !stream_is_host(stream) + group / 2 * 4;
+}
+
+static inline enum stream stream_from_disk(u8 disk)
+{
+	if (disk == DISK_STREAM_JOURNAL)
+		return STREAM_JOURNAL;
+	return (disk & 2 ? STREAM_MOVED : STREAM_HOST) +
+	       min_t(u32, disk % 2 + disk / 4 * 2, MAX_GROUPS - 1);
+}
+
+/* What the datasheet says about one row of the table of codings. */
+struct coding_traits {
+	u8 rate;    /* the enum coding that it is counted under */
+	u8 levels;  /* that a cell uses */
+	u16 units;  /* in a block; 0 if the row is empty */
+	u32 cycles; /* its life, if blocks are written whole and in order */
+	u32 retry_cycles; /* the wear that media_info.retry_year is made for */
+	/* Its life with valid frames kept, by top member of the last window. */
+	const u32 *kept_cycles;
+	/* Of an erase, in 1/256 cycles: after one write, and after them all. */
+	u32 single_wear, full_wear;
+};
 
 struct geometry {
 	const struct media_info *info;
 	const struct media_life *life;
-	struct frame_shape shape[NR_CODINGS];
-	u32 blocks, dies, die_blocks;
+	struct codec_format format;
+	struct frame_shape shape[MAX_CODINGS];
+	struct coding_traits traits[MAX_CODINGS];
+	u32 nr_codings;
+	u32 blocks, dies, die_blocks, planes;
 	u32 slots; /* units in a plain block, which no coding exceeds */
 	u32 slot_shift;
 	u32 max_frames; /* of a water-filled block */
 };
 
-static inline u32 block_units(const struct geometry *geo, enum coding coding)
+int geometry_init(struct geometry *geo, const struct media_info *info,
+		  const struct codec_format *format, const struct codec *codec,
+		  struct error *err);
+
+/* Leaves only the codings that format 1 knows. */
+void geometry_keep_format_1(struct geometry *geo);
+
+static inline u32 block_units(const struct geometry *geo, u32 coding)
 {
-	return geo->shape[coding].units * geo->shape[coding].frames;
+	return geo->traits[coding].units;
 }
 
-static inline bool coding_rewrites(enum coding coding)
+/* Whether a coding takes more than one write for each erase. */
+static inline bool coding_rewrites(const struct geometry *geo, u32 coding)
 {
-	return coding >= CODING_RATE_1;
+	return geo->shape[coding].writes > 1;
 }
 
 /* Frames of padding that put a frame out of reach of a later torn program. */
@@ -60,6 +111,12 @@ static inline u32 guard_frames(const struct geometry *geo)
 {
 	return DIV_ROUND_UP(geo->info->pair_distance,
 			    geo->shape[CODING_PLAIN].wordlines);
+}
+
+/* Planes are counted over the whole chip, one die after the other. */
+static inline u32 chip_plane(const struct geometry *geo, u32 block)
+{
+	return block / geo->die_blocks * geo->planes + block % geo->planes;
 }
 
 static inline ppa_t make_ppa(const struct geometry *geo, u32 block, u32 slot)
@@ -92,17 +149,5 @@ static inline void bit_clear(u8 *bits, u32 i)
 {
 	bits[i / 8] &= ~(1U << (i % 8));
 }
-
-/* How cells of some wear may be rewritten, and still last a year. */
-struct rewrite_limit {
-	u32 writes;    /* per erase; under 2 if they may not */
-	bool lockstep; /* no frame may be kept through a pass */
-};
-
-struct rewrite_limit rewrite_limit(const struct geometry *geo,
-				   enum coding coding, u32 cycles);
-
-int geometry_init(struct geometry *geo, const struct media_info *info,
-		  const struct codec *codec, struct error *err);
 
 #endif

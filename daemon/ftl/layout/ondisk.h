@@ -16,7 +16,10 @@ typedef u32 le32;
 typedef u64 le64;
 
 #define LAYOUT_MAGIC "CISTERN\n"
-#define LAYOUT_VERSION 1
+#define LAYOUT_VERSION 2
+
+/* Format 1 states no table of codings, and has only its first rows. */
+#define FORMAT_1_CODINGS FTL_NR_RATES
 
 /* tag.kind. The first four are in the map, and tag.address says where. */
 enum unit_kind {
@@ -52,10 +55,10 @@ static inline u32 mapped_addresses(u32 units)
 
 #define SUPER_FIXED_STEP 0x01
 #define SUPER_RETIRE_AT_LIMIT 0x02
+#define SUPER_FIXED_CAPACITY 0x04
 
 #define DISK_COUNTERS 31
 
-/* In every anchor, and mapped as a unit in case all anchors are lost. */
 struct disk_super {
 	char magic[8];
 	le32 version;
@@ -73,10 +76,23 @@ struct disk_super {
 	char victim[FTL_NAME_BYTES];
 	char levelling[FTL_NAME_BYTES];
 	char placement[FTL_NAME_BYTES];
-	le64 counters[DISK_COUNTERS];  /* struct ftl_counters, then zeroes */
+	le64 counters[DISK_COUNTERS];  /* see metadata/counters.c */
 	le32 least_erases, least_wear; /* among the good blocks */
 };
 
+/* What format 2 states, and format 1 derives from the medium. */
+struct disk_terms {
+	le32 overhead_blocks; /* held back, besides anchors and spares */
+	le32 needed_blocks;   /* good ones that it takes to hold the capacity */
+	le64 formatted_s;     /* by the medium's clock */
+	u8 codec[CODEC_FORMAT_BYTES]; /* codings, ECC strengths, place of the
+					 tags */
+};
+
+/*
+ * An anchor. In case all are lost it is also mapped as a unit of UNIT_SUPER,
+ * with zeroes in the fields between @super and @terms.
+ */
 struct disk_anchor {
 	struct disk_super super;
 	le64 mount_id;	   /* ftl_options.nonce */
@@ -84,6 +100,10 @@ struct disk_anchor {
 	le32 first_serial; /* of that block's first frame */
 	le32 end_serial;   /* the log goes at least up to here */
 	le32 log_id;	   /* tag.address of the log's units */
+	/* From here on, format 1 has zeroes. */
+	u8 log_coding;
+	u8 reserved[7];
+	struct disk_terms terms;
 };
 
 /* Opens each unit of the log. Records follow, each 8-byte aligned. */
@@ -107,6 +127,8 @@ struct disk_record {
 	le16 count; /* of items */
 	le32 first;
 };
+
+#define DISK_STREAM_JOURNAL 0xff
 
 #define DISK_BLOCK_BAD 0x01
 #define DISK_BLOCK_SEALED 0x02
@@ -164,11 +186,9 @@ struct disk_commit {
 };
 
 _Static_assert(sizeof(struct disk_super) == 352, "on-flash size");
-_Static_assert(sizeof(struct disk_anchor) == 376, "on-flash size");
+_Static_assert(sizeof(struct disk_anchor) == 848, "on-flash size");
 _Static_assert(sizeof(struct disk_block) == 32, "on-flash size");
 _Static_assert(sizeof(struct disk_commit) == 264, "on-flash size");
-_Static_assert(sizeof(struct ftl_counters) <= DISK_COUNTERS * sizeof(le64),
-	       "the counters fit");
 
 static inline u32 record_item_bytes(enum record_type type)
 {

@@ -96,6 +96,15 @@ static bool is_anchor_block(const struct anchors *anchors, u32 block)
 	return block_at(anchors->blocks, block)->state == BLOCK_ANCHOR;
 }
 
+u32 anchors_good_blocks(const struct anchors *anchors)
+{
+	u32 good = 0;
+
+	for (u32 i = 0; i < anchors->super->anchor_blocks; i++)
+		good += is_anchor_block(anchors, i);
+	return good;
+}
+
 /* Retires a block if @ret says that it failed. */
 static int retire_failed(struct anchors *anchors, u32 block, int ret)
 {
@@ -130,21 +139,22 @@ static int append(struct anchors *anchors, const struct log_position *log)
 	struct flash *flash = anchors->flash;
 	struct frame_unit unit = { flash->scratch, 0, UNIT_ANCHOR,
 				   FTL_METADATA };
-	struct disk_anchor anchor = {
-		.mount_id = htole64(anchors->mount_id),
-		.log_block = htole32(log->block),
-		.first_serial = htole32(log->first_serial),
-		.end_serial = htole32(log->end_serial),
-		.log_id = htole32(log->id),
-	};
+	struct frame_write write = { anchors->block, anchors->frame,
+				     sequence_next(anchors->seq), &unit,
+				     .count = 1 };
+	struct disk_anchor *anchor = (struct disk_anchor *)flash->scratch;
 
-	super_save(anchors->super, anchors->blocks, &flash->counters,
-		   &anchor.super);
 	memset(flash->scratch, 0, UNIT_BYTES);
-	memcpy(flash->scratch, &anchor, sizeof(anchor));
+	super_save(anchors->super, anchors->blocks, &flash->counters, anchor);
+	anchor->mount_id = htole64(anchors->mount_id);
+	anchor->log_block = htole32(log->block);
+	anchor->first_serial = htole32(log->first_serial);
+	anchor->end_serial = htole32(log->end_serial);
+	anchor->log_id = htole32(log->id);
+	if (anchors->super->version > 1)
+		anchor->log_coding = log->coding;
 	anchors->used |= 1ULL << anchors->block;
-	return flash_program(flash, anchors->block, anchors->frame,
-			     sequence_next(anchors->seq), &unit, 1);
+	return flash_program(flash, &write);
 }
 
 int anchors_erase_older(struct anchors *anchors)

@@ -29,6 +29,7 @@ struct anchors {
 /* Where the log is, as in struct disk_anchor. */
 struct log_position {
 	u32 block, first_serial, end_serial, id;
+	u8 coding;
 };
 
 struct anchor_search {
@@ -42,6 +43,9 @@ int anchors_find(struct anchors *anchors, struct anchor_search *search);
 
 /* Blocks from 0 that hold enough good ones for anchors, or 0 if too many. */
 u32 anchors_zone(const struct blocks *blocks);
+
+/* How many anchor blocks are still good. */
+u32 anchors_good_blocks(const struct anchors *anchors);
 
 /* Sets the superblock's anchor blocks aside in the block table. */
 void anchors_claim(struct anchors *anchors);

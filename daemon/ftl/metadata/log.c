@@ -10,12 +10,15 @@
 /* Unmapped addresses that cost less than a new slice does. */
 #define SLICE_GAP 4
 
-/* No step of the sweep adds more. */
+/* Addresses that a step of the sweep takes at once, where there is room. */
+#define SLICE_STRIDE 64
+
+/* The room that a step of the sweep needs. */
 #define STEP_BYTES 64
 
 static const struct frame_shape *shape(const struct log *log)
 {
-	return &log->geo->shape[log->prov->log_coding];
+	return &log->geo->shape[log->coding];
 }
 
 static void clear_frame(struct log *log)
@@ -48,10 +51,10 @@ static int grow(struct log *log)
 	do {
 		if (log->nr_chain == log_max_chain(log->prov))
 			return -EROFS;
-		block = lifecycle_take_free(blocks, BLOCK_LOG);
+		block = lifecycle_take_free(blocks, BLOCK_LOG, NULL);
 		if (block == NO_BLOCK)
 			return -EROFS;
-		ret = flash_erase(log->flash, block, log->prov->log_coding, 0);
+		ret = flash_erase(log->flash, block, log->coding, 0);
 		if (ret)
 			lifecycle_release(blocks, block);
 	} while (ret == -EIO);
@@ -85,7 +88,9 @@ static u32 serial(const struct log *log)
 static int program(struct log *log)
 {
 	struct frame_unit units[FRAME_MAX_UNITS];
-	u32 block = log->chain[current(log)], seq = serial(log);
+	struct frame_write write = { log->chain[current(log)], log->frame,
+				     serial(log), units,
+				     .count = shape(log)->units };
 	int ret = log->frame ? 0 : grow(log);
 
 	if (ret)
@@ -98,8 +103,7 @@ static int program(struct log *log)
 		units[i] = (struct frame_unit){ unit, log->id, UNIT_LOG,
 						FTL_METADATA };
 	}
-	ret = flash_program(log->flash, block, log->frame, seq, units,
-			    shape(log)->units);
+	ret = flash_program(log->flash, &write);
 	log->frame = (log->frame + 1) % shape(log)->frames;
 	return ret;
 }
@@ -162,6 +166,27 @@ static void start_sweep(struct log *log)
 	log->sweep_lba = LBA(0);
 }
 
+/* Carries the slice that is open on, over up to @most addresses that are
+ * mapped. */
+static void extend_slice(struct log *log, u32 most)
+{
+	struct disk_record *record = last_record(log);
+	u32 count = le16toh(record->count);
+	u32 room = (UNIT_BYTES - STEP_BYTES -
+		    min_t(u32, unit_used(log), UNIT_BYTES - STEP_BYTES)) /
+		   sizeof(le32);
+	u32 stride = min_t(u32, room, most);
+	u32 end = min_t(u32, log->sweep_lba.n + stride, log->map->addresses);
+	le32 *entry = (le32 *)(record + 1) + count;
+	lba_t lba = log->sweep_lba;
+
+	for (; lba.n < end && map_get(log->map, lba).n; lba.n++)
+		*entry++ = htole32(map_get(log->map, lba).n);
+	record->count = htole16(count + lba.n - log->sweep_lba.n);
+	log->bytes += (lba.n - log->sweep_lba.n) * sizeof(le32);
+	log->sweep_lba = lba;
+}
+
 /* Blocks never used and addresses never written are left out. */
 static void sweep_step(struct log *log)
 {
@@ -187,6 +212,8 @@ static void sweep_step(struct log *log)
 	for (; log->sweeping && lba->n <= next.n; lba->n++)
 		*(le32 *)append(log, RECORD_SLICE,
 				lba->n) = htole32(map_get(map, *lba).n);
+	if (log->sweeping)
+		extend_slice(log, SLICE_STRIDE);
 }
 
 static void fill_frame(struct log *log)
@@ -243,6 +270,7 @@ static int move_anchor(struct log *log)
 				log->sweep_start * shape(log)->frames,
 		.end_serial = serial(log),
 		.id = log->id,
+		.coding = log->coding,
 	};
 	int ret = anchors_write(log->anchors, &position);
 
@@ -284,6 +312,7 @@ static int restart(struct log *log, const struct commit *commit)
 	int ret;
 
 	log->frame = 0;
+	log->coding = log->prov->log.coding;
 	log->id = sequence_next(log->seq);
 	log->error = grow(log);
 	ret = log->error ? log->error : write_commit(log, commit, true);
@@ -292,12 +321,23 @@ static int restart(struct log *log, const struct commit *commit)
 	return ret;
 }
 
+/* A chain on blocks that have worn needs another coding, and the room for it.
+ */
+static bool must_restart(const struct log *log)
+{
+	const struct log_needs *needs = &log->prov->log;
+
+	return log->restart || log->map->overflowed ||
+	       log->nr_chain > needs->chain ||
+	       (log->coding != needs->coding &&
+		blocks_nr_free(log->blocks) >= needs->reserve);
+}
+
 int log_commit(struct log *log, const struct commit *commit)
 {
 	int ret = -EIO;
 
-	if (!log->restart && !log->map->overflowed &&
-	    log->nr_chain <= log->prov->max_log_blocks)
+	if (!must_restart(log))
 		ret = write_commit(log, commit, false);
 	while (ret == -EIO)
 		ret = restart(log, commit);

@@ -38,6 +38,7 @@ struct log {
 
 	u32 *chain, nr_chain; /* the last block is erased, and next */
 	u32 first_serial, id;
+	u8 coding;    /* of the whole chain */
 	u32 frame;    /* the next in its block */
 	bool restart; /* the next commit must begin a new chain */
 	int error;    /* in this commit; records then go nowhere */
@@ -58,7 +59,7 @@ void log_exit(struct log *log);
 /* Blocks that a chain can have at most, with its successor while it is made. */
 static inline u32 log_max_chain(const struct provision *prov)
 {
-	return 3 * prov->max_log_blocks;
+	return 3 * prov->worn_log.chain;
 }
 
 /*

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Checks a user's choices at a format, and converts the superblock to and from
+ * flash. A drive keeps the version that it was formatted in.
+ */
 #include "ftl/metadata/super.h"
 
 #include <inttypes.h>
@@ -6,21 +10,20 @@
 #include "ftl/layout/provision.h"
 #include "ftl/metadata/anchor.h"
 
-#define NR_COUNTERS (sizeof(struct ftl_counters) / sizeof(u64))
 #define DEFAULT_PERCENT 80
 
-static const char *const coding_names[NR_CODINGS] = {
+static const char *const coding_names[FTL_NR_RATES] = {
 	"off", "pslc", "1", "1.5", "2", "3",
 };
 
 const char *ftl_rewrite_name(u8 rewrite)
 {
-	return rewrite < NR_CODINGS ? coding_names[rewrite] : "auto";
+	return rewrite < FTL_NR_RATES ? coding_names[rewrite] : "auto";
 }
 
 int ftl_rewrite_parse(const char *name)
 {
-	for (int i = 0; i < NR_CODINGS; i++)
+	for (int i = 0; i < FTL_NR_RATES; i++)
 		if (!strcmp(name, coding_names[i]))
 			return i;
 	return strcmp(name, "auto") ? -EINVAL : FTL_REWRITE_AUTO;
@@ -32,7 +35,8 @@ static int check_rewrite(const struct geometry *geo, u8 rewrite,
 	const char *name = ftl_rewrite_name(rewrite);
 
 	if (rewrite == FTL_REWRITE_AUTO ||
-	    (rewrite < NR_CODINGS && geo->shape[rewrite].units))
+	    (rewrite < FTL_NR_RATES && geo->traits[rewrite].units &&
+	     geo->traits[rewrite].rate == rewrite))
 		return 0;
 	if (!geo->info->levels)
 		return fail(
@@ -53,6 +57,8 @@ int super_make(struct super *super, const struct ftl_config *config,
 	int ret;
 
 	super->config = *config;
+	super->config.ageing = (struct ftl_ageing){ 0 };
+	super->version = LAYOUT_VERSION;
 	super->read_only = false;
 	ret = policies_find(&super->policies, &super->config, err);
 	if (!ret)
@@ -60,12 +66,15 @@ int super_make(struct super *super, const struct ftl_config *config,
 	if (ret)
 		return ret;
 
-	most = provision_max_units(geo, good_blocks, config->rewrite);
+	most = provision_max_units(
+		geo, good_blocks - min_t(u32, good_blocks, ANCHOR_BLOCKS),
+		config->rewrite);
 	if (!most)
 		return fail(
 			err, -ENOSPC,
-			"%u good blocks are too few for a drive; use a larger flash",
-			good_blocks);
+			"%u good blocks are too few for a drive, which takes %u of this size; use a larger flash",
+			good_blocks,
+			provision_min_blocks(geo, config->rewrite));
 	if (!config->capacity_bytes)
 		units = min_t(
 			u64, most,
@@ -91,35 +100,6 @@ int super_make(struct super *super, const struct ftl_config *config,
 	return 0;
 }
 
-void counters_save(const struct ftl_counters *counters, le64 *disk)
-{
-	u64 values[DISK_COUNTERS] = { 0 };
-
-	memcpy(values, counters, sizeof(*counters));
-	for (u32 i = 0; i < DISK_COUNTERS; i++)
-		disk[i] = htole64(values[i]);
-}
-
-void counters_load(struct ftl_counters *counters, const le64 *disk)
-{
-	u64 values[NR_COUNTERS];
-
-	for (u32 i = 0; i < NR_COUNTERS; i++)
-		values[i] = le64toh(disk[i]);
-	memcpy(counters, values, sizeof(values));
-}
-
-u64 counters_skew(const struct ftl_counters *counters)
-{
-	u64 skew = 0;
-
-	for (u32 i = 0; i < ARRAY_SIZE(counters->programmed_bytes); i++)
-		skew += counters->programmed_bytes[i];
-	for (u32 i = 0; i < ARRAY_SIZE(counters->coded_bytes); i++)
-		skew -= counters->coded_bytes[i];
-	return skew;
-}
-
 static void save_least(const struct blocks *blocks, struct disk_super *disk)
 {
 	u32 erases = UINT32_MAX, wear = UINT32_MAX;
@@ -138,13 +118,15 @@ static void save_least(const struct blocks *blocks, struct disk_super *disk)
 }
 
 void super_save(const struct super *super, const struct blocks *blocks,
-		const struct ftl_counters *counters, struct disk_super *disk)
+		const struct ftl_counters *counters, struct disk_anchor *anchor)
 {
 	const struct ftl_config *config = &super->config;
+	struct disk_super *disk = &anchor->super;
 	const struct geometry *geo = blocks->geo;
 
+	memset(anchor, 0, sizeof(*anchor));
 	*disk = (struct disk_super){
-		.version = htole32(LAYOUT_VERSION),
+		.version = htole32(super->version),
 		.drive = htole32(config->drive),
 		.blocks = htole32(geo->blocks),
 		.block_units = htole32(geo->slots),
@@ -152,7 +134,8 @@ void super_save(const struct super *super, const struct blocks *blocks,
 		.capacity_units = htole32(super_units(super)),
 		.rewrite = config->rewrite,
 		.flags = (config->fixed_step ? SUPER_FIXED_STEP : 0) |
-			 (config->retire_at_limit ? SUPER_RETIRE_AT_LIMIT : 0),
+			 (config->retire_at_limit ? SUPER_RETIRE_AT_LIMIT : 0) |
+			 (config->fixed_capacity ? SUPER_FIXED_CAPACITY : 0),
 	};
 	memcpy(disk->magic, LAYOUT_MAGIC, sizeof(disk->magic));
 	strncpy(disk->victim, super->policies.victim->name, FTL_NAME_BYTES - 1);
@@ -162,6 +145,12 @@ void super_save(const struct super *super, const struct blocks *blocks,
 		FTL_NAME_BYTES - 1);
 	counters_save(counters, disk->counters);
 	save_least(blocks, disk);
+	if (super->version == 1)
+		return;
+	anchor->terms.overhead_blocks = htole32(super->overhead_blocks);
+	anchor->terms.needed_blocks = htole32(super->needed_blocks);
+	anchor->terms.formatted_s = htole64(super->formatted_s);
+	codec_format_pack(&geo->format, anchor->terms.codec);
 }
 
 /* Policies only advise, so one that this build lacks gives way to a default. */
@@ -174,18 +163,37 @@ static void load_name(char *name, const char *disk, enum ftl_policy_kind kind)
 			memcpy(name, disk, strlen(known));
 }
 
-int super_load(struct super *super, const struct geometry *geo,
-	       const struct disk_super *disk, struct error *err)
+static int damaged(struct error *err)
 {
-	u32 units = le32toh(disk->capacity_units);
+	return fail(
+		err, -EUCLEAN,
+		"the drive's superblock makes no sense; restore a backup, or format it again");
+}
 
-	if (memcmp(disk->magic, LAYOUT_MAGIC, sizeof(disk->magic)) != 0)
-		goto damaged;
-	if (le32toh(disk->version) != LAYOUT_VERSION || disk->incompat)
+int super_stated_format(const struct disk_anchor *disk,
+			struct codec_format *format, struct error *err)
+{
+	u32 version = le32toh(disk->super.version);
+
+	if (memcmp(disk->super.magic, LAYOUT_MAGIC,
+		   sizeof(disk->super.magic)) != 0)
+		return damaged(err);
+	if (!version || version > LAYOUT_VERSION || disk->super.incompat)
 		return fail(
 			err, -EPROTONOSUPPORT,
 			"the drive has format %u with features %#x, newer than this program; upgrade Cistern",
-			le32toh(disk->version), le32toh(disk->incompat));
+			version, le32toh(disk->super.incompat));
+	if (version > 1 && codec_format_unpack(disk->terms.codec, format, NULL))
+		return damaged(err);
+	return 0;
+}
+
+int super_load(struct super *super, const struct geometry *geo,
+	       const struct disk_anchor *anchor, struct error *err)
+{
+	const struct disk_super *disk = &anchor->super;
+	u32 units = le32toh(disk->capacity_units);
+
 	if (le32toh(disk->blocks) != geo->blocks ||
 	    le32toh(disk->block_units) != geo->slots)
 		return fail(
@@ -199,13 +207,20 @@ int super_load(struct super *super, const struct geometry *geo,
 		.config.rewrite = disk->rewrite,
 		.config.fixed_step = disk->flags & SUPER_FIXED_STEP,
 		.config.retire_at_limit = disk->flags & SUPER_RETIRE_AT_LIMIT,
+		.config.fixed_capacity = disk->flags & SUPER_FIXED_CAPACITY,
 		.config.drive = le32toh(disk->drive),
+		.version = le32toh(disk->version),
+		.overhead_blocks = le32toh(anchor->terms.overhead_blocks),
+		.needed_blocks = le32toh(anchor->terms.needed_blocks),
+		.formatted_s = le64toh(anchor->terms.formatted_s),
 		.anchor_blocks = le32toh(disk->anchor_blocks),
 		.read_only = disk->ro_compat,
 	};
 	if (!units || units > geo->blocks * geo->slots ||
-	    super->anchor_blocks > min_t(u32, geo->blocks, MAX_ANCHOR_ZONE))
-		goto damaged;
+	    super->anchor_blocks > min_t(u32, geo->blocks, MAX_ANCHOR_ZONE) ||
+	    super->needed_blocks > geo->blocks ||
+	    super->overhead_blocks > super->needed_blocks)
+		return damaged(err);
 	load_name(super->config.victim, disk->victim, FTL_POLICY_VICTIM);
 	load_name(super->config.levelling, disk->levelling,
 		  FTL_POLICY_LEVELLING);
@@ -214,9 +229,4 @@ int super_load(struct super *super, const struct geometry *geo,
 	if (check_rewrite(geo, disk->rewrite, err))
 		return -EMEDIUMTYPE;
 	return policies_find(&super->policies, &super->config, err);
-
-damaged:
-	return fail(
-		err, -EUCLEAN,
-		"the drive's superblock makes no sense; restore a backup, or format it again");
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Three bitmaps over the host's addresses, in groups of 64 that age lazily. */
 #include "ftl/policy/heat.h"
 
 #include <stdlib.h>

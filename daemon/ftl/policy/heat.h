@@ -2,7 +2,7 @@
 /*
  * Which addresses are hot: those written again within two epochs, an epoch
  * being a share of the valid data. It takes three bits a unit, follows a hot
- * set that moves, and is learned afresh after each opening.
+ * set that moves, and is learned afresh after each mount.
  */
 #ifndef FTL_POLICY_HEAT_H
 #define FTL_POLICY_HEAT_H

@@ -1,32 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Which stream a unit joins. */
+/*
+ * Which group a unit joins. Blocks whose units become invalid at about the same
+ * time are cheap to collect, so the aim is to sort units by their lifetime.
+ */
 #include "ftl/policy/policy.h"
 
-static enum stream heat_written(bool hot)
+/*
+ * A unit climbs a group each time that it is overwritten, and sinks one each
+ * time that it outlives its block. So it settles where its lifetime matches the
+ * group's, and each group grows to the size of the data that belongs there.
+ * With only two groups, the heat table is the quicker judge.
+ */
+static u32 heat_written(const struct placement *p)
 {
-	return hot ? STREAM_HOT : STREAM_WARM;
+	if (p->groups <= 2)
+		return !p->hot;
+	if (p->hot)
+		return p->from ? p->from - 1 : 0;
+	return p->from + (p->from + 1 < p->groups);
 }
 
-/* What outlives a hot block is only lukewarm; what outlives another is cold. */
-static enum stream heat_collected(enum stream from)
+static u32 heat_moved(const struct placement *p)
 {
-	return from == STREAM_HOT ? STREAM_MOVED : STREAM_COLD;
+	return p->from +
+	       (p->from + 1 < p->groups && (p->moved_before || p->from));
 }
 
-static enum stream single_written(bool hot)
+static u32 single(const struct placement *p)
 {
-	(void)hot;
-	return STREAM_WARM;
-}
-
-static enum stream single_collected(enum stream from)
-{
-	(void)from;
-	return STREAM_MOVED;
+	(void)p;
+	return 1;
 }
 
 const struct placement_policy placement_policies[] = {
-	{ "heat", heat_written, heat_collected },
-	{ "single", single_written, single_collected },
+	{ "heat", heat_written, heat_moved },
+	{ "single", single, single },
 	{ 0 },
 };

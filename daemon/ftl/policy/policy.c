@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Finds policies by their names. */
 #include "ftl/policy/policy.h"
 
 #include <stdio.h>

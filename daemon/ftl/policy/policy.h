@@ -31,12 +31,20 @@ struct levelling_policy {
 	u32 (*defects)(const struct media_life *life, u32 learned);
 };
 
+/* What is known of a unit that is about to be written. */
+struct placement {
+	u32 groups; /* in use; 0 is the hottest */
+	u32 from;   /* the group of its last copy, or the coldest if it has none
+		     */
+	bool moved_before; /* the FTL wrote that copy, and not the host */
+	bool hot; /* for a host write: the address was written lately */
+};
+
+/* Each gives a group. One that is too large stands for the coldest. */
 struct placement_policy {
 	const char *name;
-	/* STREAM_HOT or STREAM_WARM; @hot if the address was lately written. */
-	enum stream (*written)(bool hot);
-	/* STREAM_MOVED or STREAM_COLD. */
-	enum stream (*collected)(enum stream from);
+	u32 (*written)(const struct placement *unit); /* by the host */
+	u32 (*moved)(const struct placement *unit); /* by garbage collection */
 };
 
 /* Each ends with a NULL name. The first entry is the default. */
@@ -53,5 +61,17 @@ struct policies {
 /* Looks up the names in @config, and writes the defaults' names into it. */
 int policies_find(struct policies *policies, struct ftl_config *config,
 		  struct error *err);
+
+/* The stream for a unit. Whatever the policy answers, it is on the right side.
+ */
+static inline enum stream policy_stream(const struct placement_policy *policy,
+					const struct placement *unit,
+					bool moved)
+{
+	u32 group = moved ? policy->moved(unit) : policy->written(unit);
+
+	return (moved ? STREAM_MOVED : STREAM_HOST) +
+	       min_t(u32, group, unit->groups - 1);
+}
 
 #endif

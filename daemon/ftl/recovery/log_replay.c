@@ -16,7 +16,7 @@ struct log_replay {
 	const struct geometry *geo;
 	struct blocks *blocks;
 	struct map *map;
-	enum coding coding;
+	u8 coding;
 	u32 log_id, anchor_blocks;
 	struct commit *commit;
 	bool committed;
@@ -204,7 +204,9 @@ int log_replay(struct log *log, const struct disk_anchor *anchor,
 		.geo = log->geo,
 		.blocks = log->blocks,
 		.map = log->map,
-		.coding = log->prov->log_coding,
+		.coding = le32toh(anchor->super.version) == 1
+				  ? log->prov->young_log.coding
+				  : anchor->log_coding,
 		.log_id = le32toh(anchor->log_id),
 		.anchor_blocks = le32toh(anchor->super.anchor_blocks),
 		.commit = commit,
@@ -213,11 +215,13 @@ int log_replay(struct log *log, const struct disk_anchor *anchor,
 		.serial = le32toh(anchor->first_serial),
 	};
 	u32 promised = le32toh(anchor->end_serial) - r.serial;
-	int ret;
+	int ret = -EUCLEAN;
 
 	if (!r.open)
 		return -ENOMEM;
-	ret = load_chain(&r, le32toh(anchor->log_block));
+	if (r.coding == log->prov->young_log.coding ||
+	    r.coding == log->prov->worn_log.coding)
+		ret = load_chain(&r, le32toh(anchor->log_block));
 	free(r.open);
 	if (ret)
 		return ret;

@@ -155,6 +155,13 @@ int rebuild_map(struct rebuild *r, struct commit *commit)
 	r->seqs = calloc(map->addresses, sizeof(u64));
 	if (!r->seqs)
 		return -ENOMEM;
+	/* Blocks in a coding that this drive lacks are left from another. */
+	for (u32 block = 0; block < r->geo->blocks; block++) {
+		if (block_units(r->geo, block_at(r->blocks, block)->coding))
+			continue;
+		lifecycle_identify(r->blocks, block, CODING_PLAIN, 0);
+		r->newest[block] = 0;
+	}
 	for (u32 block = 0; block < r->geo->blocks && !ret; block++)
 		if (r->newest[block])
 			ret = scan_block(r->flash, block, 0, ALL_PARTS, false,

@@ -20,7 +20,7 @@ struct rebuild {
 	u64 settled_seq;
 
 	/* The newest superblock among the units, if super_seq is not 0. */
-	struct disk_super super;
+	struct disk_anchor super;
 	u64 super_seq;
 	bool blank; /* no block holds anything */
 };

@@ -75,7 +75,8 @@ static int was_opened(struct tail *tail, u32 block, u32 clock_h)
 	/* It may rise with no erase, and a cache may lose its first frame. */
 	return ours &&
 	       (tag->seq > tail->committed_seq ||
-		(coding_rewrites(found.coding) && tail->geo->info->cached));
+		(coding_rewrites(tail->geo, found.coding) &&
+		 (tail->geo->info->cached || tail->prov->overlap_blocks)));
 }
 
 /* Marks the units of the last @frames frames among those from @first on. */
@@ -86,6 +87,26 @@ static void suspect_last(struct tail *tail, u32 first, u32 frames)
 		frames -= i > 1 &&
 			  tail->units[i - 2].seq != tail->units[i - 1].seq;
 	}
+}
+
+/* Each die may have had two multi-plane programs in flight. */
+static int suspect_in_flight(struct tail *tail)
+{
+	const struct geometry *geo = tail->geo;
+	u32 *frames = calloc(geo->dies, sizeof(*frames));
+
+	if (!frames)
+		return -ENOMEM;
+	for (u32 i = tail->count; i--;) {
+		struct tail_unit *unit = &tail->units[i];
+		u32 *seen =
+			&frames[ppa_block(geo, unit->ppa) / geo->die_blocks];
+
+		*seen += i + 1 == tail->count || unit[1].seq != unit->seq;
+		unit->suspect |= *seen <= 2 * geo->planes;
+	}
+	free(frames);
+	return 0;
 }
 
 static int scan_open(struct tail *tail, const struct disk_open *open,
@@ -165,6 +186,8 @@ int tail_scan(struct tail *tail, const struct commit *commit)
 
 	qsort(tail->units, tail->count, sizeof(*tail->units), compare);
 	suspect_last(tail, 0, SUSPECT_FRAMES);
+	if (tail->prov->overlap_blocks)
+		ret = suspect_in_flight(tail);
 	while (!ret && tail->applied < tail->count &&
 	       tail->units[tail->applied].seq < tail->settled_seq) {
 		tail->units[tail->applied].suspect = false;

@@ -25,6 +25,7 @@ struct tail {
 	struct blocks *blocks;
 	struct sequence *seq;
 	struct map *map;
+	const struct provision *prov;
 
 	u64 committed_seq, settled_seq;
 	struct tail_unit *units;

@@ -10,12 +10,14 @@
 /* A block's read count is logged this often. */
 #define READS_PER_RECORD 4096
 
-int blocks_init(struct blocks *blocks, const struct geometry *geo)
+int blocks_init(struct blocks *blocks)
 {
+	const struct geometry *geo = blocks->geo;
 	size_t n = geo->blocks;
 
 	*blocks = (struct blocks){
 		.geo = geo,
+		.menu = blocks->menu,
 		.table = calloc(n, sizeof(struct block)),
 		.valid = calloc((n << geo->slot_shift) / 8 + 1, 1),
 		.frames = calloc(n * geo->max_frames + 1,
@@ -129,7 +131,7 @@ void blocks_save(const struct blocks *blocks, u32 block,
 		.born = htole32(b->born),
 		.coding = b->coding,
 		.step = b->step,
-		.stream = b->stream,
+		.stream = stream_to_disk(b->stream),
 		.passes = b->passes,
 		.defects = b->defects,
 		.flags = (b->state == BLOCK_BAD ? DISK_BLOCK_BAD : 0) |

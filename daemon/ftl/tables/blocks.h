@@ -9,6 +9,7 @@
 #ifndef FTL_TABLES_BLOCKS_H
 #define FTL_TABLES_BLOCKS_H
 
+#include "ftl/layout/menu.h"
 #include "ftl/tables/free_list.h"
 
 #define MAX_HITS 7
@@ -32,6 +33,7 @@ enum job {
 	JOB_LEVEL = 4, /* it lags in wear, because its data never changes */
 	JOB_REFRESH =
 		8, /* its data is old, hard to read, or on failing cells */
+	JOB_JOURNAL = 16, /* the journal will soon need it again */
 };
 
 struct block {
@@ -44,6 +46,7 @@ struct block {
 	u16 valid;    /* units */
 	u16 reusable; /* frames that are invalid and have a window left */
 	u16 spent;    /* frames that have none, or whose neighbours have none */
+	u16 safe_units, overtime_units; /* its part of the totals of room */
 	u8 state, coding, step, stream;
 	u8 passes;	   /* times opened since the erase, modulo 256 */
 	u8 unused_windows; /* at the top, which this erase cycle leaves out */
@@ -51,13 +54,16 @@ struct block {
 	s8 retry_bias; /* best read-retry level, less the one that age predicts
 			*/
 	u8 jobs;
-	bool sealed : 1;   /* no more passes before it is erased */
-	bool lockstep : 1; /* it must be emptied before each pass */
-	bool failing : 1;  /* to be retired once it is empty */
-	bool drained : 1;  /* garbage collection has begun to empty it */
-	bool queued : 1;   /* in the list of jobs */
-	bool dirty : 1;	   /* changed since the last commit */
-	bool marked : 1;   /* the medium knows that it is bad */
+	bool sealed : 1;    /* no more passes before it is erased */
+	bool keeps : 1;	    /* water-filled, with passes over valid frames */
+	bool lockstep : 1;  /* water-filled, and emptied before each pass */
+	bool pinned : 1;    /* the journal keeps it when it is empty */
+	bool stillborn : 1; /* it failed with nothing written since an erase */
+	bool failing : 1;   /* to be retired once it is empty */
+	bool drained : 1;   /* garbage collection has begun to empty it */
+	bool queued : 1;    /* in the list of jobs */
+	bool dirty : 1;	    /* changed since the last commit */
+	bool marked : 1;    /* the medium knows that it is bad */
 };
 
 /* Of a water-filled frame. Learned again from the cells after a mount. */
@@ -69,6 +75,8 @@ struct frame_state {
 
 struct blocks {
 	const struct geometry *geo;
+	const struct menu *menu;
+
 	struct block *table;
 	u8 *valid; /* a bit for each physical address */
 	struct frame_state *frames;
@@ -78,10 +86,13 @@ struct blocks {
 	u32 first_job, last_job;
 	bool unmarked; /* the medium may not know of every bad block */
 
-	u32 nr_good;		  /* anchor blocks aside */
-	u32 nr_worn;		  /* retired at their limit since the mount */
-	u32 nr_coded[NR_CODINGS]; /* that hold data, or wait for another pass */
-	u64 total_wear, total_limit; /* of the good blocks */
+	u32 nr_good; /* anchor blocks aside */
+	u32 nr_worn; /* retired at their limit since the mount */
+	u32 nr_at_rate[FTL_NR_RATES]; /* that hold data, or wait for another
+					 pass */
+	u64 total_wear, total_limit;  /* of the good blocks */
+	/* The units that they hold, in the codings of menu_densest(). */
+	u64 safe_room, overtime_room;
 
 	u32 rated_cycles;
 	u8 allowance[256]; /* defects to allow for, by block.defects */
@@ -89,7 +100,7 @@ struct blocks {
 	bool retire_at_limit;
 };
 
-int blocks_init(struct blocks *blocks, const struct geometry *geo);
+int blocks_init(struct blocks *blocks);
 void blocks_exit(struct blocks *blocks);
 
 static inline const struct block *block_at(const struct blocks *blocks,
@@ -102,6 +113,12 @@ static inline const struct frame_state *block_frames(
 	const struct blocks *blocks, u32 block)
 {
 	return &blocks->frames[(size_t)block * blocks->geo->max_frames];
+}
+
+static inline enum coding block_rate(const struct blocks *blocks,
+				     const struct block *b)
+{
+	return blocks->geo->traits[b->coding].rate;
 }
 
 static inline u32 blocks_nr_free(const struct blocks *blocks)

@@ -12,6 +12,40 @@ static void count(struct blocks *blocks, const struct block *b, s64 sign)
 	blocks->nr_good += sign;
 	blocks->total_wear += sign * b->wear;
 	blocks->total_limit += sign * block_limit(blocks, b);
+	blocks->safe_room += sign * b->safe_units;
+	blocks->overtime_room += sign * b->overtime_units;
+}
+
+static u32 cycles_before_erase(const struct blocks *blocks,
+			       const struct block *b)
+{
+	u32 cycles = block_cycles(blocks, b);
+
+	return cycles - min_t(u32, cycles, blocks->menu->erase_cycles);
+}
+
+bool block_is_past_life(const struct blocks *blocks, const struct block *b)
+{
+	u32 life = b->coding == CODING_BY_PAGE
+			   ? blocks->geo->life->page_cycles[b->step]
+			   : blocks->geo->traits[b->coding].cycles;
+
+	return cycles_before_erase(blocks, b) >= life;
+}
+
+/* A block that holds data counts as it did when it was last erased. */
+static void size_up(const struct blocks *blocks, struct block *b)
+{
+	u32 cycles = b->valid || b->state == BLOCK_OPEN
+			     ? cycles_before_erase(blocks, b)
+			     : block_cycles(blocks, b);
+
+	b->safe_units = block_units(
+		blocks->geo, menu_densest(blocks->menu, cycles, false).coding);
+	b->overtime_units = block_units(
+		blocks->geo,
+		menu_densest(blocks->menu, cycles, !blocks->retire_at_limit)
+			.coding);
 }
 
 void endurance_configure(struct blocks *blocks, const struct ftl_config *config,
@@ -31,7 +65,10 @@ void endurance_configure(struct blocks *blocks, const struct ftl_config *config,
 	blocks->nr_good = 0;
 	blocks->total_wear = 0;
 	blocks->total_limit = 0;
+	blocks->safe_room = 0;
+	blocks->overtime_room = 0;
 	for (u32 i = 0; i < blocks->geo->blocks; i++) {
+		size_up(blocks, &blocks->table[i]);
 		count(blocks, block_at(blocks, i), 1);
 		windows_limit(blocks, i);
 	}
@@ -47,16 +84,22 @@ static void add_wear(struct blocks *blocks, struct block *b, u64 wear)
 /* An erase wears a block by the charge that it takes out. */
 void endurance_count_erase(struct blocks *blocks, u32 block)
 {
-	const struct media_life *life = blocks->geo->life;
+	struct block *b = &blocks->table[block];
+	const struct coding_traits *t = &blocks->geo->traits[b->coding];
+
+	add_wear(blocks, b, b->passes == 1 ? t->single_wear : t->full_wear);
+	b->erases++;
+}
+
+void endurance_count_freed(struct blocks *blocks, u32 block)
+{
 	struct block *b = &blocks->table[block];
 
-	if (b->coding == CODING_PSLC)
-		add_wear(blocks, b, life->pslc_wear);
-	else if (coding_rewrites(b->coding) && b->passes != 1)
-		add_wear(blocks, b, life->rewrite_wear);
-	else
-		add_wear(blocks, b, life->plain_wear);
-	b->erases++;
+	if (!blocks->menu->thins)
+		return;
+	count(blocks, b, -1);
+	size_up(blocks, b);
+	count(blocks, b, 1);
 }
 
 void endurance_forget(struct blocks *blocks, u32 block)
@@ -70,9 +113,12 @@ void endurance_add_cycles(struct blocks *blocks, u32 cycles)
 		struct block *b = &blocks->table[i];
 
 		add_wear(blocks, b, (u64)cycles * WEAR_PER_CYCLE);
+		count(blocks, b, -1);
+		size_up(blocks, b);
+		count(blocks, b, 1);
 		b->erases = min_t(u64, (u64)b->erases + cycles, UINT32_MAX);
 		windows_limit(blocks, i);
-		if (b->state == BLOCK_FULL && block_can_rewrite(b))
+		if (b->state == BLOCK_FULL && b->keeps)
 			windows_recount(blocks, i);
 	}
 }

@@ -7,10 +7,10 @@
 #ifndef FTL_TABLES_ENDURANCE_H
 #define FTL_TABLES_ENDURANCE_H
 
+#include <math.h>
+
 #include "ftl/policy/policy.h"
 #include "ftl/tables/blocks.h"
-
-#define WEAR_PER_CYCLE 256
 
 /* Once the table is loaded: applies the configuration and sums it up. */
 void endurance_configure(struct blocks *blocks, const struct ftl_config *config,
@@ -23,18 +23,41 @@ static inline u32 block_handicap(const struct blocks *blocks,
 	return blocks->allowance[b->defects] * blocks->geo->life->defect_cycles;
 }
 
-/* The wear at which a block without defects would be as weak. */
-static inline u32 block_cycles(const struct blocks *blocks,
-			       const struct block *b)
-{
-	return b->wear / WEAR_PER_CYCLE + block_handicap(blocks, b);
-}
-
 static inline u32 block_limit(const struct blocks *blocks,
 			      const struct block *b)
 {
 	return blocks->rated_cycles -
 	       min_t(u32, block_handicap(blocks, b), blocks->rated_cycles - 1);
+}
+
+/*
+ * The wear at which a block without defects would be as weak. Defects use up a
+ * share of the ECC, and so cost more cycles in a coding that lives longer.
+ */
+static inline u32 weighed_cycles(const struct blocks *blocks, u64 wear,
+				 u64 limit, u64 count)
+{
+	u64 cycles = wear / WEAR_PER_CYCLE,
+	    rated = blocks->rated_cycles * count;
+
+	if (cycles <= limit)
+		return (cycles + rated - limit) / count;
+	return (u32)fmin((double)cycles / (double)limit * blocks->rated_cycles,
+			 INT32_MAX);
+}
+
+static inline u32 block_cycles(const struct blocks *blocks,
+			       const struct block *b)
+{
+	return weighed_cycles(blocks, b->wear, block_limit(blocks, b), 1);
+}
+
+static inline u32 blocks_mean_cycles(const struct blocks *blocks)
+{
+	if (!blocks->nr_good)
+		return 0;
+	return weighed_cycles(blocks, blocks->total_wear, blocks->total_limit,
+			      blocks->nr_good);
 }
 
 /* The share of its limit that a block has used. */
@@ -56,12 +79,20 @@ static inline bool block_is_doomed(const struct blocks *blocks,
 {
 	return b->failing ||
 	       (blocks->retire_at_limit &&
-		b->wear / WEAR_PER_CYCLE >= block_limit(blocks, b));
+		b->wear / WEAR_PER_CYCLE >= block_limit(blocks, b) &&
+		!menu_has_life(blocks->menu, block_cycles(blocks, b)));
 }
 
-/* For lifecycle.c: adds the wear of an erase, or drops a block from the totals.
+/* Whether a block was already too worn for its coding when it was last erased.
+ */
+bool block_is_past_life(const struct blocks *blocks, const struct block *b);
+
+/*
+ * For lifecycle.c: adds the wear of an erase; counts a freed block with the
+ * coding that it will get next; and drops a block from the totals.
  */
 void endurance_count_erase(struct blocks *blocks, u32 block);
+void endurance_count_freed(struct blocks *blocks, u32 block);
 void endurance_forget(struct blocks *blocks, u32 block);
 
 /* Every block was worn by @cycles without the FTL's doing. */

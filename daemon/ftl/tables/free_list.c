@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Binary heaps of block numbers. Each has room for all the blocks of its die.
+/*
+ * Binary heaps of block numbers. Each has room for all the blocks of its plane.
  */
 #include "ftl/tables/free_list.h"
 
@@ -9,12 +10,13 @@
 
 static u32 nr_heaps(const struct free_list *list)
 {
-	return list->geo->dies;
+	return list->geo->dies * list->geo->planes;
 }
 
 static u32 *heap_at(const struct free_list *list, u32 index)
 {
-	return &list->heaps[(size_t)index * list->geo->die_blocks];
+	return &list->heaps[(size_t)index *
+			    (list->geo->die_blocks / list->geo->planes)];
 }
 
 int free_list_init(struct free_list *list, const struct geometry *geo)
@@ -44,7 +46,7 @@ static bool less_worn(const struct blocks *blocks, u32 x, u32 y)
 void free_list_add(struct free_list *list, const struct blocks *blocks,
 		   u32 block)
 {
-	u32 index = block / list->geo->die_blocks;
+	u32 index = chip_plane(list->geo, block);
 	u32 *heap = heap_at(list, index);
 	u32 at = list->sizes[index]++;
 
@@ -75,12 +77,34 @@ static u32 pop(struct free_list *list, const struct blocks *blocks, u32 index)
 	return top;
 }
 
-u32 free_list_take(struct free_list *list, const struct blocks *blocks)
+/* Gives the heap of @die with the least worn block, or nr_heaps() for none. */
+static u32 best_heap(const struct free_list *list, const struct blocks *blocks,
+		     u32 die, const u8 *avoid)
 {
-	do
-		list->last_heap = (list->last_heap + 1) % nr_heaps(list);
-	while (!list->sizes[list->last_heap]);
-	return pop(list, blocks, list->last_heap);
+	u32 planes = list->geo->planes, best = nr_heaps(list);
+
+	for (u32 i = die * planes; i < (die + 1) * planes; i++) {
+		if (!list->sizes[i] || (avoid && avoid[i]))
+			continue;
+		if (best == nr_heaps(list) ||
+		    less_worn(blocks, *heap_at(list, i), *heap_at(list, best)))
+			best = i;
+	}
+	return best;
+}
+
+u32 free_list_take(struct free_list *list, const struct blocks *blocks,
+		   const u8 *avoid)
+{
+	for (u32 tried = 0;; tried++) {
+		u32 index;
+
+		list->last_die = (list->last_die + 1) % list->geo->dies;
+		index = best_heap(list, blocks, list->last_die,
+				  tried < list->geo->dies ? avoid : NULL);
+		if (index < nr_heaps(list))
+			return pop(list, blocks, index);
+	}
 }
 
 void free_list_tally(const struct free_list *list, u8 *listed)

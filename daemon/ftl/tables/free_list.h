@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The free blocks, in a heap for each die with the least worn on top. Dies take
- * turns, so that blocks which are taken together can be written in parallel.
+ * The free blocks, in a heap for each plane of each die, with the least worn on
+ * top. Dies take turns, so that blocks which are taken together can be written
+ * in parallel.
  */
 #ifndef FTL_TABLES_FREE_LIST_H
 #define FTL_TABLES_FREE_LIST_H
@@ -13,7 +14,7 @@ struct blocks;
 struct free_list {
 	const struct geometry *geo;
 	u32 *heaps, *sizes;
-	u32 last_heap; /* that a block was taken from */
+	u32 last_die; /* that a block was taken from */
 	u32 count;
 };
 
@@ -23,8 +24,12 @@ void free_list_exit(struct free_list *list);
 /* @blocks tells how worn each block is. */
 void free_list_add(struct free_list *list, const struct blocks *blocks,
 		   u32 block);
-/* The list must not be empty. */
-u32 free_list_take(struct free_list *list, const struct blocks *blocks);
+/*
+ * The list must not be empty. @avoid is NULL, or has a flag for each plane of
+ * the chip that should give a block only if no other can.
+ */
+u32 free_list_take(struct free_list *list, const struct blocks *blocks,
+		   const u8 *avoid);
 
 /* For the self-check: adds one to @listed[block] for each entry. */
 void free_list_tally(const struct free_list *list, u8 *listed);

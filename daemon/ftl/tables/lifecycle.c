@@ -18,14 +18,15 @@ static struct block *from(struct blocks *blocks, u32 block, u32 states)
 	return b;
 }
 
-u32 lifecycle_take_free(struct blocks *blocks, enum block_state state)
+u32 lifecycle_take_free(struct blocks *blocks, enum block_state state,
+			const u8 *avoid)
 {
 	u32 block;
 
 	assert(state == BLOCK_READY || state == BLOCK_LOG);
 	if (!blocks_nr_free(blocks))
 		return NO_BLOCK;
-	block = free_list_take(&blocks->free, blocks);
+	block = free_list_take(&blocks->free, blocks, avoid);
 	from(blocks, block, STATE(FREE))->state = state;
 	return block;
 }
@@ -46,9 +47,10 @@ static void free_if_done(struct blocks *blocks, u32 block)
 {
 	struct block *b = &blocks->table[block];
 
-	if (b->state != BLOCK_FULL || b->valid || block_can_rewrite(b))
+	if (b->state != BLOCK_FULL || b->valid || block_can_rewrite(b) ||
+	    b->pinned)
 		return;
-	blocks->nr_coded[b->coding]--;
+	blocks->nr_at_rate[block_rate(blocks, b)]--;
 	b->jobs = 0;
 	b->drained = false;
 	if (block_is_doomed(blocks, b)) {
@@ -56,6 +58,7 @@ static void free_if_done(struct blocks *blocks, u32 block)
 		return;
 	}
 	b->state = BLOCK_FREE;
+	endurance_count_freed(blocks, block);
 	free_list_add(&blocks->free, blocks, block);
 }
 
@@ -81,7 +84,7 @@ void lifecycle_release(struct blocks *blocks, u32 block)
 		return;
 	/* An open block has been counted since it was opened. */
 	if (b->state != BLOCK_OPEN)
-		blocks->nr_coded[b->coding]++;
+		blocks->nr_at_rate[block_rate(blocks, b)]++;
 	become_full(blocks, block);
 }
 
@@ -96,8 +99,26 @@ void lifecycle_cancel_rewrite(struct blocks *blocks, u32 block)
 	become_full(blocks, block);
 }
 
-void lifecycle_erased(struct blocks *blocks, u32 block, enum coding coding,
-		      u8 step, u32 now_h)
+void lifecycle_pin(struct blocks *blocks, u32 block, bool pinned)
+{
+	from(blocks, block, STATE(READY) | STATE(OPEN) | STATE(FULL))->pinned =
+		pinned;
+	free_if_done(blocks, block);
+}
+
+void lifecycle_announce_empty(struct blocks *blocks, u32 block)
+{
+	struct block *b = from(blocks, block, STATE(FULL));
+
+	assert(b->pinned && !b->valid);
+	blocks->nr_at_rate[block_rate(blocks, b)]--;
+	b->jobs = 0;
+	b->drained = false;
+	b->state = BLOCK_READY;
+}
+
+void lifecycle_erased(struct blocks *blocks, u32 block, u32 coding, u8 step,
+		      u32 now_h)
 {
 	struct block *b = from(blocks, block,
 			       STATE(READY) | STATE(LOG) | STATE(ANCHOR) |
@@ -126,7 +147,7 @@ void lifecycle_open(struct blocks *blocks, u32 block, enum pass_kind kind,
 	if (kind == PASS_LOCKSTEP)
 		b->written_h = time.now_h;
 	if (kind != PASS_KEPT)
-		blocks->nr_coded[b->coding]++;
+		blocks->nr_at_rate[block_rate(blocks, b)]++;
 	b->state = BLOCK_OPEN;
 	b->stream = stream;
 	b->born = time.host_clock;
@@ -166,11 +187,12 @@ void lifecycle_unit_invalidated(struct blocks *blocks, ppa_t ppa)
 		free_if_done(blocks, block);
 }
 
-void lifecycle_fail(struct blocks *blocks, u32 block)
+void lifecycle_fail(struct blocks *blocks, u32 block, bool stillborn)
 {
 	struct block *b = from(blocks, block, ~STATE(FREE));
 
 	b->failing = true;
+	b->stillborn = stillborn;
 	b->sealed = true;
 	blocks_touch(blocks, block);
 }
@@ -207,8 +229,8 @@ int lifecycle_load(struct blocks *blocks, const struct disk_block *record)
 	u32 block = le32toh(record->block);
 	struct block *b;
 
-	if (block >= geo->blocks || record->coding >= NR_CODINGS ||
-	    !geo->shape[record->coding].units || record->stream >= NR_STREAMS ||
+	if (block >= geo->blocks || record->coding >= geo->nr_codings ||
+	    !geo->shape[record->coding].units ||
 	    (record->step && record->step >= geo->life->steps))
 		return -EUCLEAN;
 
@@ -220,7 +242,7 @@ int lifecycle_load(struct blocks *blocks, const struct disk_block *record)
 	b->born = le32toh(record->born);
 	b->coding = record->coding;
 	b->step = record->step;
-	b->stream = record->stream;
+	b->stream = stream_from_disk(record->stream);
 	b->passes = record->passes;
 	b->defects = record->defects;
 	b->sealed = record->flags & DISK_BLOCK_SEALED;
@@ -237,7 +259,10 @@ void lifecycle_inherit(struct blocks *blocks, u32 block,
 
 	b->erases = old->erases;
 	b->wear = old->wear;
-	b->coding = old->coding;
+	/* The old drive may have had other codings, and this one only weighs an
+	 * erase. */
+	b->coding = block_units(blocks->geo, old->coding) ? old->coding
+							  : CODING_PLAIN;
 	b->passes = old->passes;
 	b->defects = old->defects;
 	b->sealed = true;
@@ -245,8 +270,7 @@ void lifecycle_inherit(struct blocks *blocks, u32 block,
 		b->state = BLOCK_BAD;
 }
 
-void lifecycle_identify(struct blocks *blocks, u32 block, enum coding coding,
-			u8 step)
+void lifecycle_identify(struct blocks *blocks, u32 block, u32 coding, u8 step)
 {
 	struct block *b = unsorted(blocks, block);
 

@@ -21,17 +21,25 @@
 #include "ftl/tables/endurance.h"
 #include "ftl/tables/windows.h"
 
-/* FREE to READY or LOG: a little-worn block, or NO_BLOCK if none is free. */
-u32 lifecycle_take_free(struct blocks *blocks, enum block_state state);
+/*
+ * FREE to READY or LOG: a little-worn block, or NO_BLOCK if none is free. For
+ * @avoid, see free_list_take().
+ */
+u32 lifecycle_take_free(struct blocks *blocks, enum block_state state,
+			const u8 *avoid);
 
 /* FULL to READY and back, for a pass over a block that keeps its valid frames.
  */
 void lifecycle_announce_rewrite(struct blocks *blocks, u32 block);
 void lifecycle_cancel_rewrite(struct blocks *blocks, u32 block);
 
+/* A pinned block stays FULL when it is empty, and goes from there to READY. */
+void lifecycle_pin(struct blocks *blocks, u32 block, bool pinned);
+void lifecycle_announce_empty(struct blocks *blocks, u32 block);
+
 /* The block has been erased, and will be filled in @coding at @step. */
-void lifecycle_erased(struct blocks *blocks, u32 block, enum coding coding,
-		      u8 step, u32 now_h);
+void lifecycle_erased(struct blocks *blocks, u32 block, u32 coding, u8 step,
+		      u32 now_h);
 
 enum pass_kind {
 	PASS_FIRST,    /* just erased */
@@ -62,7 +70,7 @@ void lifecycle_unit_written(struct blocks *blocks, ppa_t ppa);
 void lifecycle_unit_invalidated(struct blocks *blocks, ppa_t ppa);
 
 /* A program or an erase failed: the block turns BAD once it is empty. */
-void lifecycle_fail(struct blocks *blocks, u32 block);
+void lifecycle_fail(struct blocks *blocks, u32 block, bool stillborn);
 
 /* UNSORTED or ANCHOR to BAD, at once. */
 void lifecycle_condemn(struct blocks *blocks, u32 block);
@@ -83,8 +91,7 @@ void lifecycle_inherit(struct blocks *blocks, u32 block,
 		       const struct block *old);
 
 /* The cells, or the place where they were found, say how they are coded. */
-void lifecycle_identify(struct blocks *blocks, u32 block, enum coding coding,
-			u8 step);
+void lifecycle_identify(struct blocks *blocks, u32 block, u32 coding, u8 step);
 
 /* Nothing is known of its earlier passes, so it is erased before the next. */
 void lifecycle_seal(struct blocks *blocks, u32 block);

@@ -15,41 +15,42 @@ static const struct frame_shape *shape_of(const struct blocks *blocks,
 	return &blocks->geo->shape[block_at(blocks, block)->coding];
 }
 
-void windows_limit(struct blocks *blocks, u32 block)
+void windows_follow(struct blocks *blocks, u32 block, struct recipe recipe)
 {
 	struct block *b = &blocks->table[block];
-	struct rewrite_limit limit;
+	bool rewrites = coding_rewrites(blocks->geo, b->coding);
 
-	b->unused_windows = 0;
-	b->lockstep = false;
-	if (!coding_rewrites(b->coding))
-		return;
-	limit = rewrite_limit(blocks->geo, b->coding, block_cycles(blocks, b));
 	b->unused_windows = shape_of(blocks, block)->writes -
-			    max_t(u32, limit.writes, 1);
-	b->lockstep = limit.lockstep;
+			    max_t(u32, recipe.writes, 1);
+	b->lockstep = rewrites && recipe.lockstep;
+	b->keeps = rewrites && !recipe.lockstep;
+}
+
+/* A block in lockstep stays so: its frames have not been counted. */
+void windows_limit(struct blocks *blocks, u32 block)
+{
+	const struct block *b = block_at(blocks, block);
+
+	windows_follow(blocks, block,
+		       menu_limit(blocks->geo, b->coding,
+				  block_cycles(blocks, b),
+				  b->lockstep ? STYLE_LOCKSTEP : STYLE_ANY));
 }
 
 void windows_reset(struct blocks *blocks, u32 block)
 {
 	windows_limit(blocks, block);
-	if (coding_rewrites(block_at(blocks, block)->coding))
+	if (coding_rewrites(blocks->geo, block_at(blocks, block)->coding))
 		memset(frames_of(blocks, block), 0,
 		       blocks->geo->max_frames * sizeof(struct frame_state));
 }
 
-void windows_shorten_cycle(struct blocks *blocks, u32 block, u32 windows)
-{
-	blocks->table[block].unused_windows += windows;
-}
-
-bool windows_can_rise(const struct blocks *blocks, u32 block,
-		      enum coding coding)
+bool windows_can_rise(const struct blocks *blocks, u32 block, enum coding rate)
 {
 	const struct block *b = block_at(blocks, block);
 	const struct frame_state *frames = block_frames(blocks, block);
 
-	if (b->coding != coding || !b->lockstep || b->sealed)
+	if (block_rate(blocks, b) != rate || !b->lockstep || b->sealed)
 		return false;
 	for (u32 i = 0; i < shape_of(blocks, block)->frames; i++)
 		if (!frames[i].writes || frames[i].writes != frames[0].writes)

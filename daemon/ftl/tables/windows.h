@@ -24,12 +24,12 @@ static inline u32 block_windows(const struct blocks *blocks,
  */
 static inline bool block_can_rewrite(const struct block *b)
 {
-	return coding_rewrites(b->coding) && !b->sealed && !b->lockstep;
+	return b->keeps && !b->sealed;
 }
 
-/* Whether an empty block in lockstep can take @coding with no erase. */
-bool windows_can_rise(const struct blocks *blocks, u32 block,
-		      enum coding coding);
+/* Whether an empty block in lockstep can take a pass at @rate, with no erase.
+ */
+bool windows_can_rise(const struct blocks *blocks, u32 block, enum coding rate);
 
 /* Accounts for the next write of a frame. Returns its window. */
 u32 windows_raise_frame(struct blocks *blocks, u32 block, u32 frame);
@@ -47,8 +47,8 @@ void windows_recount(struct blocks *blocks, u32 block);
 /* The same, for a block whose invalid frames all have endangered neighbours. */
 void windows_recount_stuck(struct blocks *blocks, u32 block);
 
-/* Ends this erase cycle @windows earlier than the wear requires. */
-void windows_shorten_cycle(struct blocks *blocks, u32 block, u32 windows);
+/* Sets the writes and the style of a block that has just been erased. */
+void windows_follow(struct blocks *blocks, u32 block, struct recipe recipe);
 
 /* For this folder: limits the windows to what the block's wear allows... */
 void windows_limit(struct blocks *blocks, u32 block);

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * The slots and their queues. The order of the stores to the shared memory
+ * matters, since the process can die between any two.
+ */
 #include "ftl/write/buffer.h"
 
 #include <stdatomic.h>
@@ -6,7 +10,7 @@
 
 struct buffer_memory {
 	u8 data[BUFFER_SLOTS][UNIT_BYTES];
-	/* A new opening may or may not have reached the flash. */
+	/* A new mount may or may not have reached the flash. */
 	u64 mounts[2];
 	u64 seq; /* of the last frame that took units of the host's */
 	u32 published[BUFFER_SLOTS]; /* one more than the address, or 0 */
@@ -32,7 +36,6 @@ void buffer_exit(struct buffer *buffer)
 		free(buffer->memory);
 }
 
-/* The process can die between any two stores, so their order must hold. */
 static void publish(struct buffer *buffer, const struct slot *slot, u32 value)
 {
 	atomic_signal_fence(memory_order_seq_cst);
@@ -44,7 +47,7 @@ int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last,
 		  u64 seq)
 {
 	struct buffer_memory *memory = buffer->memory;
-	struct queue *inherited = &buffer->inherited;
+	struct slot_queue *inherited = &buffer->inherited;
 
 	if (resume &&
 	    (!last || seq < memory->seq ||
@@ -56,9 +59,9 @@ int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last,
 
 		slot->data = memory->data[i];
 		slot->lba = LBA(memory->published[i] - 1);
-		/* Of two that a replacement left, either will do. */
+		/* If a replacement was cut short, either copy will do. */
 		if (!resume || !memory->published[i] ||
-		    queue_find(inherited, slot->lba)) {
+		    slot_queue_find(inherited, slot->lba)) {
 			buffer_release(buffer, slot);
 			continue;
 		}
@@ -91,7 +94,7 @@ void buffer_release(struct buffer *buffer, struct slot *slot)
 
 void buffer_add(struct buffer *buffer, enum stream stream, struct slot *slot)
 {
-	struct queue *queue = &buffer->queues[stream];
+	struct slot_queue *queue = &buffer->queues[stream];
 
 	queue->slots[queue->count++] = slot;
 	if (stream_is_host(stream))
@@ -101,7 +104,7 @@ void buffer_add(struct buffer *buffer, enum stream stream, struct slot *slot)
 void buffer_replace(struct buffer *buffer, struct slot *old, struct slot *slot)
 {
 	for (u32 stream = 0; stream_is_host(stream); stream++) {
-		struct queue *queue = &buffer->queues[stream];
+		struct slot_queue *queue = &buffer->queues[stream];
 
 		for (u32 i = 0; i < queue->count; i++)
 			if (queue->slots[i] == old)
@@ -111,7 +114,7 @@ void buffer_replace(struct buffer *buffer, struct slot *old, struct slot *slot)
 	buffer_release(buffer, old);
 }
 
-void buffer_drop(struct buffer *buffer, struct queue *queue, u32 first,
+void buffer_drop(struct buffer *buffer, struct slot_queue *queue, u32 first,
 		 u32 count)
 {
 	for (u32 i = first; i < first + count; i++)
@@ -121,7 +124,18 @@ void buffer_drop(struct buffer *buffer, struct queue *queue, u32 first,
 		queue->slots[i] = queue->slots[i + count];
 }
 
-struct slot *queue_find(const struct queue *queue, lba_t lba)
+void buffer_drop_stale(struct buffer *buffer, enum stream stream,
+		       const struct map *map)
+{
+	struct slot_queue *queue = &buffer->queues[stream];
+
+	for (u32 i = queue->count; i--;)
+		if (map_get(map, queue->slots[i]->lba).n !=
+		    queue->slots[i]->source.n)
+			buffer_drop(buffer, queue, i, 1);
+}
+
+struct slot *slot_queue_find(const struct slot_queue *queue, lba_t lba)
 {
 	for (u32 i = 0; i < queue->count; i++)
 		if (queue->slots[i]->lba.n == lba.n)
@@ -131,12 +145,14 @@ struct slot *queue_find(const struct queue *queue, lba_t lba)
 
 struct slot *buffer_find(const struct buffer *buffer, lba_t lba)
 {
-	struct slot *slot = queue_find(&buffer->queues[STREAM_HOT], lba);
+	struct slot *slot = NULL;
 
-	return slot ? slot : queue_find(&buffer->queues[STREAM_WARM], lba);
+	for (u32 stream = 0; stream_is_host(stream) && !slot; stream++)
+		slot = slot_queue_find(&buffer->queues[stream], lba);
+	return slot;
 }
 
-void buffer_merge(struct queue *to, struct queue *from)
+void buffer_merge(struct slot_queue *to, struct slot_queue *from)
 {
 	for (u32 i = 0; i < from->count; i++)
 		to->slots[to->count++] = from->slots[i];

@@ -1,28 +1,30 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The write buffer: units that wait, in a queue for each stream, until there
- * are enough for a frame. A host address is in it at most once.
+ * are enough for a frame. A host address is in the host's queues at most once.
  *
- * Its memory may outlive the process. What the host wrote is published there
- * only once it is whole, and withdrawn only once it is on flash.
+ * Its memory may outlive the process, so that a successor can finish the
+ * writes. What the host wrote is published there only once it is whole, and
+ * withdrawn only once it is on flash.
  */
 #ifndef FTL_WRITE_BUFFER_H
 #define FTL_WRITE_BUFFER_H
 
-#include "ftl/layout/geometry.h"
+#include "ftl/tables/map.h"
 
-#define QUEUE_SLOTS (3 * FRAME_MAX_UNITS)
-#define BUFFER_SLOTS (6 * FRAME_MAX_UNITS)
+/* A flush gathers all of the host's units in one queue. */
+#define QUEUE_SLOTS ((MAX_GROUPS + 1) * FRAME_MAX_UNITS)
+#define BUFFER_SLOTS (2 * QUEUE_SLOTS)
 
 struct slot {
 	u8 *data;
 	lba_t lba;
-	ppa_t source; /* of a moved unit, which is stale once that is dead */
+	ppa_t source; /* of a moved unit, which is stale once that is invalid */
 	enum unit_kind kind;
 	enum ftl_cause cause;
 };
 
-struct queue {
+struct slot_queue {
 	struct slot *slots[QUEUE_SLOTS];
 	u32 count;
 };
@@ -35,9 +37,10 @@ struct buffer {
 	struct slot slots[BUFFER_SLOTS];
 	struct slot *unused[BUFFER_SLOTS];
 	u32 nr_unused;
-	struct queue queues[NR_STREAMS];
-	struct queue inherited; /* from a process that died */
-	struct queue held; /* on flash, but perhaps not readable for long */
+	struct slot_queue queues[STREAM_JOURNAL];
+	struct slot_queue inherited; /* from a process that died */
+	struct slot_queue
+		held; /* on flash, but perhaps not readable for long */
 };
 
 /* Allocates the memory if @memory is NULL. */
@@ -45,8 +48,8 @@ int buffer_init(struct buffer *buffer, void *memory);
 void buffer_exit(struct buffer *buffer);
 
 /*
- * Marks the memory as that of the opening @nonce. With @resume its units are
- * kept in buffer->inherited, if they are from the opening @last and the flash,
+ * Marks the memory as that of the mount @nonce. With @resume its units are
+ * kept in buffer->inherited, if they are from the mount @last and the flash,
  * which has come up to @seq, lacks none that left; else -ESTALE.
  */
 int buffer_attach(struct buffer *buffer, u64 nonce, bool resume, u64 last,
@@ -66,14 +69,18 @@ void buffer_add(struct buffer *buffer, enum stream stream, struct slot *slot);
 void buffer_replace(struct buffer *buffer, struct slot *old, struct slot *slot);
 
 /* Releases a queue's slots from @first on. */
-void buffer_drop(struct buffer *buffer, struct queue *queue, u32 first,
+void buffer_drop(struct buffer *buffer, struct slot_queue *queue, u32 first,
 		 u32 count);
 
+/* Forgets the moved units of a stream that the host has since overwritten. */
+void buffer_drop_stale(struct buffer *buffer, enum stream stream,
+		       const struct map *map);
+
 /* Find an address in a queue, or among the host's units; or return NULL. */
-struct slot *queue_find(const struct queue *queue, lba_t lba);
+struct slot *slot_queue_find(const struct slot_queue *queue, lba_t lba);
 struct slot *buffer_find(const struct buffer *buffer, lba_t lba);
 
 /* Moves all of one queue to the end of another. */
-void buffer_merge(struct queue *to, struct queue *from);
+void buffer_merge(struct slot_queue *to, struct slot_queue *from);
 
 #endif

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Where the next frame goes. Each stream has a few wps, open blocks on
- * different dies that it takes in turn. New wps come only from the blocks
- * that the last commit announced, so recovery knows every place to look.
+ * The blocks that the last commit announced, and the opening of one of them.
+ * Nothing else is ever opened, so recovery knows every place to look. Recovery
+ * itself may take any free block: what it writes counts only once committed.
  */
 #ifndef FTL_WRITE_POOL_H
 #define FTL_WRITE_POOL_H
@@ -10,11 +10,20 @@
 #include "ftl/coding/passes.h"
 #include "ftl/coding/plan.h"
 
+/* Where an open block is written next. */
 struct write_pointer {
-	u32 block;	/* or NO_BLOCK */
-	u32 frame;	/* the next to program */
-	bool rewriting; /* in a later pass than the first */
+	u32 block; /* or NO_BLOCK */
+	u32 frame;
+	bool rewriting; /* it skips the frames that are kept */
 	bool exposed;	/* a cut program could still damage its last data */
+};
+
+#define CLOSED_POINTER ((struct write_pointer){ .block = NO_BLOCK })
+
+/* The list of blocks in a commit. */
+struct open_list {
+	struct disk_open *items;
+	u32 count;
 };
 
 struct pool {
@@ -25,21 +34,22 @@ struct pool {
 	const struct provision *prov;
 	struct plan *plan;
 	struct passes *passes;
-	bool adaptive_step;
 
-	struct write_pointer *wps; /* by stream, then lane */
-	u32 lane[NR_STREAMS];
-	u32 *fresh, nr_fresh;	  /* announced, to be erased */
-	u32 *rewrite, nr_rewrite; /* announced, for another pass */
+	bool adaptive_step;
+	u32 *fresh, nr_fresh;	  /* announced, and empty */
+	u32 *rewrite, nr_rewrite; /* announced, for a pass over valid frames */
 	bool more_to_rewrite; /* another commit would likely find more of those
 			       */
-	u8 *die_busy;
-
-	bool last_resort; /* the host's last writes may take the reserve */
+	u32 planes;	      /* of each die, to announce a fresh block in */
+	u8 *announced;	      /* for each plane of the chip, in a refill */
+	bool last_resort;     /* the host's last writes may take the reserve */
 };
 
 int pool_init(struct pool *pool, bool adaptive_step);
 void pool_exit(struct pool *pool);
+
+/* The most blocks that the pool announces at once. */
+u32 pool_max_announced(const struct pool *pool);
 
 /* Blocks that can be erased and written without moving anything. */
 static inline u32 pool_erasable(const struct pool *pool)
@@ -47,34 +57,55 @@ static inline u32 pool_erasable(const struct pool *pool)
 	return blocks_nr_free(pool->blocks) + pool->nr_fresh;
 }
 
+/* Whether to make do with the blocks that are open already. */
+static inline bool pool_is_short(const struct pool *pool)
+{
+	return sequence_is_recovering(pool->seq) ||
+	       pool_erasable(pool) <= pool->prov->floor_blocks + 1;
+}
+
+static inline void pool_allow_last_resort(struct pool *pool)
+{
+	pool->last_resort = true;
+}
+
+/* Garbage collection runs until so many blocks are erasable. */
+u32 pool_target(const struct pool *pool);
+
 /*
- * Gives the wp at which @stream writes next. Returns -EAGAIN if a commit must
- * first announce more blocks, and -EROFS if there are none to announce.
+ * Opens a block for @stream, if possible on a die that is not in @die_taken.
+ * Returns -EAGAIN if a commit must first announce more, and -EROFS if there are
+ * none to announce. An erase that fails leaves @wp closed, and is no error.
  */
-int pool_wp(struct pool *pool, enum stream stream, struct write_pointer **wp);
+int pool_open(struct pool *pool, enum stream stream, const u8 *die_taken,
+	      struct write_pointer *wp);
 
-/* The wp's frame has been programmed, or has failed. */
-void pool_advance(struct pool *pool, enum stream stream,
-		  struct write_pointer *wp);
+/*
+ * Opens fresh blocks on the other planes of the die of @stripe[0], as far as
+ * any are announced, in up to @planes - 1 further pointers.
+ */
+int pool_open_planes(struct pool *pool, enum stream stream,
+		     struct write_pointer *stripe, u32 planes);
 
-/* Makes every frame so far durable. */
-int pool_barrier(struct pool *pool);
+/* Opens an empty block that the caller has had announced. */
+int pool_open_block(struct pool *pool, enum stream stream, u32 block,
+		    struct write_pointer *wp);
+
+/* @frames have been programmed, or have failed. Closes a block that is done. */
+void pool_advance(struct pool *pool, struct write_pointer *wp, u32 frames);
+void pool_close(struct pool *pool, struct write_pointer *wp);
 
 /* After a barrier: chooses the blocks that the next commit announces. */
-int pool_refill(struct pool *pool);
+int pool_refill(struct pool *pool, u32 planes);
 
-/* Lists the wps and announced blocks. @list has room for prov->max_open. */
-u32 pool_list(const struct pool *pool, struct disk_open *list);
+/* Add to a commit's list: an empty block, an open one, and the pool's own. */
+void pool_list_empty(struct open_list *list, u32 block);
+void pool_list_pointer(const struct pool *pool, struct open_list *list,
+		       const struct write_pointer *wp);
+void pool_list(const struct pool *pool, struct open_list *list);
 
-/* Stops writing to a block, so that it can be collected. */
+/* Gives back one announced block, so that it can be collected; or all. */
 void pool_withdraw(struct pool *pool, u32 block);
-
-/* Gives back every announced block, and with @wps the open ones too. */
-void pool_withdraw_all(struct pool *pool, bool wps);
-
-/* For the self-check: adds one to @listed[block] for each block held... */
-void pool_tally(const struct pool *pool, u8 *listed);
-/* ...or only for those that are announced for another pass. */
-void pool_tally_rewrites(const struct pool *pool, u8 *listed);
+void pool_withdraw_all(struct pool *pool);
 
 #endif

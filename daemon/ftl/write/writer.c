@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Queues units, and turns a queue's head into a frame. The map learns of a unit
+ * only after its frame has been programmed.
+ */
 #include "ftl/write/writer.h"
 
 #include <stdlib.h>
@@ -8,84 +12,70 @@
 /* Each run becomes a delta, and a commit has room for only so many. */
 #define MAX_PENDING_RUNS 128
 
-int writer_init(struct writer *writer, void *memory)
+int writer_init(struct writer *writer)
 {
-	writer->bitmaps = calloc(FRAME_MAX_UNITS, UNIT_BYTES);
-	writer->open = calloc(writer->prov->max_open, sizeof(*writer->open));
-	if (!writer->bitmaps || !writer->open)
-		return -ENOMEM;
-	return buffer_init(&writer->buffer, memory);
+	writer->bitmaps = calloc(WRITE_MAX_UNITS, UNIT_BYTES);
+	return writer->bitmaps ? 0 : -ENOMEM;
 }
 
 void writer_exit(struct writer *writer)
 {
-	buffer_exit(&writer->buffer);
 	free(writer->bitmaps);
-	free(writer->open);
 }
 
-/* Forgets moved units that the host has overwritten in the meantime. */
-static void drop_stale(struct writer *writer, struct queue *queue)
+/* Discards all go through one queue, which keeps them in order with writes. */
+static enum stream discard_stream(const struct writer *writer)
 {
-	for (u32 i = queue->count; i--;)
-		if (map_get(writer->map, queue->slots[i]->lba).n !=
-		    queue->slots[i]->source.n)
-			buffer_drop(&writer->buffer, queue, i, 1);
+	return STREAM_HOST + (writer->prov->groups > 1);
 }
 
-static int commit(struct writer *writer, bool stop, enum ftl_health health)
+static struct slot_queue *queue_of(const struct writer *writer,
+				   enum stream stream)
 {
-	struct flash *flash = writer->flash;
-	struct commit commit = { .clean = stop,
-				 .health = health,
-				 .open = writer->open };
-	int ret = pool_barrier(writer->pool);
-
-	/* Their places may be reused now, perhaps for the same addresses. */
-	drop_stale(writer, &writer->buffer.queues[STREAM_MOVED]);
-	drop_stale(writer, &writer->buffer.queues[STREAM_COLD]);
-	if (!ret && !stop && !sequence_is_recovering(writer->seq))
-		ret = pool_refill(writer->pool);
-	if (!ret) {
-		commit.seq = sequence_last(writer->seq);
-		commit.clock_h = flash->now_h;
-		commit.nr_open = pool_list(writer->pool, writer->open);
-		ret = log_commit(writer->log, &commit);
-	}
-	if (!ret)
-		ret = flash_mark_retired(flash);
-	if (ret)
-		pool_withdraw_all(writer->pool, false);
-	else
-		writer->tail_units = 0;
-	return ret;
+	return &writer->buffer->queues[stream];
 }
 
-int writer_commit(struct writer *writer)
+static u32 room_at(const struct writer *writer, const struct write_pointer *wp)
 {
-	return commit(writer, false, FTL_HEALTHY);
+	u32 coding = block_at(writer->blocks, wp->block)->coding;
+
+	return frame_room(&writer->geo->shape[coding], wp->frame);
 }
 
-int writer_stop(struct writer *writer, enum ftl_health health)
+static bool should_journal(const struct writer *writer,
+			   const struct write_pointer *wp, u32 units)
 {
-	pool_withdraw_all(writer->pool, true);
-	return commit(writer, true, health);
+	const struct block *b = block_at(writer->blocks, wp->block);
+	struct recipe data = { b->coding, block_windows(writer->blocks, b),
+			       b->lockstep };
+
+	return units < room_at(writer, wp) &&
+	       !sequence_is_recovering(writer->seq) &&
+	       plan_wants_journal(writer->plan, data, units);
 }
 
-static int find_wp(struct writer *writer, enum stream stream,
-		   struct write_pointer **wp)
+/* Where a queue's next frame goes. With @flushing that may be the journal. */
+static int find_pointer(struct writer *writer, enum stream stream,
+			bool flushing, struct write_pointer **wp)
 {
-	int ret = 0;
+	int ret = commit_if_due(writer->committer);
 
-	if (!sequence_is_recovering(writer->seq) &&
-	    max_t(u32, writer->tail_units, writer->map->nr_deltas) >=
-		    writer->prov->tail_units)
-		ret = writer_commit(writer);
 	while (!ret) {
-		ret = pool_wp(writer->pool, stream, wp);
+		struct write_pointer *small;
+
+		ret = stripes_next(writer->stripes, stream, wp);
+		if (!ret && flushing &&
+		    should_journal(writer, *wp,
+				   queue_of(writer, stream)->count)) {
+			ret = journal_next(writer->journal, &small);
+			if (!ret)
+				*wp = small;
+			else if (ret == -ENOSPC)
+				ret = 0;
+		}
 		if (ret != -EAGAIN)
 			break;
-		ret = writer_commit(writer);
+		ret = commit_now(writer->committer);
 	}
 	return ret;
 }
@@ -102,7 +92,7 @@ static const void *whole_bitmap(struct writer *writer, const struct slot *slot,
 }
 
 /* Within a frame, discards come before writes. */
-static void map_frame(struct writer *writer, const struct queue *queue,
+static void map_frame(struct writer *writer, const struct slot_queue *queue,
 		      u32 count, ppa_t first)
 {
 	for (u32 i = 0; i < count; i++)
@@ -117,16 +107,21 @@ static void map_frame(struct writer *writer, const struct queue *queue,
 static int program(struct writer *writer, enum stream stream,
 		   struct write_pointer *wp)
 {
-	struct flash *flash = writer->flash;
-	const struct geometry *geo = writer->geo;
-	struct queue *queue = &writer->buffer.queues[stream];
-	u32 size =
-		geo->shape[block_at(writer->blocks, wp->block)->coding].units;
-	u32 count = min_t(u32, size, queue->count);
-	struct frame_unit units[FRAME_MAX_UNITS];
+	const struct block *b = block_at(writer->blocks, wp->block);
+	u32 size = writer->geo->shape[b->coding].units;
+	struct slot_queue *queue = queue_of(writer, stream);
+	struct frame_unit units[WRITE_MAX_UNITS];
+	struct frame_write write = {
+		.block = wp->block,
+		.frame = wp->frame,
+		.seq = sequence_next(writer->seq),
+		.units = units,
+		.count = min_t(u32, room_at(writer, wp), queue->count),
+		.for_host = stream_is_host(stream),
+	};
 	int ret;
 
-	for (u32 i = 0; i < count; i++) {
+	for (u32 i = 0; i < write.count; i++) {
 		const struct slot *slot = queue->slots[i];
 
 		units[i] = (struct frame_unit){ slot->data, slot->lba.n,
@@ -134,46 +129,43 @@ static int program(struct writer *writer, enum stream stream,
 		if (slot->kind == UNIT_DISCARDS)
 			units[i].data = whole_bitmap(writer, slot, i);
 	}
-	ret = flash_program(flash, wp->block, wp->frame,
-			    sequence_next(writer->seq), units, count);
+	ret = flash_program(writer->flash, &write);
 	if (!ret) {
-		map_frame(writer, queue, count,
-			  make_ppa(geo, wp->block, wp->frame * size));
-		if (stream_is_host(stream))
-			buffer_note_frame(&writer->buffer,
-					  sequence_last(writer->seq));
-		buffer_drop(&writer->buffer, queue, 0, count);
-		if (!wp->rewriting)
+		map_frame(writer, queue, write.count,
+			  make_ppa(writer->geo, wp->block, wp->frame * size));
+		if (write.for_host)
+			buffer_note_frame(writer->buffer, write.seq);
+		buffer_drop(writer->buffer, queue, 0, write.count);
+		if (!wp->rewriting && b->passes == 1)
 			defects_frame(writer->defects, wp->block, wp->frame);
 	}
-	writer->tail_units += size;
-	pool_advance(writer->pool, stream, wp);
+	commit_note_units(writer->committer, write.frames * size);
+	if (b->pinned)
+		journal_advance(writer->journal, wp);
+	else
+		stripes_advance(writer->stripes, stream, wp, write.frames,
+				write.count);
 	return ret;
 }
 
 /* Programs a stream's whole frames, and with @pad the rest as well. */
 static int drain(struct writer *writer, enum stream stream, bool pad)
 {
-	const struct geometry *geo = writer->geo;
-	struct queue *queue = &writer->buffer.queues[stream];
-	bool failed = false;
+	struct slot_queue *queue = queue_of(writer, stream);
+	bool host = stream_is_host(stream), failed = false;
 
 	for (;;) {
 		struct write_pointer *wp;
 		int ret;
 
-		if (!stream_is_host(stream))
-			drop_stale(writer, queue);
+		if (!host)
+			buffer_drop_stale(writer->buffer, stream, writer->map);
 		if (!queue->count)
 			return 0;
-		ret = find_wp(writer, stream, &wp);
+		ret = find_pointer(writer, stream, pad && host, &wp);
 		if (ret)
 			return ret;
-		if (!pad && !failed &&
-		    queue->count <
-			    geo->shape[block_at(writer->blocks, wp->block)
-					       ->coding]
-				    .units)
+		if (!pad && !failed && queue->count < room_at(writer, wp))
 			return 0;
 
 		ret = program(writer, stream, wp);
@@ -188,16 +180,14 @@ static int drain(struct writer *writer, enum stream stream, bool pad)
 
 static int add(struct writer *writer, enum stream stream, struct slot *slot)
 {
-	if (!writer->prov->split_streams)
-		stream = stream_is_host(stream) ? STREAM_WARM : STREAM_MOVED;
-	buffer_add(&writer->buffer, stream, slot);
+	buffer_add(writer->buffer, stream, slot);
 	return drain(writer, stream, false);
 }
 
 static struct slot *new_slot(struct writer *writer, lba_t lba,
 			     enum unit_kind kind, enum ftl_cause cause)
 {
-	struct slot *slot = buffer_take(&writer->buffer);
+	struct slot *slot = buffer_take(writer->buffer);
 
 	*slot = (struct slot){ slot->data, lba, PPA_NONE, kind, cause };
 	return slot;
@@ -205,7 +195,7 @@ static struct slot *new_slot(struct writer *writer, lba_t lba,
 
 static struct slot *pending_discards(const struct writer *writer, lba_t lba)
 {
-	return buffer_find(&writer->buffer,
+	return buffer_find(writer->buffer,
 			   map_discards_lba(writer->map, lba.n / REGION_UNITS));
 }
 
@@ -214,13 +204,13 @@ static int limit_runs(struct writer *writer)
 	if (++writer->pending_runs < MAX_PENDING_RUNS)
 		return 0;
 	writer->pending_runs = 0;
-	return drain(writer, STREAM_WARM, true);
+	return drain(writer, discard_stream(writer), true);
 }
 
 int writer_write(struct writer *writer, enum stream stream, lba_t lba,
 		 const void *data)
 {
-	struct slot *old = buffer_find(&writer->buffer, lba);
+	struct slot *old = buffer_find(writer->buffer, lba);
 	struct slot *slot = new_slot(writer, lba, UNIT_DATA, FTL_HOST);
 	struct slot *discards = pending_discards(writer, lba);
 	int ret;
@@ -228,26 +218,30 @@ int writer_write(struct writer *writer, enum stream stream, lba_t lba,
 	if (!writer->geo->info->dry)
 		memcpy(slot->data, data, UNIT_BYTES);
 	if (old)
-		buffer_replace(&writer->buffer, old, slot);
+		buffer_replace(writer->buffer, old, slot);
 	if (!discards || !bit_test(discards->data, lba.n % REGION_UNITS))
 		return old ? 0 : add(writer, stream, slot);
 
-	/* Behind the discard, the unit is right with the bit or without. */
+	/*
+	 * The unit goes behind the discard, in the same queue. If the process
+	 * dies before the bit is cleared, it is still written after the
+	 * discard.
+	 */
 	if (!old)
-		buffer_add(&writer->buffer, STREAM_WARM, slot);
+		buffer_add(writer->buffer, discard_stream(writer), slot);
 	bit_clear(discards->data, lba.n % REGION_UNITS);
-	ret = drain(writer, STREAM_WARM, false);
+	ret = drain(writer, discard_stream(writer), false);
 	return ret ? ret : limit_runs(writer);
 }
 
 static void drop_range(struct writer *writer, lba_t first, u32 count)
 {
 	for (u32 stream = 0; stream_is_host(stream); stream++) {
-		struct queue *queue = &writer->buffer.queues[stream];
+		struct slot_queue *queue = &writer->buffer->queues[stream];
 
 		for (u32 i = queue->count; i--;)
 			if (queue->slots[i]->lba.n - first.n < count)
-				buffer_drop(&writer->buffer, queue, i, 1);
+				buffer_drop(writer->buffer, queue, i, 1);
 	}
 }
 
@@ -267,12 +261,12 @@ int writer_discard(struct writer *writer, lba_t first, u32 count)
 			map_discards_lba(writer->map, first.n / REGION_UNITS),
 			UNIT_DISCARDS, FTL_METADATA);
 		memset(slot->data, 0, UNIT_BYTES);
-		buffer_add(&writer->buffer, STREAM_WARM, slot);
+		buffer_add(writer->buffer, discard_stream(writer), slot);
 	}
 	for (u32 i = first.n; i < end; i++)
 		bit_set(slot->data, i % REGION_UNITS);
 	drop_range(writer, first, count);
-	ret = drain(writer, STREAM_WARM, false);
+	ret = drain(writer, discard_stream(writer), false);
 	return ret ? ret : limit_runs(writer);
 }
 
@@ -289,7 +283,7 @@ static int add_moved(struct writer *writer, enum stream stream,
 	}
 	if (slot->kind == UNIT_SUPER)
 		super_save(writer->super, writer->blocks, &flash->counters,
-			   (struct disk_super *)slot->data);
+			   (struct disk_anchor *)slot->data);
 	return add(writer, stream, slot);
 }
 
@@ -302,7 +296,7 @@ int writer_move(struct writer *writer, enum stream stream, ppa_t ppa,
 	int ret = reader_read_valid(writer->flash, ppa, &tag, slot->data);
 
 	if (ret == -ESHUTDOWN) {
-		buffer_release(&writer->buffer, slot);
+		buffer_release(writer->buffer, slot);
 		return ret;
 	}
 	*lba = LBA(tag.address);
@@ -332,10 +326,10 @@ int writer_copy(struct writer *writer, lba_t lba, enum unit_kind kind,
 
 void writer_hold(struct writer *writer, lba_t lba, const void *data)
 {
-	struct queue *held = &writer->buffer.held;
+	struct slot_queue *held = &writer->buffer->held;
 	struct slot *slot;
 
-	if (held->count == QUEUE_SLOTS || !writer->buffer.nr_unused)
+	if (held->count == QUEUE_SLOTS || !writer->buffer->nr_unused)
 		return;
 	slot = new_slot(writer, lba, UNIT_DATA, FTL_REFRESH);
 	memcpy(slot->data, data, UNIT_BYTES);
@@ -345,7 +339,7 @@ void writer_hold(struct writer *writer, lba_t lba, const void *data)
 void writer_resume(struct writer *writer)
 {
 	static const enum unit_kind order[] = { UNIT_DISCARDS, UNIT_DATA };
-	struct queue *inherited = &writer->buffer.inherited;
+	struct slot_queue *inherited = &writer->buffer->inherited;
 
 	for (u32 k = 0; k < ARRAY_SIZE(order); k++) {
 		for (u32 i = 0; i < inherited->count; i++) {
@@ -355,7 +349,8 @@ void writer_resume(struct writer *writer)
 				continue;
 			slot->kind = order[k];
 			slot->cause = k ? FTL_HOST : FTL_METADATA;
-			buffer_add(&writer->buffer, STREAM_WARM, slot);
+			buffer_add(writer->buffer, discard_stream(writer),
+				   slot);
 		}
 	}
 	inherited->count = 0;
@@ -364,43 +359,72 @@ void writer_resume(struct writer *writer)
 enum buffered writer_peek(const struct writer *writer, lba_t lba,
 			  const void **data)
 {
-	const struct slot *slot = buffer_find(&writer->buffer, lba);
+	const struct slot *slot = buffer_find(writer->buffer, lba);
 	const struct slot *discards = pending_discards(writer, lba);
 
 	if (!slot && discards && bit_test(discards->data, lba.n % REGION_UNITS))
 		return BUFFERED_DISCARD;
 	if (!slot)
-		slot = queue_find(&writer->buffer.held, lba);
+		slot = slot_queue_find(&writer->buffer->held, lba);
 	if (!slot)
 		return NOT_BUFFERED;
 	*data = slot->data;
 	return BUFFERED_DATA;
 }
 
+u32 writer_new_units(const struct writer *writer)
+{
+	u32 count = 0;
+
+	for (u32 stream = 0; stream_is_host(stream); stream++)
+		for (u32 i = 0; i < queue_of(writer, stream)->count; i++)
+			count += !map_get(writer->map, queue_of(writer, stream)
+							       ->slots[i]
+							       ->lba)
+					  .n;
+	return count;
+}
+
 bool writer_is_dirty(const struct writer *writer)
 {
-	return writer->buffer.queues[STREAM_HOT].count ||
-	       writer->buffer.queues[STREAM_WARM].count;
+	for (u32 stream = 0; stream_is_host(stream); stream++)
+		if (queue_of(writer, stream)->count)
+			return true;
+	return false;
 }
 
 int writer_drain_moved(struct writer *writer)
 {
-	int ret = drain(writer, STREAM_MOVED, true);
+	int ret = 0;
 
-	return ret ? ret : drain(writer, STREAM_COLD, true);
+	for (u32 stream = STREAM_MOVED; stream < NR_DATA_STREAMS && !ret;
+	     stream++)
+		ret = drain(writer, stream, true);
+	return ret;
+}
+
+/*
+ * One frame in part costs less padding than several, so the host's queues are
+ * gathered in one: that of the discards if it has any, to keep their order.
+ */
+static enum stream gather(struct writer *writer)
+{
+	enum stream into = discard_stream(writer);
+
+	for (u32 stream = 0;
+	     stream_is_host(stream) && !queue_of(writer, into)->count; stream++)
+		into = stream;
+	for (u32 stream = 0; stream_is_host(stream); stream++)
+		if (stream != into)
+			buffer_merge(queue_of(writer, into),
+				     queue_of(writer, stream));
+	return into;
 }
 
 int writer_flush(struct writer *writer)
 {
-	struct queue *queues = writer->buffer.queues;
-	enum stream stream = queues[STREAM_WARM].count ? STREAM_WARM
-						       : STREAM_HOT;
-	int ret;
+	int ret = drain(writer, gather(writer), true);
 
-	/* One frame in part costs less padding than two. */
-	if (stream == STREAM_WARM)
-		buffer_merge(&queues[STREAM_WARM], &queues[STREAM_HOT]);
-	ret = drain(writer, stream, true);
 	writer->pending_runs = 0;
-	return ret ? ret : pool_barrier(writer->pool);
+	return ret ? ret : commit_barrier(writer->committer);
 }

@@ -3,9 +3,9 @@
  * The write path: buffer a unit, and once its stream has a frame's worth,
  * program the frame and then point the map at it.
  *
- * A discard is a write too: of its region's bitmap, which takes effect when it
- * is programmed. So discards are ordered with writes, and found by the same
- * scan after a cut.
+ * A discard (TRIM) is a write too: of its region's bitmap, which takes effect
+ * when it is programmed. So discards are ordered with writes, and are found by
+ * the same scan after a cut.
  *
  * Calls return 0, -ESHUTDOWN, or -EROFS when there is nowhere left to write.
  * The unit then stays in the buffer, and no more may be added.
@@ -14,30 +14,28 @@
 #define FTL_WRITE_WRITER_H
 
 #include "ftl/flash/defects.h"
-#include "ftl/metadata/log.h"
-#include "ftl/write/buffer.h"
-#include "ftl/write/pool.h"
+#include "ftl/write/commit.h"
 
 struct writer {
 	struct flash *flash;
 	const struct geometry *geo;
 	const struct provision *prov;
 	const struct super *super;
+	const struct plan *plan;
 	struct blocks *blocks;
 	struct sequence *seq;
 	struct map *map;
-	struct pool *pool;
-	struct log *log;
 	struct defects *defects;
-	struct buffer buffer;
-	u8 *bitmaps; /* one for each unit of a frame */
-	struct disk_open *open;
-	u32 tail_units;	  /* programmed since the last commit */
+	struct buffer *buffer;
+	struct stripes *stripes;
+	struct journal *journal;
+	struct committer *committer;
+
+	u8 *bitmaps;	  /* one for each unit of a frame */
 	u32 pending_runs; /* in the bitmaps that are buffered, at most */
 };
 
-/* @memory is for the buffer, and may be NULL. */
-int writer_init(struct writer *writer, void *memory);
+int writer_init(struct writer *writer);
 void writer_exit(struct writer *writer);
 
 int writer_write(struct writer *writer, enum stream stream, lba_t lba,
@@ -75,6 +73,9 @@ enum buffered {
 enum buffered writer_peek(const struct writer *writer, lba_t lba,
 			  const void **data);
 
+/* Of the units in the buffer, those whose addresses are not mapped yet. */
+u32 writer_new_units(const struct writer *writer);
+
 /* Whether the host has units in the buffer. */
 bool writer_is_dirty(const struct writer *writer);
 
@@ -83,11 +84,5 @@ int writer_drain_moved(struct writer *writer);
 
 /* Makes all that the host wrote durable. */
 int writer_flush(struct writer *writer);
-
-/* Commits and announces more blocks. */
-int writer_commit(struct writer *writer);
-
-/* Commits a stop: no block is open, and none announced. */
-int writer_stop(struct writer *writer, enum ftl_health health);
 
 #endif

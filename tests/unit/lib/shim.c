@@ -46,6 +46,7 @@ static int shim_read(struct media *m, const struct media_io *io,
 
 int shim_do(struct shim *shim, const struct shim_write *write)
 {
+	shim->chip->media.overlap = shim->media.overlap;
 	if (!write->io)
 		return media_erase(&shim->chip->media, write->block);
 	return shim->paged ? one_page(shim, CISTERN_OP_PROGRAM, write->io)
@@ -91,7 +92,10 @@ static int shim_mark_bad(struct media *m, u32 block)
 
 static int shim_sync(struct media *m)
 {
-	return shim_of(m)->on_sync ? shim_of(m)->on_sync(shim_of(m)) : 0;
+	int ret = media_sync(below(m));
+
+	return ret || !shim_of(m)->on_sync ? ret
+					   : shim_of(m)->on_sync(shim_of(m));
 }
 
 static u64 shim_clock_s(struct media *m)
@@ -125,5 +129,6 @@ void shim_hide_pairing(struct shim *shim, u32 pair_distance)
 	info->wordlines *= info->bits;
 	info->bits = 1;
 	info->levels = false;
+	info->pslc = false;
 	info->pair_distance = pair_distance;
 }

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A lane fills the blocks of its ring in turn. When it finishes one, it asks
+ * for the next but one to be emptied, so that this is ready when its turn
+ * comes. A block is written again only after a commit has announced it.
+ */
+#include "ftl/write/journal.h"
+
+#include <stdlib.h>
+
+#define MIN_DEPTH 2
+
+/* The journal takes at most one in so many of the spare blocks. */
+#define SPARE_ONE_IN 4
+
+/* After so many commits without a flush, its blocks are of more use elsewhere.
+ */
+#define MAX_IDLE_COMMITS 16
+
+int journal_init(struct journal *journal)
+{
+	journal->die_taken = calloc(journal->geo->dies, 1);
+	return journal->die_taken ? 0 : -ENOMEM;
+}
+
+void journal_exit(struct journal *journal)
+{
+	free(journal->die_taken);
+}
+
+static u32 budget(const struct journal *journal)
+{
+	return journal->prov->spare_blocks / SPARE_ONE_IN;
+}
+
+/* A lane on every die lets a flush avoid those that are busy with plain data.
+ */
+static void set_up(struct journal *journal)
+{
+	u32 lanes = min_t(u32, journal->geo->dies, JOURNAL_MAX_LANES);
+
+	lanes = min_t(u32, lanes, budget(journal) / MIN_DEPTH);
+	journal->nr_lanes = lanes;
+	if (!lanes)
+		return;
+	/* Depth beyond that only gives the host longer to overwrite. */
+	journal->depth = clamp_t(u32, budget(journal) / lanes / 4, MIN_DEPTH,
+				 JOURNAL_MAX_DEPTH);
+	if (journal->depth == MIN_DEPTH && budget(journal) / lanes > MIN_DEPTH)
+		journal->depth++;
+	for (u32 i = 0; i < lanes; i++) {
+		journal->lanes[i] =
+			(struct journal_lane){ .wp = CLOSED_POINTER };
+		memset(journal->lanes[i].ring, 0xff,
+		       sizeof(journal->lanes[i].ring));
+	}
+}
+
+static void give_up(struct journal *journal, struct journal_lane *lane, u32 at)
+{
+	u32 block = lane->ring[at];
+
+	if (block == NO_BLOCK)
+		return;
+	lane->ring[at] = NO_BLOCK;
+	if (lane->wp.block == block)
+		pool_close(journal->pool, &lane->wp);
+	else if (block_at(journal->blocks, block)->state == BLOCK_READY)
+		lifecycle_release(journal->blocks, block);
+	lifecycle_pin(journal->blocks, block, false);
+}
+
+/* Rates the dies for a new block: the lane's own first, and others' last. */
+static void mark_dies(struct journal *journal, const struct journal_lane *own)
+{
+	memset(journal->die_taken, 1, journal->geo->dies);
+	for (u32 i = 0; i < journal->nr_lanes; i++) {
+		const struct journal_lane *lane = &journal->lanes[i];
+
+		for (u32 at = 0; at < journal->depth; at++) {
+			u8 *taken;
+
+			if (lane->ring[at] == NO_BLOCK)
+				continue;
+			taken = &journal->die_taken[lane->ring[at] /
+						    journal->geo->die_blocks];
+			*taken = lane == own && *taken != 2 ? 0 : 2;
+		}
+	}
+}
+
+/* Opens the ring's next block, if it can be had without waiting for moves. */
+static int open_lane(struct journal *journal, struct journal_lane *lane)
+{
+	u32 *block = &lane->ring[lane->at];
+	int ret;
+
+	if (*block == NO_BLOCK) {
+		if (pool_erasable(journal->pool) <= journal->prov->floor_blocks)
+			return 0;
+		mark_dies(journal, lane);
+		ret = pool_open(journal->pool, STREAM_JOURNAL,
+				journal->die_taken, &lane->wp);
+	} else if (block_at(journal->blocks, *block)->state == BLOCK_READY) {
+		lifecycle_pin(journal->blocks, *block, false);
+		ret = pool_open_block(journal->pool, STREAM_JOURNAL, *block,
+				      &lane->wp);
+	} else {
+		blocks_add_job(journal->blocks, *block, JOB_JOURNAL);
+		return block_at(journal->blocks, *block)->valid ? 0 : -EAGAIN;
+	}
+	*block = lane->wp.block;
+	if (*block != NO_BLOCK)
+		lifecycle_pin(journal->blocks, *block, true);
+	return ret;
+}
+
+int journal_next(struct journal *journal, struct write_pointer **wp)
+{
+	u64 best_ns = UINT64_MAX;
+	int none = -ENOSPC;
+
+	journal->idle_commits = 0;
+	if (!journal->nr_lanes)
+		set_up(journal);
+	for (u32 i = 0; i < journal->nr_lanes; i++) {
+		struct journal_lane *lane = &journal->lanes[i];
+		int ret = lane->wp.block == NO_BLOCK ? open_lane(journal, lane)
+						     : 0;
+		u64 busy_ns;
+
+		/* A commit is slow, so it is asked for only if it must be. */
+		if (ret == -EAGAIN)
+			none = ret;
+		else if (ret)
+			return ret;
+		if (lane->wp.block == NO_BLOCK)
+			continue;
+		busy_ns = pipeline_busy_ns(journal->pipeline, lane->wp.block);
+		if (busy_ns < best_ns) {
+			best_ns = busy_ns;
+			*wp = &lane->wp;
+		}
+	}
+	if (none == -EAGAIN && best_ns)
+		return none;
+	return best_ns == UINT64_MAX ? none : 0;
+}
+
+void journal_advance(struct journal *journal, struct write_pointer *wp)
+{
+	struct journal_lane *lane = container_of(wp, struct journal_lane, wp);
+	u32 oldest;
+
+	pool_advance(journal->pool, wp, 1);
+	if (wp->block != NO_BLOCK)
+		return;
+	lane->at = (lane->at + 1) % journal->depth;
+	oldest = lane->ring[(lane->at + 1) % journal->depth];
+	if (oldest != NO_BLOCK &&
+	    block_at(journal->blocks, oldest)->state == BLOCK_FULL)
+		blocks_add_job(journal->blocks, oldest, JOB_JOURNAL);
+}
+
+void journal_refill(struct journal *journal)
+{
+	if (++journal->idle_commits > MAX_IDLE_COMMITS ||
+	    journal->nr_lanes * journal->depth > 2 * budget(journal))
+		journal_disband(journal);
+
+	for (u32 i = 0; i < journal->nr_lanes * journal->depth; i++) {
+		struct journal_lane *lane = &journal->lanes[i / journal->depth];
+		u32 block = lane->ring[i % journal->depth];
+		const struct block *b;
+
+		if (block == NO_BLOCK)
+			continue;
+		b = block_at(journal->blocks, block);
+		if (b->state != BLOCK_FULL || b->valid)
+			continue;
+		/* One that must be erased takes its turn with all the others.
+		 */
+		if (windows_can_rise(journal->blocks, block, CODING_RATE_1))
+			lifecycle_announce_empty(journal->blocks, block);
+		else
+			give_up(journal, lane, i % journal->depth);
+	}
+}
+
+void journal_list(const struct journal *journal, struct open_list *list)
+{
+	for (u32 i = 0; i < journal->nr_lanes; i++) {
+		const struct journal_lane *lane = &journal->lanes[i];
+
+		pool_list_pointer(journal->pool, list, &lane->wp);
+		for (u32 at = 0; at < journal->depth; at++)
+			if (lane->ring[at] != NO_BLOCK &&
+			    block_at(journal->blocks, lane->ring[at])->state ==
+				    BLOCK_READY)
+				pool_list_empty(list, lane->ring[at]);
+	}
+}
+
+void journal_withdraw(struct journal *journal, u32 block)
+{
+	for (u32 i = 0; i < journal->nr_lanes; i++)
+		for (u32 at = 0; at < journal->depth; at++)
+			if (journal->lanes[i].ring[at] == block)
+				give_up(journal, &journal->lanes[i], at);
+}
+
+bool journal_disband(struct journal *journal)
+{
+	bool any = journal->nr_lanes;
+
+	for (u32 i = 0; i < journal->nr_lanes; i++)
+		for (u32 at = 0; at < journal->depth; at++)
+			give_up(journal, &journal->lanes[i], at);
+	journal->nr_lanes = 0;
+	return any;
+}
