@@ -134,6 +134,9 @@ static const struct {
 	{ "perf",
 	  "a 9 [001] 1.0: block:block_rq_issue: 8,0 W 4096 () 16 + 8 [a]\n"
 	  "a 9 [001] 1.0025: 1 block:block_rq_issue: 8,1 R 512 () 8 + 1 [a]\n" },
+	{ "perf",
+	  "a 9 [001] 1.0: block:block_rq_issue: 8;0 W 4096 () 16 + 8 [a]\n"
+	  "a 9 [001] 1.0025: block:block_rq_issue: 8 , 1 R 512 () 8 + 1 [a]\n" },
 	{ "biosnoop", "TIME(s) COMM PID DISK T SECTOR BYTES QUE(ms) LAT(ms)\n"
 		      "0.000000 Web W 1 2 9 sda W 16 4096 0.01 0.30\n"
 		      "Possibly lost 3 samples\n"
@@ -198,6 +201,13 @@ static const struct {
 	{ "8,0 0 1 1.0 9 Q Z 16 + 8 [a]\n", "line 1: 'Z' are not" },
 	{ "fio version 2 iolog\na seek 0 512\n", "line 2: the line does not" },
 	{ "fio version 3 iolog\n1 a write 0\n", "line 2: the line has only" },
+	{ "NaN,W,0,512,1577900000000000\n7,W,0,512,1577900000000000\n",
+	  "as alibaba (\"device,R|W,offset,bytes,microseconds\"), the device 'NaN'" },
+	{ "torn line,0 W 512 () 16 + 1 be,0,4 [a b]\n"
+	  "a-1 [0] 1.0: block_rq_issue: 8,0 W 512 () 16 + 1\n",
+	  "line 1: not a record" },
+	{ "a-1 [0] 1.0: block_rq_issue: 8x,0 W 512 () 16 + 1\n",
+	  "line 1: the device '8x,0'" },
 	{ "0 0 8192 4096 0\n", "the sizes may be bytes" },
 	{ "1, 2001, 1, 4096, 0\n", "--write_iolog" },
 	{ "1, 2001, 1, 4096, 8192, 0\n", "--write_iolog" },

@@ -27,13 +27,21 @@ static int fetch(const char *path, struct control_status *status,
 
 static json_t *daemon_json(const struct control_status *status)
 {
+	json_t *daemon;
+
 	if (!status->pid)
 		return json_null();
-	return json_pack("{sI so ss sI sI}", "pid", (json_int_t)status->pid,
-			 "endpoint", text_json(status->endpoint), "timing",
-			 status->real_timing ? "real" : "off", "timed_requests",
-			 (json_int_t)status->timed_requests, "modelled_ns",
-			 (json_int_t)status->modelled_ns);
+	daemon = json_pack("{so ss sb}", "endpoint",
+			   text_json(status->endpoint), "timing",
+			   status->real_timing ? "real" : "off", "read_only",
+			   status->read_only);
+	put_count(daemon, "pid", status->pid);
+	put_count(daemon, "timed_requests", status->timed_requests);
+	put_count(daemon, "modelled_ns", status->modelled_ns);
+	put_count(daemon, "write_requests", status->write_requests);
+	put_count(daemon, "cache_bytes", status->cache_bytes);
+	put_count(daemon, "dirty_bytes", status->dirty_bytes);
+	return daemon;
 }
 
 static int print_json(const char *path, const struct control_status *status,
@@ -56,12 +64,17 @@ static void print_text(const char *path, const struct control_status *status)
 {
 	printf(STATS_LABEL "%s, ", "Drive", path);
 	if (status->pid)
-		printf("served at %s by process %u\n", status->endpoint,
+		printf("served%s at %s by process %u\n",
+		       status->read_only ? " read-only" : "", status->endpoint,
 		       status->pid);
 	else
 		puts("not served");
 	if (status->stats.recovered)
 		printf(STATS_LABEL "not clean\n", "Last stop");
+	if (status->cache_bytes)
+		printf(STATS_LABEL "%s, holding %s\n", "Volatile cache",
+		       format_size(status->cache_bytes).text,
+		       format_size(status->dirty_bytes).text);
 	if (status->timed_requests)
 		printf(STATS_LABEL "%.1f us a request\n", "Modelled latency",
 		       status->modelled_ns / 1e3 / status->timed_requests);

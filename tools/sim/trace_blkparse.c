@@ -101,9 +101,8 @@ static int blkparse_parse(const struct trace_format *format,
 		return fail(err, -EINVAL,
 			    "the line is neither an event nor a summary");
 	record->stage = word_in(event, "q") ? 0 : word_in(event, "d") ? 1 : 2;
-	for (u32 i = 0; i < base; i++)
-		record_name_device(record, ',', field(line, i));
-	if (record_time(line, base + TIME, record, err))
+	if (record_major_minor(line, &(u32){ 0 }, record, err) ||
+	    record_time(line, base + TIME, record, err))
 		return -EINVAL;
 	return parse_request(line, base, record, err);
 }

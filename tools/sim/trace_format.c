@@ -67,6 +67,33 @@ void record_name_device(struct record *record, char joint, const char *part)
 		add_to_name(record, &length, *part++);
 }
 
+int record_major_minor(const struct fields *line, u32 *i, struct record *record,
+		       struct error *err)
+{
+	const char *start = field(line, *i);
+	u32 numbers = 0;
+
+	for (; numbers < 2 && *i < line->count; ++*i) {
+		const char *text = field(line, *i);
+
+		while (*(text += strspn(text, ",; "))) {
+			int digits = strspn(text, "0123456789");
+			char number[12];
+
+			if (!digits || digits >= (int)sizeof(number) ||
+			    numbers++ == 2)
+				return fail(
+					err, -EINVAL,
+					"the device '%.40s' is not major,minor",
+					start);
+			*(char *)mempcpy(number, text, digits) = '\0';
+			record_name_device(record, ',', number);
+			text += digits;
+		}
+	}
+	return 0;
+}
+
 /* An F before the operation is a flush, and one after it is FUA. */
 int record_rwbs(const char *text, struct record *record, struct error *err)
 {

@@ -94,6 +94,13 @@ int record_time(const struct fields *line, u32 i, struct record *record,
 /* Adds a further part, after @joint, to the name of the record's device. */
 void record_name_device(struct record *record, char joint, const char *part);
 
+/*
+ * Names the device by the "major,minor" at field *@i, and steps over it. Its
+ * comma may have been taken for a separator, or replaced by one.
+ */
+int record_major_minor(const struct fields *line, u32 *i, struct record *record,
+		       struct error *err);
+
 /* Takes the operation from Linux's letters for it, such as "FWS". */
 int record_rwbs(const char *text, struct record *record, struct error *err);
 /* Linux's request of no bytes is a flush if it asks for one, or nothing. */

@@ -87,11 +87,8 @@ static int parse_request(const struct fields *line, u32 at,
 {
 	struct request *request = &record->request;
 
-	/* With commas between the fields, "8,0" may be two of them. */
-	if (!strchr(field(line, at), ','))
-		record_name_device(record, ',', field(line, at++));
-	record_name_device(record, ',', field(line, at++));
-	if (record_rwbs(field(line, at), record, err))
+	if (record_major_minor(line, &at, record, err) ||
+	    record_rwbs(field(line, at), record, err))
 		return -EINVAL;
 	while (at < line->count && strcmp(field(line, at), "+") != 0)
 		at++;

@@ -170,7 +170,10 @@ static int judge_sample(struct trace_reader *reader, struct error *err)
 			    : "");
 }
 
-/* Mostly numbers under some separator, by which it leaves the fields split. */
+/*
+ * Mostly numbers, or a tracer's "sector + sectors", under some separator, by
+ * which it leaves the fields split.
+ */
 static bool looks_like_data(struct trace_reader *reader, const char *line)
 {
 	struct fields *fields = &reader->fields;
@@ -181,36 +184,64 @@ static bool looks_like_data(struct trace_reader *reader, const char *line)
 
 		reader->separator = *s;
 		fields_split(fields, line, *s);
-		for (u32 i = 0; i < fields->count; i++)
-			numbers += field_to_decimal(field(fields, i), &number);
+		for (u32 i = 0; i < fields->count; i++) {
+			if (!field_to_decimal(field(fields, i), &number))
+				continue;
+			numbers++;
+			if (!strcmp(field(fields, i + 1), "+") &&
+			    field_to_decimal(field(fields, i + 2), &number))
+				return true;
+		}
 		if (numbers >= 2 && numbers * 5 >= fields->count * 2)
 			return true;
 	}
 	return false;
 }
 
-/* Says what is wrong by the format that the line comes closest to. */
+static int bad_line(const struct trace_reader *reader, u64 number,
+		    const struct error *cause, struct error *err)
+{
+	return fail(err, -EINVAL, "line %" PRIu64 ": %s; %s lines read \"%s\"",
+		    number, cause->text, reader->format->name,
+		    reader->format->layout);
+}
+
+/* That of the next line, or else the table that has about as many fields. */
+static const struct trace_format *closest_format(struct trace_reader *reader)
+{
+	const struct trace_format *format = NULL;
+	const struct fields *fields;
+	char separator = reader->separator;
+
+	if (reader->lines.sampled > 1)
+		format = format_of_line(reader, reader->lines.sample[1].text,
+					reader->wanted);
+	if (format)
+		return format;
+	reader->separator = separator;
+	fields = sample_line(reader, 0);
+	return reader->wanted	    ? reader->wanted
+	       : separator == ' '   ? &disksim_format
+	       : fields->count >= 7 ? &msr_format
+				    : &spc_format;
+}
+
+/* @line has no format's shape. Says what is wrong by the closest. */
 static int unknown_record(struct trace_reader *reader, const char *line,
 			  struct error *err)
 {
-	const struct fields *fields = &reader->fields;
-	const struct trace_format *format = reader->wanted ? reader->wanted
-					    : fields->separator == ' '
-						    ? &disksim_format
-					    : fields->count >= 7 ? &msr_format
-								 : &spc_format;
 	struct error cause = { "its fields are out of order" };
+	const struct trace_format *format;
 	struct record record = { 0 };
 
-	format->parse(format, fields, &record, &cause);
-	if (reader->wanted)
-		return fail(err, -EINVAL,
-			    "line %" PRIu64 ": %s; %s lines read \"%s\"",
-			    reader->lines.number, cause.text, format->name,
-			    format->layout);
 	if (!trace_lines_sample(&reader->lines, line, NULL) &&
 	    refuse_fio_log(reader, err))
 		return -EINVAL;
+	format = closest_format(reader);
+	format->parse(format, sample_line(reader, 0), &record, &cause);
+	reader->format = format;
+	if (reader->wanted)
+		return bad_line(reader, reader->lines.number, &cause, err);
 	return fail(
 		err, -EINVAL,
 		"line %" PRIu64 ": " UNKNOWN "; as %s (\"%s\"), %s; " REMEDY,
@@ -230,14 +261,6 @@ static int take_heading(struct trace_reader *reader, const char *line,
 	reader->heading_line = reader->lines.number;
 	snprintf(reader->heading, sizeof(reader->heading), "%s", line);
 	return 0;
-}
-
-static int bad_line(const struct trace_reader *reader, u64 number,
-		    const struct error *cause, struct error *err)
-{
-	return fail(err, -EINVAL, "line %" PRIu64 ": %s; %s lines read \"%s\"",
-		    number, cause->text, reader->format->name,
-		    reader->format->layout);
 }
 
 /* Returns 1 with the first record's @line, once the format is settled. */
