@@ -30,6 +30,8 @@ static const char help[] =
 	"  --read-only             refuse writes, and leave TARGET unchanged\n"
 	"  --timing off|real       real holds each request for as long as the chip would\n"
 	"                          take (default: off)\n"
+	"  --self-check            recount the FTL's tables at intervals, and stop if\n"
+	"                          they disagree; slower\n"
 	"  --name NAME             ublk: the drive's name for udev (default: the file\n"
 	"                          name of TARGET)\n"
 	"  --takeover SECONDS      ublk: if the daemon dies, how long I/O waits for\n"
@@ -89,6 +91,9 @@ static void apply_option(struct serve_options *options, int key,
 	case 'r':
 		options->ssd.read_only = true;
 		break;
+	case 'x':
+		options->ssd.self_check = true;
+		break;
 	case 'n':
 		options->name = value;
 		break;
@@ -119,6 +124,7 @@ static void parse(int argc, char **argv, struct serve_options *options)
 		{ "cache", required_argument, NULL, 'c' },
 		{ "read-only", no_argument, NULL, 'r' },
 		{ "timing", required_argument, NULL, 't' },
+		{ "self-check", no_argument, NULL, 'x' },
 		{ "name", required_argument, NULL, 'n' },
 		{ "takeover", required_argument, NULL, 'k' },
 		{ "help", no_argument, NULL, 'h' },

@@ -52,6 +52,7 @@ static int open_drive(struct ssd *ssd, bool may_resume, struct error *err)
 	struct ftl_options options = {
 		.read_only = ssd->options.read_only,
 		.untimed = !ssd->options.real_timing,
+		.self_check = ssd->options.self_check,
 		.nonce = identity_nonce(),
 	};
 	/* The target's lock is what makes the stash ours to touch. */
@@ -157,17 +158,37 @@ int ssd_open(struct ssd *ssd, struct error *err)
 	return ret;
 }
 
+/* A cut leaves the FTL in mid-step, when its tables need not agree. */
+static int self_check(const struct ssd *ssd, struct error *why)
+{
+	struct ftl_stats stats;
+
+	if (!ssd->options.self_check)
+		return 0;
+	ftl_stats(ssd->drive.ftl, &stats);
+	if (stats.health == FTL_MEDIA_FAILED && stats.media_error != -EUCLEAN)
+		return 0;
+	return ftl_self_check(ssd->drive.ftl, why);
+}
+
 int ssd_close(struct ssd *ssd, struct error *err)
 {
+	struct error why;
 	u64 lost_bytes;
-	int ret;
+	int ret, unsound;
 
 	if (!ssd->drive.ftl)
 		return 0;
 	cache_flush(ssd->cache);
 	lost_bytes = cache_dirty_bytes(ssd->cache);
 	cache_destroy(ssd->cache);
+	unsound = self_check(ssd, &why);
 	ret = close_drive(ssd, err);
+	if (unsound)
+		return fail(
+			err, unsound,
+			"the FTL failed its self-check (%s); this is a bug in Cistern, so keep the image and report it",
+			why.text);
 	if (ssd->unpowered)
 		return fail(
 			err, -ESHUTDOWN,

@@ -16,7 +16,7 @@
 struct ssd_options {
 	struct target target;
 	u64 cache_bytes;
-	bool read_only, real_timing;
+	bool read_only, real_timing, self_check;
 };
 
 struct ssd {

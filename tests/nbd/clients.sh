@@ -15,7 +15,7 @@ round_trip() {
 
 	new_drive drive.img "$1" 64M --rewrite "$2"
 	noise data 4M
-	serve drive.img --nbd sock
+	serve drive.img --nbd sock --self-check
 	nbdcopy --flush data "$URI"
 	fio "${job[@]}" --uri="$URI" --loops=12
 	fio "${job[@]}" --uri="$URI"

@@ -54,7 +54,7 @@ loses_a_seeded_subset() {
 
 # cuts_at_a_write CACHE: reads do not count, and the fifth request is cut.
 cuts_at_a_write() {
-	serve drive.img --nbd sock --cache "$1"
+	serve drive.img --nbd sock --cache "$1" --self-check
 	cistern fault drive.img --cut-at-write 5 --json | jq -e '.write_requests == 5'
 	fails nbd_io 'write -P 1 0 64K' 'read 0 4K' 'discard 8K 8K' flush \
 		'write -f -P 2 1M 6K' 'write -P 3 2M 4K' 'read 0 512' >log
