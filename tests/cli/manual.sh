@@ -23,15 +23,14 @@ options_in_page() {
 
 # A page lists its own options, and names the shared groups that it takes.
 options_of_command() {
-	local page=cistern-$1.1
+	local page=cistern-$1.1 group
 
 	options_in_page "$page"
-	if grep -q '^\.Em part options' "$man/$page"; then
-		options_in_page cistern-create.1 'Part options'
-	fi
-	if grep -q '^\.Em drive options' "$man/$page"; then
-		options_in_page cistern-format.1 'Drive options'
-	fi
+	for group in Part:create Drive:format Trace:trace; do
+		if grep -qi "^\.Em ${group%:*} options" "$man/$page"; then
+			options_in_page "cistern-${group#*:}.1" "${group%:*} options"
+		fi
+	done
 }
 
 # offers WORD...: what Tab gives for the last word.
