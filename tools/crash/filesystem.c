@@ -117,8 +117,15 @@ int filesystem_mount(const char *name, const char *options, const char *device,
 		directory,
 		NULL,
 	};
+	struct error cause = { "" };
+	int ret = process_run(argv, scratch_file("mount.log").text, &cause);
+	const char *named = strstr(cause.text, directory);
 
-	return process_run(argv, scratch_file("mount.log").text, err);
+	/* The directory may be a temporary one, which tells the user nothing.
+	 */
+	if (ret && named)
+		return fail(err, ret, "mount%s", named + strlen(directory));
+	return ret ? fail(err, ret, "%s", cause.text) : 0;
 }
 
 int filesystem_check(const char *name, const char *device, const char *log,
