@@ -90,6 +90,16 @@ static int store_read(struct chip_store *store, u64 offset, void *buf,
 	return 0;
 }
 
+static void store_prefetch(struct chip_store *store, u64 offset, u32 bytes)
+{
+	struct memory_store *ms = container_of(store, struct memory_store,
+					       store);
+
+	/* The processor follows a stream by itself, once it has the page. */
+	if (bytes)
+		__builtin_prefetch(ms->live->bytes + ms->start + offset);
+}
+
 static int store_write(struct chip_store *store, u64 offset, const void *buf,
 		       u32 bytes)
 {
@@ -147,6 +157,7 @@ static int memory_init(struct memory *memory, struct chip_config *config,
 		.live = memory->live,
 	};
 	memory->cells = memory->records;
+	memory->cells.store.prefetch = store_prefetch;
 	memory->cells.start = records * CHUNK_BYTES;
 	memory->records.store.map = memory->live->bytes;
 	config->records = &memory->records.store;

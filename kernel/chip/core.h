@@ -23,6 +23,7 @@ struct chip {
 	u32 defect_odds[PART_MAX_DEFECTS];
 	struct timing timing;
 	u8 scratch[2][PART_MAX_BITS * SCRATCH_STRIDE];
+	struct noise_search search;
 	struct profile_cache profiles;
 	struct die_flights flights[PART_MAX_DIES];
 };
@@ -66,9 +67,14 @@ int site_store_wordline(struct chip *chip, const struct site *site);
 int site_store(struct chip *chip, struct site *site);
 int site_read_cells(struct chip *chip, const struct site *site, u32 column,
 		    u32 bytes, struct planes to);
+/* The same of only the planes in @mask. */
+int site_read_planes(struct chip *chip, const struct site *site, u32 column,
+		     u32 bytes, struct planes to, u32 mask);
 /* Spoils the buffers of @pages, which hold all of their columns. */
 int site_write_pages(struct chip *chip, const struct site *site, u32 first,
 		     struct planes pages);
+void prefetch_planes(const struct chip *chip, u32 block, u32 wordline, u32 mask,
+		     u32 column, u32 bytes);
 u64 block_offset(u32 block);
 u64 wordline_offset(const struct chip *chip, u32 block, u32 wordline);
 u64 cells_offset(const struct chip *chip, u32 block, u32 wordline, u32 p);

@@ -28,16 +28,26 @@ static inline u32 top_bit(u64 x)
 	return 63 - __builtin_clzll(x);
 }
 
+#define DRAW_STRIDE 0x9e3779b97f4a7c15ULL
+#define DRAW_FIRST_FACTOR 0xbf58476d1ce4e5b9ULL
+#define DRAW_SECOND_FACTOR 0x94d049bb133111ebULL
+
+/* The seed of the stream that starts @n numbers further on. */
+static inline u64 draw_ahead(u64 seed, u64 n)
+{
+	return seed + n * DRAW_STRIDE;
+}
+
 /*
  * The @n-th number of the SplitMix64 stream that starts at @seed. All of the
  * chip's randomness is drawn so, by position, and none of it is state.
  */
 static inline u64 draw(u64 seed, u64 n)
 {
-	u64 x = seed + (n + 1) * 0x9e3779b97f4a7c15ULL;
+	u64 x = draw_ahead(seed, n + 1);
 
-	x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9ULL;
-	x = (x ^ x >> 27) * 0x94d049bb133111ebULL;
+	x = (x ^ x >> 30) * DRAW_FIRST_FACTOR;
+	x = (x ^ x >> 27) * DRAW_SECOND_FACTOR;
 	return x ^ x >> 31;
 }
 

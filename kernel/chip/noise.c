@@ -12,21 +12,21 @@
  *
  * The process depends on the seed alone. Wear, age and references only move the
  * reaches, so errors persist from read to read, and grow by addition.
+ *
+ * Whether a cell crosses is a coin toss that no branch predictor can learn. So
+ * arrivals are listed in batches, and the list is thinned by arithmetic.
  */
 #include "chip/noise.h"
 
 #include "chip/fixed.h"
 
-#define SEGMENT_BYTES 256
-#define SEGMENT_CELLS (8 * SEGMENT_BYTES)
+/* Once a cell's symbol has been looked up, its place keeps it. */
+#define PLACE_SYMBOL_SHIFT 24
 
 /* A tail beyond the mean holds about half. This keeps a reach in 32 bits. */
 #define MAX_CHANCE (ONE_Q32 / 10 * 7)
 
-/*
- * Time runs in Q20, at ln 2 arrivals per unit so that gaps are binary
- * logarithms. A cell is picked by time t with chance 1 - 2^(-t / cells).
- */
+/* A reach is the time by which the process picks a cell with that chance. */
 bool noise_set(struct noise *noise, enum noise_direction direction, u32 symbol,
 	       u32 n, u32 chance)
 {
@@ -44,97 +44,125 @@ bool noise_set(struct noise *noise, enum noise_direction direction, u32 symbol,
 	return reach;
 }
 
-/*
- * -log2 of a uniform number, in Q20. With f the mantissa and g = f (1 - f),
- * log2(1 + f) is f + g (0.4427 - 0.1640 f - 0.0833 g) to within 0.0006. The
- * slope is exact at f = 1, which gives the short gaps that low error rates
- * depend on.
- */
-static u32 gap(u32 random)
+void noise_begin(struct noise_search *search, const struct noise *noise,
+		 u64 seed, const struct sensing *s)
 {
-	u32 zeros = __builtin_clz(random | 1);
-	u64 f = (random << zeros << 1) >> 12;
-	u64 g = f * ((1 << 20) - f) >> 20;
-	u64 slope = 29013 - ((f * 10751 + g * 5459) >> 20);
-
-	return ((zeros + 1) << 20) - f - (g * slope >> 16);
+	search->noise = noise;
+	search->sensing = s;
+	arrivals_start(&search->arrivals, seed, noise->limit, s->first, s->end);
+	arrivals_draw(&search->arrivals);
 }
 
-struct segment {
-	u32 nr;
-	bool touched;
-	u32 moved[SEGMENT_CELLS / 32]; /* valid once touched */
-};
-
-/* A cell's first arrival is its rank. Later ones mean nothing. */
-static bool first_move(struct segment *segment, u32 cell)
+/* Keeps the arrivals in the span that come before their cell's own reach. */
+static __always_inline void keep_crossings(struct noise_search *search,
+					   struct planes stored)
 {
-	u32 *word = &segment->moved[cell / 32], bit = 1U << cell % 32;
+	const struct arrival *end = search->arrivals.batch +
+				    search->arrivals.count;
+	const struct sensing *s = search->sensing;
+	const struct noise *noise = search->noise;
+	const u32 first = 8 * s->first, cells = 8 * (s->end - s->first);
+	struct arrival *kept = search->arrivals.batch;
 
-	if (!segment->touched)
-		memset(segment->moved, 0, sizeof(segment->moved));
-	segment->touched = true;
-	if (*word & bit)
-		return false;
-	*word |= bit;
-	return true;
+	stored.buf += s->first - s->column;
+	for (const struct arrival *next = kept; next < end; next++) {
+		struct arrival a = *next;
+		u32 cell = arrival_cell(a) - first, inside = cell < cells;
+		u32 symbol = cell_symbol(stored, cell & -inside);
+
+		kept->place = a.place | symbol << PLACE_SYMBOL_SHIFT;
+		kept->time = a.time;
+		kept += inside &
+			(a.time <
+			 noise->reach[0][arrival_direction(a)][symbol]);
+	}
+	search->arrivals.count = kept - search->arrivals.batch;
 }
 
 /* The bits that change in a cell which strays past at least one reference. */
-static u32 stray(const struct noise *noise, enum noise_direction direction,
-		 u32 symbol, u32 time)
+static inline u32 stray(const struct noise *noise, struct arrival a)
 {
+	u32 symbol = a.place >> PLACE_SYMBOL_SHIFT,
+	    direction = arrival_direction(a);
 	u32 from = noise->region[symbol], crossed = 1;
 
-	while (time < noise->reach[crossed][direction][symbol])
+	while (a.time < noise->reach[crossed][direction][symbol])
 		crossed++;
 	return noise->symbol[from] ^
-	       noise->symbol[direction == NOISE_UP ? from + crossed
-						   : from - crossed];
+	       noise->symbol[from + crossed * (2 * direction - 1)];
 }
 
-static u32 sweep(const struct noise *noise, enum noise_direction direction,
-		 u64 seed, const struct sensing *s, struct segment *segment)
+static __always_inline u32 move_cells(struct noise_search *search,
+				      struct planes sensed)
 {
-	u64 n = (u64)(segment->nr * NOISE_DIRECTIONS + direction) << 32;
-	u32 limit = noise->limit[direction], time = 0, errors = 0;
+	const struct arrival *end = search->arrivals.batch +
+				    search->arrivals.count;
+	const struct noise *noise = search->noise;
+	const u32 origin = 8 * search->sensing->column;
+	u32 wanted = search->sensing->wanted, errors = 0;
 
-	for (;;) {
-		u64 random = draw(seed, n++);
-		u32 within = random % (u64)SEGMENT_CELLS, cell, symbol, flips;
+	for (const struct arrival *a = search->arrivals.batch; a < end; a++) {
+		u32 cell = arrival_cell(*a), bit = 1U << cell % 32, flips;
 
-		time += gap(random >> 32);
-		if (time >= limit)
-			return errors;
-		cell = segment->nr * SEGMENT_CELLS + within;
-		if (cell / 8 - s->first >= s->end - s->first)
+		/* A cell's first arrival is its rank. Later ones mean nothing.
+		 */
+		if (search->moved[cell / 32] & bit)
 			continue;
-		cell -= 8 * s->column;
-		symbol = cell_symbol(s->stored, cell);
-		if (time >= noise->reach[0][direction][symbol] ||
-		    !first_move(segment, within))
-			continue;
-		flips = stray(noise, direction, symbol, time);
-		cell_flip(s->sensed, cell, flips);
-		errors += symbol_weight(flips & s->wanted);
+		search->moved[cell / 32] |= bit;
+		flips = stray(noise, *a);
+		cell_flip(sensed, cell - origin, flips);
+		errors += symbol_weight(flips & wanted);
+	}
+	return errors;
+}
+
+static __always_inline u32 apply_planes(struct noise_search *search,
+					u32 stored_count, u32 sensed_count)
+{
+	struct planes stored = search->sensing->stored;
+	struct planes sensed = search->sensing->sensed;
+
+	stored.count = stored_count;
+	sensed.count = sensed_count;
+	keep_crossings(search, stored);
+	return move_cells(search, sensed);
+}
+
+/* With a constant number of planes, the loops over them unroll. */
+static u32 apply_batch(struct noise_search *search)
+{
+	const struct sensing *s = search->sensing;
+
+	switch (s->stored.count == s->sensed.count ? s->stored.count : 0) {
+	case 1:
+		return apply_planes(search, 1, 1);
+	case 2:
+		return apply_planes(search, 2, 2);
+	case 3:
+		return apply_planes(search, 3, 3);
+	case 4:
+		return apply_planes(search, 4, 4);
+	default:
+		return apply_planes(search, s->stored.count, s->sensed.count);
 	}
 }
 
-u32 noise_apply(const struct noise *noise, u64 seed, const struct sensing *s)
+u32 noise_apply(struct noise_search *search)
 {
-	struct segment segment;
-	u32 errors = 0;
+	const struct sensing *s = search->sensing;
+	u32 errors = search->arrivals.count ? apply_batch(search) : 0;
 
-	if (s->first >= s->end)
-		return 0;
-	for (segment.nr = s->first / SEGMENT_BYTES;
-	     segment.nr * SEGMENT_BYTES < s->end; segment.nr++) {
-		segment.touched = false;
-		for (u32 direction = 0; direction < NOISE_DIRECTIONS;
-		     direction++)
-			if (noise->limit[direction])
-				errors += sweep(noise, direction, seed, s,
-						&segment);
+	if (arrivals_ended(&search->arrivals)) {
+		for (u32 i = 0; i < search->arrivals.count; i++)
+			search->moved[arrival_cell(search->arrivals.batch[i]) /
+				      32] = 0;
+		return errors;
 	}
+	while (!arrivals_ended(&search->arrivals)) {
+		arrivals_draw(&search->arrivals);
+		errors += apply_batch(search);
+	}
+	memset(search->moved + s->first / 4, 0,
+	       (DIV_ROUND_UP(s->end, 4) - s->first / 4) * sizeof(u32));
 	return errors;
 }

@@ -1,14 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The bit errors of a read. noise.c says how they are drawn. */
 #ifndef CHIP_NOISE_H
 #define CHIP_NOISE_H
 
+#include "chip/arrivals.h"
 #include "chip/planes.h"
-
-enum noise_direction {
-	NOISE_DOWN,
-	NOISE_UP,
-	NOISE_DIRECTIONS
-};
 
 /* References cut the voltages into regions, numbered from the bottom. */
 struct noise {
@@ -34,7 +30,23 @@ struct sensing {
 	u32 wanted;	/* a mask of the sensed planes that the reader gets */
 };
 
+/* The errors of one span in the making. It is all zero at first. */
+struct noise_search {
+	const struct noise *noise;
+	const struct sensing *sensing;
+	struct arrivals arrivals;
+	/* A bit for each cell of a wordline; all 0 between reads. */
+	u32 moved[(PART_MAX_PAGE_BYTES + PART_MAX_SPARE_BYTES) / 4];
+};
+
+/*
+ * Draws the first batch of arrivals, from the columns of @s alone. If it is
+ * also the last, noise_apply() will look at no other cells.
+ */
+void noise_begin(struct noise_search *search, const struct noise *noise,
+		 u64 seed, const struct sensing *s);
+
 /* Adds errors to the sensed planes, and returns how many of the wanted bits. */
-u32 noise_apply(const struct noise *noise, u64 seed, const struct sensing *s);
+u32 noise_apply(struct noise_search *search);
 
 #endif

@@ -27,6 +27,7 @@ static inline u32 cell_symbol(struct planes planes, u32 cell)
 {
 	u32 symbol = 0;
 
+#pragma GCC unroll 4
 	for (u32 p = 0; p < planes.count; p++)
 		symbol |= (plane(planes, p)[cell / 8] >> cell % 8 & 1) << p;
 	return symbol;
@@ -35,6 +36,7 @@ static inline u32 cell_symbol(struct planes planes, u32 cell)
 /* Flips the bits of a cell's symbol that are set in @mask. */
 static inline void cell_flip(struct planes planes, u32 cell, u32 mask)
 {
+#pragma GCC unroll 4
 	for (u32 p = 0; p < planes.count; p++)
 		plane(planes, p)[cell / 8] ^= (mask >> p & 1) << cell % 8;
 }

@@ -12,6 +12,9 @@
 /* A block's read count moves in strides, so that most reads write nothing. */
 #define READ_STRIDE 64
 
+/* Fetching one byte from the store costs about as much as copying this many. */
+#define BYTES_PER_LONE_READ 256
+
 struct reading {
 	struct chip *chip;
 	struct cistern_op *op;
@@ -97,7 +100,7 @@ static u32 add_errors(const struct reading *r, const struct sensing *s)
 	for (u32 i = 0; i < r->defects.count; i++)
 		if (defect_cell(&r->defects, i, s->first, s->end, &cell))
 			sound[i] = cell_symbol(s->sensed, cell - 8 * s->column);
-	errors = noise_apply(&r->profile->noise, r->seed, s);
+	errors = noise_apply(&r->chip->search);
 	for (u32 i = 0; i < r->defects.count; i++) {
 		u32 noisy, wrong;
 
@@ -166,6 +169,47 @@ static bool visibly_damaged(const struct wordline_record *wordline)
 	       wordline->damage == DAMAGE_UNSTABLE;
 }
 
+/*
+ * A cell's noise depends on all of its pages. But while few cells are in
+ * question, a read of some pages needs only those cells of the others.
+ */
+static bool few_arrivals(const struct reading *r, u32 bytes)
+{
+	const struct arrivals *arrivals = &r->chip->search.arrivals;
+
+	return arrivals_ended(arrivals) &&
+	       arrivals->count * BYTES_PER_LONE_READ <= bytes &&
+	       !r->defects.count && !r->chip->config.stacked;
+}
+
+static int read_sparsely(const struct reading *r, const struct sensing *s,
+			 u32 bytes)
+{
+	const struct arrivals *arrivals = &r->chip->search.arrivals;
+	u32 others = ((1U << s->stored.count) - 1) & ~s->wanted;
+	const struct site *site = &r->site;
+	int ret;
+
+	for (u32 i = 0; i < arrivals->count; i++)
+		prefetch_planes(r->chip, site->block_nr, site->wordline_nr,
+				others,
+				min_t(u32, arrival_cell(arrivals->batch[i]) / 8,
+				      s->end - 1),
+				1);
+	ret = site_read_planes(r->chip, site, s->column, bytes, s->stored,
+			       s->wanted);
+	for (u32 i = 0; !ret && i < arrivals->count; i++) {
+		u32 column = arrival_cell(arrivals->batch[i]) / 8;
+		struct planes byte = s->stored;
+
+		if (column < s->first || column >= s->end)
+			continue;
+		byte.buf += column - s->column;
+		ret = site_read_planes(r->chip, site, column, 1, byte, others);
+	}
+	return ret;
+}
+
 /* Fills s->sensed with the symbols as they would read without noise. */
 static int sense(const struct reading *r, struct sensing *s, u32 bytes,
 		 struct planes out)
@@ -176,6 +220,7 @@ static int sense(const struct reading *r, struct sensing *s, u32 bytes,
 	u32 view_planes = window_planes(r->view);
 	int ret;
 
+	noise_begin(&r->chip->search, &r->profile->noise, r->seed, s);
 	s->sensed = chip_scratch(r->chip, 0, view_planes);
 	if (out.count == view_planes && (verbatim || !wordline->planes))
 		s->sensed = out;
@@ -185,6 +230,8 @@ static int sense(const struct reading *r, struct sensing *s, u32 bytes,
 		planes_fill(s->sensed, bytes, r->profile->reads_as[0]);
 		return 0;
 	}
+	if (verbatim && out.count < view_planes && few_arrivals(r, bytes))
+		return read_sparsely(r, s, bytes);
 	ret = site_read_cells(r->chip, &r->site, s->column, bytes, s->stored);
 	if (ret || verbatim)
 		return ret;

@@ -153,11 +153,23 @@ static u8 cells_mask(const struct chip *chip, const struct site *site)
 	return chip->config.stacked ? 0 : site->block.erases;
 }
 
+void prefetch_planes(const struct chip *chip, u32 block, u32 wordline, u32 mask,
+		     u32 column, u32 bytes)
+{
+	struct chip_store *cells = chip->config.cells;
+
+	for (; mask && cells && cells->prefetch; mask &= mask - 1)
+		cells->prefetch(cells,
+				cells_offset(chip, block, wordline,
+					     __builtin_ctz(mask)) +
+					column,
+				bytes);
+}
+
 void chip_prefetch(const struct chip *chip, u32 block, u32 wordline,
 		   u32 first_plane, u32 planes, u32 column, u32 bytes)
 {
 	struct chip_store *records = chip->config.records;
-	struct chip_store *cells = chip->config.cells;
 
 	if (records->prefetch) {
 		records->prefetch(records, block_offset(block),
@@ -167,31 +179,35 @@ void chip_prefetch(const struct chip *chip, u32 block, u32 wordline,
 					  WORDLINE_RECORD_BYTES,
 				  3 * WORDLINE_RECORD_BYTES);
 	}
-	for (u32 p = 0; p < planes && cells && cells->prefetch; p++)
-		cells->prefetch(
-			cells,
-			cells_offset(chip, block, wordline, first_plane + p) +
-				column,
-			bytes);
+	prefetch_planes(chip, block, wordline,
+			((1U << planes) - 1) << first_plane, column, bytes);
+}
+
+int site_read_planes(struct chip *chip, const struct site *site, u32 column,
+		     u32 bytes, struct planes to, u32 mask)
+{
+	u64 offset = cells_offset(chip, site->block_nr, site->wordline_nr, 0) +
+		     column;
+	u32 columns = part_columns(&chip->config.part);
+	struct chip_store *cells = chip->config.cells;
+
+	for (u32 p = 0; p < to.count; p++, offset += columns) {
+		int ret;
+
+		if (!(mask & 1U << p))
+			continue;
+		ret = cells->read(cells, offset, plane(to, p), bytes);
+		if (ret)
+			return ret;
+		plane_xor(plane(to, p), bytes, cells_mask(chip, site));
+	}
+	return 0;
 }
 
 int site_read_cells(struct chip *chip, const struct site *site, u32 column,
 		    u32 bytes, struct planes to)
 {
-	struct chip_store *cells = chip->config.cells;
-
-	for (u32 p = 0; p < to.count; p++) {
-		u64 offset = cells_offset(chip, site->block_nr,
-					  site->wordline_nr, p);
-		int ret = cells->read(cells, offset + column, plane(to, p),
-				      bytes);
-
-		if (ret)
-			return ret;
-	}
-	for (u32 p = 0; p < to.count; p++)
-		plane_xor(plane(to, p), bytes, cells_mask(chip, site));
-	return 0;
+	return site_read_planes(chip, site, column, bytes, to, ~0U);
 }
 
 int chip_stored_page(struct chip *chip, u32 block, u32 wordline, u32 page,
