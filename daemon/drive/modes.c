@@ -245,12 +245,23 @@ static int erase_all(struct media *media, struct error *err)
 	return 0;
 }
 
+static void assume_wear(struct ftl_ageing *ageing, const struct media *media,
+			u32 cycles)
+{
+	ageing->count = FTL_AGEING_SAMPLES;
+	for (u32 i = 0; i < ageing->count; i++) {
+		ageing->blocks[i] = (u64)media->info.blocks * i / ageing->count;
+		ageing->erases[i] = cycles;
+	}
+}
+
 int mode_format(const struct target *target, struct media *media,
 		const struct ftl_config *config,
 		const struct format_options *options,
-		struct format_result *result, u32 *cycles, struct error *err)
+		struct format_result *result, struct error *err)
 {
 	struct formatting f = { target, media, config, .options = options };
+	struct ftl_config chosen = *config;
 	u32 drives = 0;
 	int mode, ret = 0;
 
@@ -266,10 +277,9 @@ int mode_format(const struct target *target, struct media *media,
 	result->tags = f.codes.tags;
 
 	/* The FTL itself ends a drive in its own mode, and keeps its wear. */
-	*cycles = 0;
 	if (options->force && (drives != 1 || !f.holds_drive[mode])) {
-		*cycles = f.cycles;
+		assume_wear(&chosen.ageing, media, f.cycles);
 		ret = erase_all(media, err);
 	}
-	return ret ?: ftl_format(media, config, options->force, err);
+	return ret ?: ftl_format(media, &chosen, options->force, err);
 }

@@ -18,12 +18,12 @@ enum mtd_mode mode_guess(struct media *media);
 
 /*
  * ftl_format() in the first mode that @options allow, that is safe on this
- * device and that passes a proof. No drive in another mode survives it. Sets
- * @cycles to the mean erase count of one that it destroyed, or to 0.
+ * device and that passes a proof. No drive in another mode survives it,
+ * but the new one takes over its mean erase count.
  */
 int mode_format(const struct target *target, struct media *media,
 		const struct ftl_config *config,
 		const struct format_options *options,
-		struct format_result *result, u32 *cycles, struct error *err);
+		struct format_result *result, struct error *err);
 
 #endif

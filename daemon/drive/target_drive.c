@@ -6,9 +6,6 @@
 #include "util/identity.h"
 #include "util/units.h"
 
-/* A cut can hide an erase from the FTL, but not in so many blocks at once. */
-#define AGEING_SAMPLES 8
-
 int drive_open_media(const struct target *target, bool read_only,
 		     struct drive *drive, struct error *err)
 {
@@ -17,31 +14,29 @@ int drive_open_media(const struct target *target, bool read_only,
 			   &drive->media, err);
 }
 
-/* That every sampled block has had, beyond those that the FTL has counted. */
-static u32 unseen_cycles(const struct drive *drive)
+void drive_sample_ageing(struct media *media, struct ftl_ageing *ageing)
 {
-	struct chip_media *chip = chip_media_of(drive->media);
-	u32 unseen = UINT32_MAX;
+	struct chip_media *chip = chip_media_of(media);
 
-	for (u32 i = 0; chip && i < AGEING_SAMPLES; i++) {
-		u32 block = (u64)drive->media->info.blocks * i / AGEING_SAMPLES;
+	ageing->count = 0;
+	for (u32 i = 0; chip && i < FTL_AGEING_SAMPLES; i++) {
+		u32 block = (u64)media->info.blocks * i / FTL_AGEING_SAMPLES;
 		struct cistern_block_wear wear;
-		struct ftl_block_stats known;
 
-		ftl_block_stats(drive->ftl, block, &known);
-		if (known.bad || chip_media_wear(chip, block, 1, &wear))
+		if (chip_media_wear(chip, block, 1, &wear))
 			continue;
-		if (wear.erases <= known.erases)
-			return 0;
-		unseen = min_t(u32, unseen, wear.erases - known.erases);
+		ageing->blocks[ageing->count] = block;
+		ageing->erases[ageing->count++] = wear.erases;
 	}
-	return unseen == UINT32_MAX ? 0 : unseen;
 }
 
 void drive_notice_ageing(struct drive *drive)
 {
-	u32 unseen = unseen_cycles(drive);
+	struct ftl_ageing ageing;
+	u32 unseen;
 
+	drive_sample_ageing(drive->media, &ageing);
+	unseen = ftl_unseen_cycles(drive->ftl, &ageing);
 	/* A drive that is read-only, or has failed, has no use for them. */
 	if (unseen)
 		ftl_add_cycles(drive->ftl, unseen);
@@ -81,14 +76,16 @@ int drive_open_ftl(const struct target *target,
 		   const struct ftl_options *options, struct drive *drive,
 		   struct error *err)
 {
-	int ret = target->kind == TARGET_MTD
-			  ? open_in_any_mode(options, drive, err)
-			  : ftl_open(drive->media, options, &drive->ftl, err);
+	struct ftl_options aged = *options;
+	int ret;
 
+	drive_sample_ageing(drive->media, &aged.ageing);
+	if (target->kind == TARGET_MTD)
+		ret = open_in_any_mode(&aged, drive, err);
+	else
+		ret = ftl_open(drive->media, &aged, &drive->ftl, err);
 	if (ret)
 		media_close(drive->media);
-	else
-		drive_notice_ageing(drive);
 	return ret;
 }
 
@@ -166,29 +163,6 @@ int drive_stats(const struct target *target, struct ftl_stats *stats,
 	return drive_close(&drive, err);
 }
 
-/*
- * Only an opening for writing can record the wear that a chip came with: what
- * an emulated one says of itself, or the @cycles that an earlier drive counted.
- */
-static int record_ageing(const struct target *target, u32 cycles,
-			 struct error *err)
-{
-	struct drive drive;
-	int ret = drive_open_read_only(target, &drive, err);
-	u32 unseen;
-
-	if (ret)
-		return ret;
-	unseen = unseen_cycles(&drive);
-	ret = drive_close(&drive, err);
-	if (ret || (!unseen && !cycles))
-		return ret;
-	ret = drive_open(target, &(struct ftl_options){ 0 }, &drive, err);
-	if (!ret && cycles)
-		ftl_add_cycles(drive.ftl, cycles);
-	return ret ?: drive_close(&drive, err);
-}
-
 int drive_refuse_overwrite(struct error *err)
 {
 	return fail(err, -EEXIST,
@@ -218,7 +192,6 @@ int drive_format(const struct target *target, const struct ftl_config *config,
 {
 	struct ftl_config chosen = *config;
 	struct drive drive;
-	u32 cycles = 0;
 	int ret = 0;
 
 	*result = (struct format_result){ .tags = TAGS_IN_SPARE };
@@ -233,11 +206,12 @@ int drive_format(const struct target *target, const struct ftl_config *config,
 			drive_share_bytes(drive_raw_bytes(&drive.media->info),
 					  options->capacity_ppm);
 	chosen.drive = identity_nonce();
+	drive_sample_ageing(drive.media, &chosen.ageing);
 	if (target->kind == TARGET_MTD)
 		ret = mode_format(target, drive.media, &chosen, options, result,
-				  &cycles, err);
+				  err);
 	else
 		ret = ftl_format(drive.media, &chosen, options->force, err);
 	media_close(drive.media);
-	return ret ?: record_ageing(target, cycles, err);
+	return ret;
 }

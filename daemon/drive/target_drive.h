@@ -29,10 +29,14 @@ int drive_open_ftl(const struct target *target,
 		   struct error *err);
 
 /*
- * Tells the FTL of cycles that were added to the whole chip without it: before
- * the format, or through sysfs. It would take the cells for younger than they
- * are, and program them too coarsely. Opening a drive does this once.
+ * An emulated chip can be aged without the FTL: before the format, or through
+ * sysfs. The FTL must know before it writes, or it would take the cells for
+ * younger than they are. This samples the chip's own erase counts for it, and
+ * leaves @ageing empty on other flash. Opening and formatting here do so.
  */
+void drive_sample_ageing(struct media *media, struct ftl_ageing *ageing);
+
+/* Tells an open drive of such ageing. */
 void drive_notice_ageing(struct drive *drive);
 
 /* Flushes and closes both, whatever the result. */
