@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * cistern age: fast-forwards wear and retention. Cycles come first and time
- * last, so that whatever the FTL writes on hearing of the cycles ages too.
+ * cistern age: fast-forwards wear and retention. The FTL hears of the cycles
+ * before the chip gets them and the time, so that it can move its data to safer
+ * codings, and so that whatever it then writes ages too.
  */
 #include <inttypes.h>
 #include <stdio.h>
 
 #include "cistern/cli.h"
 #include "cistern/cli_chip.h"
+#include "drive/fast_forward.h"
 #include "drive/target_drive.h"
 #include "util/temperature.h"
 #include "util/units.h"
@@ -35,10 +37,20 @@ static u64 clock_seconds(const struct ageing *a)
 	return room_seconds(a->seconds, a->celsius);
 }
 
-/* A real controller would have counted them. Ours notices when it is opened. */
+static void warn_if_crowded(const char *path, const struct ftl_stats *stats)
+{
+	if (stats->live_bytes > stats->room_bytes)
+		fprintf(stderr,
+			"cistern: warning: %s: the drive has %s of data, and cells this worn hold only %s safely; some may be lost\n",
+			path, format_size(stats->live_bytes).text,
+			format_size(stats->room_bytes).text);
+}
+
+/* A real controller would have counted them. A daemon tells its own drive. */
 static int tell_drive(const struct target *target, u32 cycles,
 		      struct error *err)
 {
+	struct ftl_stats stats;
 	struct drive drive;
 	struct error cause;
 	int ret = drive_open(target, &(struct ftl_options){ 0 }, &drive,
@@ -47,15 +59,31 @@ static int tell_drive(const struct target *target, u32 cycles,
 	/* No drive, or the module's chip is in the hands of UBI or the like. */
 	if (ret == -ENOMEDIUM || ret == -EBUSY)
 		return 0;
-	if (ret)
+	if (!ret) {
+		/* Closing reports any failure. */
+		drive_prepare_for_cycles(drive.ftl, cycles);
+		ftl_stats(drive.ftl, &stats);
+		warn_if_crowded(target->path, &stats);
+		ret = drive_close(&drive, &cause);
+	}
+	return ret ? fail(err, ret,
+			  "the chip is not aged, because its drive could not be told: %s",
+			  cause.text)
+		   : 0;
+}
+
+/* The drive is told first, so the chip must not refuse afterwards. */
+static int check_cycles(const struct cli_chip *c, u32 cycles, struct error *err)
+{
+	struct cistern_block_wear wear;
+
+	if (cycles && !chip_media_wear(c->chip, 0, 1, &wear) &&
+	    (u64)wear.erases + cycles > CHIP_MAX_AGE_CYCLES)
 		return fail(
-			err, ret,
-			"the chip has its cycles, but the drive could not be told: %s",
-			cause.text);
-	/* Through a plain MTD it cannot notice. Closing reports any failure. */
-	if (target->kind == TARGET_MTD)
-		ftl_add_cycles(drive.ftl, cycles);
-	return drive_close(&drive, err);
+			err, -ERANGE,
+			"a chip ages by at most %u cycles in all; ask for less",
+			CHIP_MAX_AGE_CYCLES);
+	return 0;
 }
 
 /* Refuses whatever would stop the ageing half way. */
@@ -82,26 +110,27 @@ static int check_ageing(const struct cli_chip *c, const struct ageing *a,
 					      arrhenius_factor(a->celsius)))
 				.text,
 			a->celsius);
-	return 0;
+	return check_cycles(c, a->cycles, err);
 }
 
 static int age(struct cli_chip *c, const struct ageing *a, struct error *err)
 {
 	u32 block = a->block.given ? a->block.value : CISTERN_WHOLE_CHIP;
 	int ret = cli_chip_attach(c, err) ?: check_ageing(c, a, err);
+	struct control_status status;
 
-	if (ret)
-		return ret;
-	if (c->control || a->block.given || !a->cycles)
-		return chip_media_age(c->chip, block, a->cycles,
-				      clock_seconds(a), err);
-
-	ret = chip_media_age(c->chip, block, a->cycles, 0, err);
-	if (ret)
-		return ret;
-	cli_chip_detach(c);
-	return tell_drive(&c->target, a->cycles, err) ?: cli_chip_attach(c, err)
-		?: chip_media_age(c->chip, block, 0, clock_seconds(a), err);
+	if (!ret && a->cycles && !c->control && !a->block.given) {
+		cli_chip_detach(c);
+		ret = tell_drive(&c->target, a->cycles, err)
+			      ?: cli_chip_attach(c, err);
+	}
+	if (!ret)
+		ret = chip_media_age(c->chip, block, a->cycles,
+				     clock_seconds(a), err);
+	if (!ret && a->cycles && c->remote &&
+	    !control_status(c->control, &status, NULL))
+		warn_if_crowded(c->target.path, &status.stats);
+	return ret;
 }
 
 static int report(const char *path, const struct ageing *a, bool json)
