@@ -7,6 +7,9 @@
 #include "ftl/flash/reader.h"
 #include "ftl/instance.h"
 
+/* A shorter write would gain nothing from a batch. */
+#define MIN_BATCH_BYTES (64U << 10)
+
 /* The part of a request that falls in one unit. */
 struct piece {
 	lba_t lba;
@@ -247,6 +250,8 @@ static int check_room(struct ftl *ftl, u64 offset, u64 bytes)
 
 int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
 {
+	bool batch = ftl->geo.info->slow_sync && ftl->untimed &&
+		     bytes >= MIN_BATCH_BYTES;
 	bool dry = ftl->geo.info->dry;
 	int ret = check_range(ftl, offset, bytes);
 
@@ -259,11 +264,14 @@ int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
 	for (u64 done = 0; done < bytes && !ret;) {
 		struct piece p = piece_at(offset + done, offset + bytes);
 
-		ret = write_piece(ftl, p, dry ? NULL : (const u8 *)buf + done);
+		ret = batch ? writer_try_batch(&ftl->writer) : 0;
+		if (!ret)
+			ret = write_piece(ftl, p,
+					  dry ? NULL : (const u8 *)buf + done);
 		ftl->flash.counters.host_bytes_written += ret ? 0 : p.bytes;
 		done += p.bytes;
 	}
-	return finish(ftl, ret);
+	return finish(ftl, writer_end_batch(&ftl->writer) ?: ret);
 }
 
 static int discard_units(struct ftl *ftl, lba_t first, u32 count)

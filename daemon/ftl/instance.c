@@ -96,6 +96,12 @@ static void provide(struct ftl *ftl)
 		sequence_allow_overlap(&ftl->seq);
 }
 
+static u32 max_deltas(const struct ftl *ftl)
+{
+	return ftl->prov.max_deltas +
+	       ftl->pool.spacing.max_blocks * ftl->geo.slots;
+}
+
 int instance_build(struct ftl *ftl, void *buffer)
 {
 	const struct super *super = &ftl->super;
@@ -104,6 +110,10 @@ int instance_build(struct ftl *ftl, void *buffer)
 	ftl->flash.drive = super->config.drive;
 	menu_init(&ftl->menu, &ftl->geo, super->config.rewrite);
 	provide(ftl);
+	/* Under real timing the drive is to behave as it does on any medium. */
+	if (ftl->geo.info->slow_sync && ftl->untimed)
+		spacing_init(&ftl->pool.spacing, &ftl->geo, &ftl->prov,
+			     mapped_addresses(units));
 	room_init(&ftl->room, &super->config);
 	plan_init(&ftl->plan, super->config.rewrite);
 	passes_init(&ftl->passes);
@@ -114,7 +124,7 @@ int instance_build(struct ftl *ftl, void *buffer)
 		return -ENOMEM;
 	/* clang-format off */
 	return heat_init(&ftl->heat, units) ?:
-	       map_init(&ftl->map, units, ftl->prov.max_deltas) ?:
+	       map_init(&ftl->map, units, max_deltas(ftl)) ?:
 	       defects_init(&ftl->defects, super->policies.levelling->defects) ?:
 	       log_init(&ftl->log) ?:
 	       pool_init(&ftl->pool, !super->config.fixed_step && !ftl->untimed) ?:

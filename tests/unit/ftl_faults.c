@@ -134,7 +134,9 @@ static void crash_host(struct disk *disk)
 /* Returns whether the drive opened before the power failed. */
 static bool open_with_cut(struct rig *rig, bool rebuild, u32 writes)
 {
-	struct ftl_options options = { .rebuild = rebuild };
+	struct ftl_options options = {
+		.rebuild = rebuild, .untimed = rig->shim.media.info.slow_sync
+	};
 	struct error err;
 	int ret;
 
@@ -150,7 +152,14 @@ START_TEST(a_host_crash_keeps_the_promise)
 	struct rig *rig = &disk.rig;
 
 	disk_start(&disk, &drive_kinds[_i % NR_DRIVE_KINDS], _i);
+	/* On a disk, and with room, commits are further apart. */
+	rig->shim.media.info.slow_sync = _i % 2;
 	for (u32 crash = 0; crash < (soaking() ? 60 : 10); crash++) {
+		if (_i % 2)
+			ck_assert_int_eq(rig_discard(rig, 0,
+						     rig->oracle.units * 3 / 4 *
+							     UNIT_SECTORS),
+					 0);
 		rig_cut_after(rig, 1 + rig_random(rig, 300),
 			      CISTERN_TEAR_BEFORE);
 		if (rig_random(rig, 2))

@@ -8,7 +8,6 @@
 
 #define MAX_STRIPE_DIES 128
 #define MIN_TAIL_UNITS 768
-#define MAX_TAIL_UNITS 16384
 
 /* An open block is half empty on average, so each takes this many to pay for.
  */
@@ -32,6 +31,20 @@ static u32 log_blocks(const struct geometry *geo, u32 coding, u64 record_bytes)
 	/* The last frame may be nearly empty, and another follows it. */
 	units += 2ULL * geo->shape[coding].units;
 	return DIV_ROUND_UP(units, block_units(geo, coding));
+}
+
+static u64 commit_bytes(u32 deltas, u32 open)
+{
+	return (u64)deltas * sizeof(struct disk_delta) +
+	       (u64)open *
+		       (sizeof(struct disk_open) + sizeof(struct disk_block));
+}
+
+/* The sweep adds as much again. */
+u32 provision_commit_blocks(const struct geometry *geo, u32 coding, u32 deltas,
+			    u32 open)
+{
+	return log_blocks(geo, coding, 2 * commit_bytes(deltas, open));
 }
 
 /* Returns the open blocks that the drive cannot do without. */
@@ -73,12 +86,11 @@ static struct log_needs size_log(const struct provision *prov,
 {
 	u64 table_bytes = (u64)addresses * sizeof(le32) +
 			  (u64)geo->blocks * sizeof(struct disk_block);
-	u64 commit_bytes = (u64)prov->max_deltas * sizeof(struct disk_delta) +
-			   (u64)prov->max_open * (sizeof(struct disk_open) +
-						  sizeof(struct disk_block));
-	u32 checkpoint = log_blocks(geo, coding, table_bytes + commit_bytes) +
-			 1;
-	u32 commit = log_blocks(geo, coding, 2 * commit_bytes);
+	u64 whole_bytes = table_bytes +
+			  commit_bytes(prov->max_deltas, prov->max_open);
+	u32 checkpoint = log_blocks(geo, coding, whole_bytes) + 1;
+	u32 commit = provision_commit_blocks(geo, coding, prov->max_deltas,
+					     prov->max_open);
 	const struct frame_shape *plain = &geo->shape[CODING_PLAIN];
 	u32 guard = guard_frames(geo);
 	u32 suspects = SUSPECT_FRAMES + guard + 1 +

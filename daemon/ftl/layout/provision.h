@@ -17,6 +17,9 @@
 /* Recovery copies this many of the last frames, whatever they look like. */
 #define SUSPECT_FRAMES 4
 
+/* The most that is written between two commits. */
+#define MAX_TAIL_UNITS 16384
+
 /* One unit in so many must be invalid, for garbage collection to win any. */
 #define SLACK_ONE_IN 32
 
@@ -66,6 +69,10 @@ u32 provision_overhead(const struct provision *prov, bool worn);
 
 /* Spends the @spare_blocks that neither the overhead nor valid data take. */
 void provision_adjust(struct provision *prov, u32 spare_blocks, bool worn);
+
+/* Log blocks in @coding for a commit of @deltas changes and @open blocks. */
+u32 provision_commit_blocks(const struct geometry *geo, u32 coding, u32 deltas,
+			    u32 open);
 
 /* The largest capacity that leaves spares among @good_blocks, or 0. */
 u32 provision_max_units(const struct geometry *geo, u32 good_blocks,

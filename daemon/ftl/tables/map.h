@@ -31,6 +31,12 @@ struct map {
 int map_init(struct map *map, u32 units, u32 max_deltas);
 void map_exit(struct map *map);
 
+/* Just after a commit. No higher than what map_init() was given. */
+static inline void map_limit_deltas(struct map *map, u32 max_deltas)
+{
+	map->max_deltas = max_deltas;
+}
+
 static inline ppa_t map_get(const struct map *map, lba_t lba)
 {
 	return map->entries[lba.n];

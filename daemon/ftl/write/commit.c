@@ -38,6 +38,7 @@ void commit_list(const struct committer *c, struct open_list *list)
 
 static int announce(struct committer *c)
 {
+	spacing_review(&c->pool->spacing, c->prov);
 	journal_refill(c->journal);
 	return pool_refill(c->pool, stripes_planes(c->stripes));
 }
@@ -61,6 +62,14 @@ static int record(struct committer *c, bool stop, enum ftl_health health)
 	return ret;
 }
 
+static void begin_tail(struct committer *c)
+{
+	c->tail_units = 0;
+	pool_grant_tail(c->pool);
+	map_limit_deltas(c->map,
+			 c->prov->max_deltas + c->pool->spacing.tail_units);
+}
+
 static int commit(struct committer *c, bool stop, enum ftl_health health)
 {
 	int ret = commit_barrier(c);
@@ -75,7 +84,7 @@ static int commit(struct committer *c, bool stop, enum ftl_health health)
 	if (!ret)
 		ret = flash_mark_retired(c->flash, false);
 	if (!ret) {
-		c->tail_units = 0;
+		begin_tail(c);
 		return 0;
 	}
 	/* What was to be announced may not be on flash. */
@@ -92,7 +101,8 @@ int commit_now(struct committer *c)
 int commit_if_due(struct committer *c)
 {
 	if (sequence_is_recovering(c->seq) ||
-	    max_t(u32, c->tail_units, c->map->nr_deltas) < c->prov->tail_units)
+	    max_t(u32, c->tail_units, c->map->nr_deltas) <
+		    pool_tail_units(c->pool))
 		return 0;
 	return commit_now(c);
 }

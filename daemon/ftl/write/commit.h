@@ -22,7 +22,7 @@ struct committer {
 	struct pipeline *pipeline;
 	struct sequence *seq;
 	const struct provision *prov;
-	const struct map *map;
+	struct map *map;
 	struct log *log;
 	struct buffer *buffer;
 	struct pool *pool;

@@ -17,7 +17,7 @@ static u32 fresh_batch(const struct pool *pool, u32 planes)
 u32 pool_max_announced(const struct pool *pool)
 {
 	return fresh_batch(pool, pool->prov->stripe_planes) +
-	       pool->prov->pass_batch;
+	       pool->prov->pass_batch + pool->spacing.max_blocks;
 }
 
 int pool_init(struct pool *pool, bool adaptive_step)
@@ -40,7 +40,7 @@ void pool_exit(struct pool *pool)
 u32 pool_target(const struct pool *pool)
 {
 	return pool->prov->target_blocks + fresh_batch(pool, pool->planes) -
-	       pool->prov->fresh_batch;
+	       pool->prov->fresh_batch + spacing_target(&pool->spacing);
 }
 
 void pool_close(struct pool *pool, struct write_pointer *wp)
@@ -275,7 +275,7 @@ static int refill_rewrite(struct pool *pool)
 
 	pool->more_to_rewrite = rate != RATE_DENSEST && prov->pass_batch;
 	while (pool->more_to_rewrite && pool->nr_rewrite < prov->pass_batch &&
-	       units < prov->tail_units) {
+	       units < pool_tail_units(pool)) {
 		u32 block;
 		int ret = passes_next(pool->passes, rate, &block);
 
@@ -292,9 +292,24 @@ static int refill_rewrite(struct pool *pool)
 	return 0;
 }
 
-int pool_refill(struct pool *pool, u32 planes)
+/* Free blocks that announcing one more must not touch. */
+static u32 blocks_to_leave(const struct pool *pool)
 {
 	const struct provision *prov = pool->prov;
+	const struct spacing *spacing = &pool->spacing;
+	u32 batch = fresh_batch(pool, pool->planes);
+
+	if (pool->nr_fresh >= batch + spacing->wanted_blocks)
+		return UINT32_MAX;
+	if (pool->nr_fresh >= batch)
+		return prov->floor_blocks + spacing_margin(spacing);
+	/* After a run of failures the reserve goes too, a block at a time. */
+	return (pool->nr_fresh ? prov->reserve_blocks : prov->last_blocks) +
+	       spacing_owed(spacing);
+}
+
+int pool_refill(struct pool *pool, u32 planes)
+{
 	const struct geometry *geo = pool->geo;
 	u8 *skip = planes > 1 ? pool->announced : NULL;
 
@@ -303,11 +318,7 @@ int pool_refill(struct pool *pool, u32 planes)
 	for (u32 i = 0; i < pool->nr_fresh; i++)
 		pool->announced[chip_plane(geo, pool->fresh[i])] = 1;
 
-	/* After a run of failures the reserve goes too, a block at a time. */
-	while (pool->nr_fresh < fresh_batch(pool, planes) &&
-	       blocks_nr_free(pool->blocks) > (pool->nr_fresh
-						       ? prov->reserve_blocks
-						       : prov->last_blocks)) {
+	while (blocks_nr_free(pool->blocks) > blocks_to_leave(pool)) {
 		u32 block = lifecycle_take_free(pool->blocks, BLOCK_READY,
 						skip);
 

@@ -9,6 +9,7 @@
 
 #include "ftl/coding/passes.h"
 #include "ftl/coding/plan.h"
+#include "ftl/write/spacing.h"
 
 /* Where an open block is written next. */
 struct write_pointer {
@@ -36,6 +37,7 @@ struct pool {
 	struct passes *passes;
 
 	bool adaptive_step;
+	struct spacing spacing;
 	u32 *fresh, nr_fresh;	  /* announced, and empty */
 	u32 *rewrite, nr_rewrite; /* announced, for a pass over valid frames */
 	bool more_to_rewrite; /* another commit would likely find more of those
@@ -71,6 +73,18 @@ static inline void pool_allow_last_resort(struct pool *pool)
 
 /* Garbage collection runs until so many blocks are erasable. */
 u32 pool_target(const struct pool *pool);
+
+/* After a commit: settles how long the next tail may be. */
+static inline void pool_grant_tail(struct pool *pool)
+{
+	spacing_grant(&pool->spacing, pool->prov, pool->blocks);
+}
+
+/* Units that may be programmed between two commits. */
+static inline u32 pool_tail_units(const struct pool *pool)
+{
+	return pool->prov->tail_units + pool->spacing.tail_units;
+}
 
 /*
  * Opens a block for @stream, if possible on a die that is not in @die_taken.
