@@ -86,6 +86,7 @@ static int format(struct place place, u64 capacity_bytes, const char *rewrite,
 	ret = open_place(place, flags, CISTERN_FORMAT_FORCE, &media, err);
 	if (ret)
 		return ret;
+	drive_sample_ageing(media, &config.ageing);
 	ret = ftl_format(media, &config, flags & CISTERN_FORMAT_FORCE, err);
 	media_close(media);
 	return ret;
@@ -94,7 +95,7 @@ static int format(struct place place, u64 capacity_bytes, const char *rewrite,
 static int open_drive(struct place place, unsigned int flags,
 		      struct cistern_drive **result, struct error *err)
 {
-	const struct ftl_options options = {
+	struct ftl_options options = {
 		.untimed = true,
 		.read_only = flags & CISTERN_OPEN_READ_ONLY,
 	};
@@ -107,10 +108,10 @@ static int open_drive(struct place place, unsigned int flags,
 			 err);
 	if (ret)
 		goto free_drive;
+	drive_sample_ageing(d->drive.media, &options.ageing);
 	ret = ftl_open(d->drive.media, &options, &d->drive.ftl, err);
 	if (ret)
 		goto close_media;
-	drive_notice_ageing(&d->drive);
 	*result = d;
 	return 0;
 

@@ -26,6 +26,9 @@
 /* A discard takes a slot for each unit, so a longer one is passed on. */
 #define MAX_DISCARD_BYTES (1 << 20)
 
+/* Bounds the lookups that one question about extents can cost. */
+#define MAX_EXTENT_BYTES (1 << 20)
+
 /* The slots' data follow the labels. */
 struct cache_memory {
 	u64 nr_slots;
@@ -232,9 +235,31 @@ static int for_range(struct cache *c, u64 offset, u64 bytes,
 	return ret;
 }
 
-static bool is_cached(struct cache *c, u64 offset)
+/* How many of the @bytes from @offset on are not cached. The first is not. */
+static u64 uncached_bytes(struct cache *c, u64 offset, u64 bytes)
 {
-	return *link_to(c, offset / UNIT_BYTES) != NO_SLOT;
+	u64 run = first_extent(offset, bytes).bytes;
+
+	while (run < bytes &&
+	       *link_to(c, (offset + run) / UNIT_BYTES) == NO_SLOT)
+		run = min_t(u64, run + UNIT_BYTES, bytes);
+	return run;
+}
+
+u64 cache_extent(struct cache *c, u64 offset, u64 bytes, bool *allocated)
+{
+	struct extent e = first_extent(offset, bytes);
+	u32 slot = *link_to(c, e.unit);
+
+	if (slot != NO_SLOT) {
+		*allocated = c->memory->labels[slot] & LABEL_DATA;
+		return e.bytes;
+	}
+	if (c->used)
+		bytes = uncached_bytes(
+			c, offset,
+			min_t(u64, bytes, MAX_EXTENT_BYTES - e.skip));
+	return ftl_extent(c->ftl, offset, bytes, allocated);
 }
 
 int cache_read(struct cache *c, u64 offset, u64 bytes, void *buf)
@@ -250,10 +275,7 @@ int cache_read(struct cache *c, u64 offset, u64 bytes, void *buf)
 
 		step = e.bytes;
 		if (slot == NO_SLOT) {
-			while (done + step < bytes &&
-			       !is_cached(c, offset + done + step))
-				step = min_t(u64, step + UNIT_BYTES,
-					     bytes - done);
+			step = uncached_bytes(c, offset + done, bytes - done);
 			ret = ftl_read(c->ftl, offset + done, step, to);
 		} else if (c->memory->labels[slot] & LABEL_DISCARD) {
 			memset(to, 0, step);
@@ -314,10 +336,38 @@ static int write_through(struct cache *c, u64 offset, u64 bytes, const u8 *data)
 	return ret ?: for_range(c, offset, bytes, forget);
 }
 
+/* Empties the cache in random order, but for discards if room runs out. */
+static int drain(struct cache *c)
+{
+	int ret = 0;
+
+	while (!ret && c->used)
+		ret = write_back(c, random_slot(c));
+	if (ret != -ENOSPC)
+		return ret;
+	for (u32 i = c->used; i--;)
+		if (c->memory->labels[c->order[i]] & LABEL_DISCARD)
+			write_back(c, c->order[i]);
+	return for_range(c, 0, ftl_capacity_bytes(c->ftl), write_back);
+}
+
+/* Whether a drive that has shrunk might not take the cache and @bytes more. */
+static bool room_is_short(const struct cache *c, u64 bytes)
+{
+	u64 room_bytes = ftl_room_bytes(c->ftl);
+
+	return room_bytes < ftl_capacity_bytes(c->ftl) &&
+	       room_bytes < cache_dirty_bytes(c) + bytes + 2ULL * UNIT_BYTES;
+}
+
 static int change(struct cache *c, u64 offset, u64 bytes, const u8 *data)
 {
 	int ret = 0;
 
+	/* Then the write that does not fit is the one to get -ENOSPC. */
+	if (c->units && room_is_short(c, bytes))
+		return (data ? drain(c) : 0)
+			       ?: write_through(c, offset, bytes, data);
 	if (!c->units || ftl_health(c->ftl) != FTL_HEALTHY ||
 	    (!data && bytes > MAX_DISCARD_BYTES))
 		return write_through(c, offset, bytes, data);
@@ -350,11 +400,7 @@ static int finish_flush(struct cache *c, int ret)
 
 int cache_flush(struct cache *c)
 {
-	int ret = 0;
-
-	while (!ret && c->used)
-		ret = write_back(c, random_slot(c));
-	return finish_flush(c, ret);
+	return finish_flush(c, drain(c));
 }
 
 int cache_flush_range(struct cache *c, u64 offset, u64 bytes)

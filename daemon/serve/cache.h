@@ -37,6 +37,9 @@ int cache_write(struct cache *cache, u64 offset, u64 bytes, const void *buf);
 int cache_discard(struct cache *cache, u64 offset, u64 bytes);
 int cache_flush(struct cache *cache);
 
+/* As ftl_extent(), but the answer may stop short of the next change. */
+u64 cache_extent(struct cache *cache, u64 offset, u64 bytes, bool *allocated);
+
 /* Makes one range durable, for FUA, and leaves the rest in the cache. */
 int cache_flush_range(struct cache *cache, u64 offset, u64 bytes);
 

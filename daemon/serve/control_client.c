@@ -220,7 +220,7 @@ int control_status(struct control *control, struct control_status *status,
 	config->placement[FTL_NAME_BYTES - 1] = '\0';
 	if ((u32)status->stats.health > FTL_MEDIA_FAILED ||
 	    !status->info.dies ||
-	    (config->rewrite >= NR_CODINGS &&
+	    (config->rewrite >= FTL_NR_RATES &&
 	     config->rewrite != FTL_REWRITE_AUTO))
 		return lost(-EPROTO, err);
 	return 0;

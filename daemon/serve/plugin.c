@@ -30,6 +30,9 @@
 #define FAREWELL_NS CLOCK_S
 #define FAREWELL_POLL_MS 10
 
+/* In one reply. The client asks again for the rest. */
+#define MAX_EXTENTS 65536
+
 static struct ssd_options options;
 static const char *own_socket;
 static struct service *service;
@@ -358,6 +361,26 @@ static int cistern_flush(void *handle, uint32_t flags)
 	return submit(REQUEST_FLUSH, NULL, 0, 0, flags);
 }
 
+static int cistern_extents(void *handle, uint32_t bytes, uint64_t offset,
+			   uint32_t flags, struct nbdkit_extents *extents)
+{
+	const u32 hole = NBDKIT_EXTENT_HOLE | NBDKIT_EXTENT_ZERO;
+	u32 most = flags & NBDKIT_FLAG_REQ_ONE ? 1 : MAX_EXTENTS;
+
+	(void)handle;
+	while (bytes && most--) {
+		bool allocated;
+		u64 alike = service_extent(service, offset, bytes, &allocated);
+
+		if (nbdkit_add_extent(extents, offset, alike,
+				      allocated ? 0 : hole))
+			return -1;
+		offset += alike;
+		bytes -= alike;
+	}
+	return 0;
+}
+
 static struct nbdkit_plugin plugin = {
 	.name = "cistern",
 	.longname = "Cistern NAND flash drive",
@@ -387,6 +410,7 @@ static struct nbdkit_plugin plugin = {
 	.trim = cistern_discard,
 	.zero = cistern_discard,
 	.flush = cistern_flush,
+	.extents = cistern_extents,
 };
 
 struct nbdkit_plugin *plugin_init(void);

@@ -21,10 +21,12 @@
 #include "serve/clock.h"
 #include "serve/control_server.h"
 #include "serve/notify.h"
+#include "util/units.h"
 
 /* A pause this long in the requests counts as idle. */
 #define IDLE_NS (20 * CLOCK_MS)
 #define TICK_NS CLOCK_S
+#define WARNING_INTERVAL_NS (600 * CLOCK_S)
 
 struct service {
 	pthread_mutex_t lock;
@@ -32,11 +34,11 @@ struct service {
 	bool undecided; /* read-only until somebody asks to write */
 	u64 noticed_ns; /* when we last looked for wear added behind our back */
 	enum ftl_health health;
+	u64 next_warning_ns; /* of low room, at the earliest */
 	atomic_uint arrivals;
 
 	bool real_timing;
-	u64 skew_ns;	/* modelled time less the monotonic clock */
-	u64 written_ns; /* when every program so far is complete */
+	u64 skew_ns; /* modelled time less the monotonic clock */
 	u64 timed_requests, modelled_ns;
 
 	u64 capacity_bytes;
@@ -77,6 +79,22 @@ static void watch_health(struct service *s)
 					       : "out of spare blocks");
 }
 
+static void watch_room(struct service *s)
+{
+	struct ftl_stats stats;
+
+	if (s->health != FTL_HEALTHY || !ftl_low_on_room(s->ssd.drive.ftl) ||
+	    clock_now_ns() < s->next_warning_ns)
+		return;
+	s->next_warning_ns = clock_now_ns() + WARNING_INTERVAL_NS;
+	ftl_stats(s->ssd.drive.ftl, &stats);
+	notify_log(
+		s->ssd.options.target.path,
+		"warning: wear is shrinking the drive, which holds %s and has room for %s, so writes may soon fail with ENOSPC; delete files and run fstrim, or copy its data to another",
+		format_size(stats.live_bytes).text,
+		format_size(stats.room_bytes).text);
+}
+
 /* Returns when the work is due, or 0 without real timing. */
 static u64 end_work(struct service *s)
 {
@@ -84,6 +102,7 @@ static u64 end_work(struct service *s)
 
 	if (s->ssd.drive.ftl) {
 		watch_health(s);
+		watch_room(s);
 		if (s->real_timing)
 			due_ns = s->ssd.drive.media->done_ns - s->skew_ns;
 	}
@@ -91,15 +110,10 @@ static u64 end_work(struct service *s)
 	return due_ns;
 }
 
-static void time_request(struct service *s, const struct request *request)
+static void time_request(struct service *s)
 {
 	struct media *media = s->ssd.drive.media;
 
-	/* A flush also waits for programs that earlier writes began. */
-	if (request->op != REQUEST_READ)
-		s->written_ns = max_t(u64, s->written_ns, media->done_ns);
-	if (request->op == REQUEST_FLUSH)
-		media->done_ns = s->written_ns;
 	s->timed_requests++;
 	s->modelled_ns += media->done_ns - media->start_ns;
 }
@@ -112,13 +126,24 @@ int service_request(struct service *s, struct request *request)
 	begin_work(s);
 	ret = ssd_request(&s->ssd, request);
 	if (s->real_timing && s->ssd.drive.ftl)
-		time_request(s, request);
+		time_request(s);
 	while (s->hold && ssd_health(&s->ssd) == FTL_MEDIA_FAILED) {
 		watch_health(s);
 		pthread_cond_wait(&s->released, &s->lock);
 	}
 	request->due_ns = end_work(s);
 	return ret;
+}
+
+u64 service_extent(struct service *s, u64 offset, u64 bytes, bool *allocated)
+{
+	/* To call it data is always safe: a read then gives the error. */
+	*allocated = true;
+	begin_work(s);
+	if (ssd_health(&s->ssd) != FTL_MEDIA_FAILED)
+		bytes = cache_extent(s->ssd.cache, offset, bytes, allocated);
+	end_work(s);
+	return bytes;
 }
 
 void service_release(struct service *s)

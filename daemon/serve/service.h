@@ -33,6 +33,10 @@ int service_start(struct service *service, const char *endpoint,
 /* Returns as request_run() does. */
 int service_request(struct service *service, struct request *request);
 
+/* As cache_extent(). */
+u64 service_extent(struct service *service, u64 offset, u64 bytes,
+		   bool *allocated);
+
 /* Lets the requests that power_cut.hold keeps waiting fail. */
 void service_release(struct service *service);
 

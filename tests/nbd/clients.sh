@@ -69,6 +69,18 @@ discards_stay_discarded() {
 	same "$(stat_of drive.img .live_bytes)" 0
 }
 
+# shows_holes CACHE: nbdcopy sends no flush, so its units are still buffered.
+shows_holes() {
+	new_drive drive.img mlc 64M --capacity 32M
+	serve drive.img --nbd sock --cache "$1"
+	same "$(nbdinfo --map "$URI" | xargs)" '0 33554432 3 hole,zero'
+	nbd_io 'write 1M 1M' 'write 31M 1M' 'discard 1028K 8K'
+	noise data 512
+	nbdcopy data "$URI"
+	same "$(nbdinfo --map --json "$URI" | jq -c 'map(select(.type == 0) | [.offset, .length])')" \
+		'[[0,4096],[1048576,4096],[1060864,1036288],[32505856,1048576]]'
+}
+
 real_timing_is_modelled() {
 	new_drive drive.img mlc 64M
 	serve drive.img --nbd sock --timing real
@@ -94,6 +106,8 @@ check "the same, water-filled" round_trip tlc,wordlines=16 1.5
 check "the export offers flush, FUA, trim and zero" advertises_what_it_does
 check "unaligned writes and zeroes agree with a file" agrees_with_a_file
 check "flushed discards stay discarded" discards_stay_discarded
+check "the map shows holes" shows_holes 0
+check "also through the cache" shows_holes 1M
 check "--timing real serves many requests at once" real_timing_is_modelled
 check "the plugin works in a plain nbdkit" works_in_any_nbdkit
 check "the examples of serving.md run" run_examples Documentation/serving.md

@@ -72,6 +72,13 @@ cuts_an_idle_drive() {
 	stop_daemon
 }
 
+names_a_cut_in_the_stop() {
+	serve drive.img --nbd sock
+	cistern fault drive.img --cut-after "$1"
+	kill "$DAEMON"
+	power_returns
+}
+
 # Each daemon has a cache of another size than the one that it succeeds.
 a_kill_loses_nothing() {
 	local size
@@ -124,6 +131,8 @@ check "a cut loses a seeded subset of unflushed units, each whole" loses_a_seede
 check "a cut at a write spares flushed writes, discards and FUA" cuts_at_a_write 1M
 check "the same without a cache" cuts_at_a_write 0
 check "an idle drive can be cut, and stays uncut afterwards" cuts_an_idle_drive
+check "a cut as the daemon stops is named" names_a_cut_in_the_stop 1
+check "also later in the stop" names_a_cut_in_the_stop 2
 check "kill -9 loses nothing from the cache" a_kill_loses_nothing
 check "nor does a stop" a_stop_loses_nothing
 check "a cache from before a format is ignored" forgets_the_cache_of_another_drive

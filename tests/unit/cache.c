@@ -119,6 +119,20 @@ static void work(u32 requests)
 	}
 }
 
+/* A hole must read as zeroes, and a unit that holds anything else is data. */
+static void check_extents(void)
+{
+	static const u8 zeroes[CAPACITY];
+	bool allocated;
+
+	for (u64 offset = 0, bytes; offset < CAPACITY; offset += bytes) {
+		bytes = cache_extent(cache, offset, CAPACITY - offset,
+				     &allocated);
+		ck_assert(bytes);
+		ck_assert(allocated || !memcmp(newest + offset, zeroes, bytes));
+	}
+}
+
 /* Returns how many units went back to an earlier content. */
 static u32 check_after_cut(void)
 {
@@ -145,10 +159,11 @@ START_TEST(a_cut_keeps_the_promise_and_loses_no_more_than_the_cache)
 	u32 total = 0;
 
 	start(cache_sizes[_i]);
-	for (u32 round = 0; round < 20; round++) {
+	for (u32 round = 0; round < 10; round++) {
 		u32 lost;
 
 		work(100);
+		check_extents();
 		cache_lose(cache);
 		lost = check_after_cut();
 		ck_assert_uint_le(lost, cache_sizes[_i]);

@@ -65,6 +65,25 @@ static int nand_program(void *context, u32 block, u32 page, const void *data,
 	return 0;
 }
 
+/* The same chip behind a controller that gives no access to the spare area. */
+static int bare_read(void *context, u32 block, u32 page, void *data,
+		     void *spare)
+{
+	u8 unseen[SPARE];
+
+	(void)spare;
+	return nand_read(context, block, page, data, unseen);
+}
+
+static int bare_program(void *context, u32 block, u32 page, const void *data,
+			const void *spare)
+{
+	static const u8 unseen[SPARE];
+
+	ck_assert(spare);
+	return nand_program(context, block, page, data, unseen);
+}
+
 static int nand_erase(void *context, u32 block)
 {
 	int ret = may_change(block);
@@ -258,6 +277,51 @@ START_TEST(wear_from_before_the_format_is_noticed)
 }
 END_TEST
 
+START_TEST(a_drive_that_has_shrunk_gives_enospc)
+{
+	struct cistern_drive *drive;
+	char path[PATH_MAX];
+	struct media *media;
+	u64 offset = 0;
+	int ret;
+
+	snprintf(path, sizeof(path), "%s-%d.img", program_invocation_name,
+		 getpid());
+	ck_assert(!cistern_image_create(path, "qlc,wordlines=8", 16 << 20, 1,
+					NULL));
+	ck_assert(!cistern_image_format(path, 0, NULL, 0, NULL));
+	ck_assert(!image_open(path, false, &media, NULL));
+	ck_assert(!chip_media_age(chip_media_of(media), CISTERN_WHOLE_CHIP,
+				  40000, 0, NULL));
+	media_close(media);
+	ck_assert(!cistern_image_open(path, 0, &drive, NULL));
+	unlink(path);
+	while (!(ret = cistern_drive_write(drive, offset, UNIT, model)))
+		offset += UNIT;
+	ck_assert_int_eq(ret, -ENOSPC);
+	ck_assert(!cistern_drive_discard(drive, 0, UNIT * 64ULL));
+	ck_assert(!cistern_drive_write(drive, offset, UNIT, model));
+	ck_assert(!cistern_drive_close(drive));
+}
+END_TEST
+
+START_TEST(flash_needs_no_spare_bytes)
+{
+	struct cistern_flash bare = flash;
+	struct cistern_drive *drive;
+
+	bare.spare_bytes = 0;
+	bare.read = bare_read;
+	bare.program = bare_program;
+	ck_assert(!cistern_flash_format(&bare, CAPACITY, 0, NULL));
+	ck_assert(!cistern_flash_open(&bare, 0, &drive, NULL));
+	churn(drive);
+	ck_assert(!cistern_drive_close(drive));
+	ck_assert(!cistern_flash_open(&bare, 0, &drive, NULL));
+	expect_model_and_close(drive);
+}
+END_TEST
+
 START_TEST(an_image_never_takes_a_closed_standard_descriptor)
 {
 	struct cistern_drive *drive;
@@ -290,6 +354,8 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, format_needs_force_over_a_drive);
 	tcase_add_test(tc, a_wrong_description_is_refused_with_its_cause);
 	tcase_add_test(tc, wear_from_before_the_format_is_noticed);
+	tcase_add_test(tc, a_drive_that_has_shrunk_gives_enospc);
+	tcase_add_test(tc, flash_needs_no_spare_bytes);
 	tcase_add_loop_test(tc,
 			    an_image_never_takes_a_closed_standard_descriptor,
 			    STDIN_FILENO, STDERR_FILENO + 1);
