@@ -80,13 +80,30 @@ static_data_is_left_alone() {
 
 dies_of_the_cause_it_names() {
 	local args=(--part "mlc,$SMALL,wear_factor=1000" --size 16M --fill 50%
-		--workload uniform --until-death)
+		--workload uniform --until-death --rewrite off)
 
 	sim "${args[@]}" --payloads >limit.json
-	expect limit.json '.cause_of_death == "worn_out"'
+	expect limit.json '.cause_of_death == "worn_out" and .shrank_after_host_bytes == null'
 	expect limit.json '.verified_bytes == .fill_bytes and .failed_reads == 0'
 	sim "${args[@]}" --retire failure >failure.json
 	expect failure.json '.cause_of_death == "no_spares"'
+}
+
+# Three of mlc's four levels hold 60% of the raw bytes, but not 80%.
+lives_on_with_fewer_levels() {
+	local args=(--part "mlc,$SMALL,wear_factor=1500" --fill 55% --workload uniform
+		--until-death)
+
+	sim "${args[@]}" --rewrite off >plain.json
+	expect plain.json '.caveats | any(test("extrapolation")) | not'
+	sim "${args[@]}" --self-check --html life.html >life.json
+	expect life.json '.cause_of_death == "no_room" and .self_checked'
+	expect life.json '.room_bytes < .capacity_bytes and .level_blocks["4"] == null'
+	expect life.json '.shrank_after_host_bytes < .host_bytes_written'
+	expect life.json '.caveats | any(test("extrapolation.*level control"))'
+	holds "$(jq .shrank_after_host_bytes life.json) > 0.8 * $(jq .host_bytes_written plain.json)"
+	matches "$(grep -A 3 'Levels in use over time' life.html | tr -d '\n')" '4 levels.*3 levels'
+	grep -q 'Room over time' life.html
 }
 
 projects_the_life_that_it_lives() {
@@ -315,6 +332,7 @@ check "payloads and drawn errors agree: water-filled" \
 check "the warm-up outlasts 15 writes per erase" warm_up_outlasts_fifteen_writes
 check "static data are written once" static_data_is_left_alone
 check "a drive dies of the cause that it names" dies_of_the_cause_it_names
+check "a life goes on with fewer levels, until the data do not fit" lives_on_with_fewer_levels
 check "projected life is the life lived" projects_the_life_that_it_lives
 check "more dies are faster" more_dies_are_faster
 check "idle time shortens responses" idle_time_shortens_responses

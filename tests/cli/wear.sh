@@ -90,6 +90,43 @@ a_simulation_adds_its_history() {
 		Latency 'Rewrite rates'
 }
 
+worn_drive_shows_its_levels_and_room() {
+	new_drive q.img qlc,wordlines=8 32M
+	same "$(stat_of q.img '[.health, .room_left_bytes == .capacity_bytes] | @tsv')" $'healthy\ttrue'
+	cistern age q.img --cycles 8000
+	serve q.img --nbd q.sock
+	nbd_io 'write 0 8M' flush
+	cistern stat q.img --json >stat.json
+	jq -e '.health == "shrunk" and .writable and (.low_on_room | not) and
+		.room_bytes < .capacity_bytes and .room_left_bytes == .room_bytes - 8388608 and
+		(.level_blocks | keys | map(tonumber) | max < 16)' stat.json
+	same "$(cistern wear q.img --json | jq -c '.level_blocks | keys')" \
+		"$(jq -c '.level_blocks | keys' stat.json)"
+	matches "$(cistern wear q.img)" 'levels in use: [0-9] in'
+	matches "$(cistern stat q.img)" 'Note.*extrapolation'
+	# The warning comes while writes still succeed.
+	nbd_io "write 8M $(($(jq .room_left_bytes stat.json) / 4096 * 9 / 10 * 4096))" flush
+	matches "$(cistern stat q.img)" '^Room left.*LOW'
+	matches "$(cistern stat q.img)" 'will fail with ENOSPC'
+	stop_daemon
+	cistern wear q.img --html page.html
+	figures page.html 'Levels in use'
+	grep -q '<li>wear past' page.html
+}
+
+# What took 30 days to write has used so much of the life.
+stat_gives_the_time_left() {
+	new_drive t.img mlc,wordlines=8,wear_factor=100 16M --rewrite off
+	same "$(stat_of t.img .life_left_s)" null
+	serve t.img --nbd t.sock
+	nbd_io 'write 0 12M' 'write 0 12M' 'write 0 12M'
+	stop_daemon
+	cistern age t.img --time 30d
+	cistern stat t.img --json |
+		jq -e '.life_left_s / (30 * 86400 * (100 / .life_used_percent - 1)) | . > 0.9 and . < 1.1'
+	matches "$(cistern stat t.img)" '^Time left +about [0-9.]+ years, at the 1.2 MiB a day'
+}
+
 bad_input_is_refused() {
 	cistern format d.img
 	cistern wear d.img --json >wear.json
@@ -111,6 +148,8 @@ check "looking changes nothing" looking_changes_nothing
 check "--watch follows a served drive" watch_follows_a_served_drive
 check "the page is self-contained, and a name stays text" a_name_stays_text
 check "a simulation's page adds its history" a_simulation_adds_its_history
+check "a worn drive shows its levels and its room" worn_drive_shows_its_levels_and_room
+check "stat gives the time left" stat_gives_the_time_left
 check "bad input is refused, and no page replaces an image" bad_input_is_refused
 check "the manual's examples run" run_examples Documentation/wear.md
 finish

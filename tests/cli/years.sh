@@ -60,7 +60,7 @@ takes_the_rate_from_the_trace() {
 		--per-day trace --html run.html >run.json
 	expect run.json '.host_bytes_per_day == 4194304'
 	expect run.json '.caveats | any(test("after every 1 MiB written"))'
-	matches "$(<run.html)" 'Life</dt><dd>[0-9]+ years'
+	grep -Eq 'Life</dt><dd>[0-9.]+ years' run.html
 }
 
 refuses_what_has_no_answer() {

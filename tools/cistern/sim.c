@@ -137,7 +137,7 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		{ "per-day", "SIZE|trace", parse_per_day, o,
 		  "give the life in years of a drive of any size that is written this much a day, or as much as in the trace" },
 		{ "model-size", "RAW", cli_size, &o->model_bytes,
-		  "of the scale model that --per-day wears out (default 512M)" },
+		  "of the scale model that --per-day wears out (default: up to 512M)" },
 		{ "temperature", "CELSIUS", parse_temperature, &plan->celsius,
 		  "of the chip; heat makes data fade sooner (default 25)" },
 		{ "move-every", "Nx|SIZE", parse_volume, &plan->move_every,
@@ -162,6 +162,8 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		  "requests that the drive takes at once (default 32)" },
 		{ "payloads", NULL, cli_flag, &o->payloads,
 		  "store real data through real ECC, and verify every read" },
+		{ "self-check", NULL, cli_flag, &plan->self_check,
+		  "have the FTL recount its own tables as it runs, and stop if they are wrong" },
 		{ "html", "FILE", cli_string, &o->html,
 		  "also write a page of charts" },
 		CLI_JSON_OPTION(&o->json),
@@ -308,11 +310,24 @@ static u64 scaled_bytes(const struct cli_amount *amount,
 		    chip->size_ratio);
 }
 
-static int plan_sizes(struct options *o, struct scale_model *chip,
-		      struct error *err)
+static int fit_model(const struct options *o, struct scale_model *chip,
+		     struct error *err)
+{
+	const struct scale_model_use use = {
+		.model_bytes = o->model_bytes,
+		.live_bytes = scaled_bytes(&o->fill, chip)
+				      ?: scaled_bytes(&o->config.capacity,
+						      chip),
+		.cycles = o->plan.cycles,
+		.rewrite = o->config.ftl.rewrite,
+	};
+
+	return scale_model_fit(chip, &use, err);
+}
+
+static void finish_plan(struct options *o, const struct scale_model *chip)
 {
 	struct plan *plan = &o->plan;
-	double live_bytes;
 
 	plan->ftl = o->config.ftl;
 	plan->ftl.capacity_bytes = scaled_bytes(&o->config.capacity, chip);
@@ -324,13 +339,7 @@ static int plan_sizes(struct options *o, struct scale_model *chip,
 	plan->workload.seed = o->part.seed;
 	plan->stop = &stop;
 	plan->progress = isatty(STDERR_FILENO);
-	if (!o->per_day)
-		return 0;
-	plan->model = chip;
-	live_bytes = chip->size_ratio *
-		     (plan->fill_bytes ?: plan->ftl.capacity_bytes);
-	return scale_model_accelerate(chip, live_bytes / chip->real_raw_bytes,
-				      plan->cycles, plan->ftl.rewrite, err);
+	plan->model = o->per_day ? chip : NULL;
 }
 
 static int run_experiment(const struct options *o, struct experiment *e)
@@ -360,16 +369,16 @@ static int refuse_chip(const struct options *o, const struct scale_model *chip,
 	return cli_fail(ret == -ENOMEM ? "--size" : o->part.name, err);
 }
 
-static int simulate(struct options *o, struct scale_model *chip)
+static int simulate(struct options *o, const struct scale_model *chip)
 {
 	struct experiment *e;
 	struct media *media;
 	struct error err;
 	int ret, status;
 
-	ret = plan_sizes(o, chip, &err)
-		      ?: memory_create(&chip->part, chip->blocks, o->part.seed,
-				       !o->payloads, &media, &err);
+	finish_plan(o, chip);
+	ret = memory_create(&chip->part, chip->blocks, o->part.seed,
+			    !o->payloads, &media, &err);
 	if (ret)
 		return refuse_chip(o, chip, ret, &err);
 	ret = experiment_create(&o->plan, media, &e, &err);
@@ -410,10 +419,9 @@ static int run_sim(int argc, char **argv)
 			 ?: cli_part_describe(&o.part, &o.sheet, &blocks);
 	if (status)
 		return status;
-	scale_model_shrink(&chip, &o.sheet.part, blocks,
-			   o.per_day
-				   ? o.model_bytes ?: SCALE_MODEL_DEFAULT_BYTES
-				   : UINT64_MAX);
+	scale_model_init(&chip, &o.sheet.part, blocks);
+	if (o.per_day && fit_model(&o, &chip, &err))
+		return cli_fail(o.part.name, &err);
 	if (memory_need_check(&chip.part, chip.blocks, o.payloads, &err))
 		return cli_fail(o.per_day ? "--model-size" : "--size", &err);
 	if (o.html && report_check_path(o.html, &err))

@@ -50,8 +50,7 @@ static int print_json(const char *path, const struct control_status *status,
 	json_t *root = stats_json(&status->stats);
 
 	put_string(root, "target", path);
-	json_object_set_new(root, "recovered",
-			    json_boolean(status->stats.recovered));
+	put_flag(root, "recovered", status->stats.recovered);
 	put_count(root, "open_reads", status->stats.open_reads);
 	json_object_set_new(root, "daemon", daemon_json(status));
 	json_object_set_new(root, "warning",
@@ -79,6 +78,7 @@ static void print_text(const char *path, const struct control_status *status)
 		printf(STATS_LABEL "%.1f us a request\n", "Modelled latency",
 		       status->modelled_ns / 1e3 / status->timed_requests);
 	stats_print(&status->stats);
+	stats_print_time_left(&status->stats);
 }
 
 static int run(int argc, char **argv)

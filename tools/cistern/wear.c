@@ -6,6 +6,7 @@
 #include "cistern/cli.h"
 #include "cistern/wear_source.h"
 #include "report/report.h"
+#include "report/stats.h"
 #include "report/wear_text.h"
 
 #define CLEAR_SCREEN "\033[H\033[J"
@@ -78,43 +79,72 @@ static json_t *die_json(const struct wear_map *map, u32 die)
 	return root;
 }
 
-static int print_json(const char *target, const struct wear_map *map)
+static int print_json(const struct report *report)
 {
+	const struct wear_map *map = report->wear;
 	json_t *root = cell_json(&map->all), *dies = json_array();
 
 	for (u32 die = 0; die < map->dies; die++)
 		json_array_append_new(dies, die_json(map, die));
-	put_string(root, "target", target);
+	put_string(root, "target", report->title);
 	put_count(root, "rated_cycles", map->rated_cycles);
 	put_real(root, "rated_life_used_percent",
 		 100 * wear_map_life_used(map));
 	json_object_set_new(root, "histogram", histogram_json(map));
 	put_count(root, "heat_map_blocks", map->cell_blocks);
 	json_object_set_new(root, "dies", dies);
+	if (report->stats)
+		stats_put_levels(root, report->stats);
+	else
+		json_object_set_new(root, "level_blocks", json_null());
+	caveats_put(root, report->caveats);
 	return cli_print_json(root);
+}
+
+/* Returns the rows that it took on a terminal so wide. */
+static u32 print_drive(const struct report *report, u32 columns)
+{
+	struct stats_phrase levels = stats_levels_text(report->stats);
+	u32 rows = DIV_ROUND_UP(printf("%s; levels in use: %s\n",
+				       stats_health_text(report->stats),
+				       *levels.text ? levels.text : "none yet"),
+				columns);
+
+	for (u32 i = 0; i < report->caveats->count; i++)
+		rows += DIV_ROUND_UP(
+			printf("note: %s\n", report->caveats->text[i]),
+			columns);
+	return rows;
 }
 
 static int present(const struct request *req, const struct wear_source *source)
 {
-	const struct text_style style = choose_style();
+	struct text_style style = choose_style();
+	struct caveats caveats = { 0 };
 	const struct report report = {
 		.title = req->target,
 		.subtitle = "Wear, as Cistern sees it",
 		.wear = &source->map,
 		.part = source->has_part ? &source->part : NULL,
 		.stats = source->has_stats ? &source->stats : NULL,
+		.caveats = &caveats,
 	};
 	struct error err;
 
+	if (report.stats)
+		stats_caveats(report.stats, &caveats);
 	if (req->html && report_write(&report, req->html, &err))
 		return cli_fail(req->html, &err);
 	if (req->json)
-		return print_json(req->target, &source->map);
+		return print_json(&report);
 	if (req->html)
 		return EXIT_DONE;
 	printf("%s%s%s%s\n", req->watch && on_terminal() ? CLEAR_SCREEN : "",
 	       req->target, source->has_part ? ": " : "",
 	       source->has_part ? source->part.name : "");
+	if (report.stats)
+		style.rows -= min_t(u32, style.rows,
+				    print_drive(&report, style.columns));
 	wear_print(stdout, &source->map, &style);
 	if (req->watch && !on_terminal())
 		putchar('\n');
@@ -128,7 +158,7 @@ static int show(const struct request *req, bool patient)
 	struct error err;
 	int status;
 
-	if (wear_source_read(req->target, req->html, &source, &err)) {
+	if (wear_source_read(req->target, &source, &err)) {
 		status = cli_fail(req->target, &err);
 		return patient && !access(req->target, F_OK) ? EXIT_DONE
 							     : status;

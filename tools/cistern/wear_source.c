@@ -78,8 +78,8 @@ static int from_daemon(const struct target *target, struct control *control,
 	return from_ftl(control, NULL, &status.info, source, err);
 }
 
-static int from_image(const struct target *target, bool want_stats,
-		      struct wear_source *source, struct error *err)
+static int from_image(const struct target *target, struct wear_source *source,
+		      struct error *err)
 {
 	struct media *media;
 	int ret = target_open(target, TARGET_READ_ONLY, &media, err);
@@ -89,7 +89,7 @@ static int from_image(const struct target *target, bool want_stats,
 	ret = from_chip(chip_media_of(media), source, err);
 	media_close(media);
 	/* A chip that holds no drive still has wear to show. */
-	if (!ret && want_stats)
+	if (!ret)
 		source->has_stats = !drive_stats(target, &source->stats, NULL);
 	return ret;
 }
@@ -109,8 +109,8 @@ static int from_nand(const struct target *target, struct wear_source *source,
 	return ret;
 }
 
-int wear_source_read(const char *path, bool want_stats,
-		     struct wear_source *source, struct error *err)
+int wear_source_read(const char *path, struct wear_source *source,
+		     struct error *err)
 {
 	struct control *control;
 	struct target target;
@@ -130,6 +130,6 @@ int wear_source_read(const char *path, bool want_stats,
 	if (target.emulated)
 		return from_module(&target, source, err);
 	if (target.kind == TARGET_IMAGE)
-		return from_image(&target, want_stats, source, err);
+		return from_image(&target, source, err);
 	return from_nand(&target, source, err);
 }

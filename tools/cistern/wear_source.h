@@ -17,8 +17,7 @@ struct wear_source {
 	struct ftl_stats stats;
 };
 
-/* Only with @want_stats is an idle image's drive opened for its counters. */
-int wear_source_read(const char *path, bool want_stats,
-		     struct wear_source *source, struct error *err);
+int wear_source_read(const char *path, struct wear_source *source,
+		     struct error *err);
 
 #endif

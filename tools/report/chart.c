@@ -30,10 +30,20 @@ void figure_end(FILE *out, const char *fmt, ...)
 	fputs("</figcaption></figure>\n", out);
 }
 
+static void figure_colour(FILE *out, const char *style, u32 colour)
+{
+	if (colour >= CHART_RGB(0))
+		fprintf(out, "class=\"%s\" style=\"color:#%06x\"", style,
+			colour - CHART_RGB(0));
+	else
+		fprintf(out, "class=\"%s c%u\"", style, colour % CHART_COLOURS);
+}
+
 void figure_key(FILE *out, u32 colour, const char *name)
 {
-	fprintf(out, "<span class=\"key\"><i class=\"c%u\"></i>%s</span>\n",
-		colour % CHART_COLOURS, name);
+	fputs("<span class=\"key\"><i ", out);
+	figure_colour(out, "swatch", colour);
+	fprintf(out, "></i>%s</span>\n", name);
 }
 
 /* From 0 to 1 along the axis. Whatever is not a number goes to 0. */
@@ -151,8 +161,9 @@ void chart_end(const struct chart *chart)
 
 void path_begin(const struct chart *chart, const char *style, u32 colour)
 {
-	fprintf(chart->out, "<polyline class=\"%s c%u\" points=\"", style,
-		colour % CHART_COLOURS);
+	fputs("<polyline ", chart->out);
+	figure_colour(chart->out, style, colour);
+	fputs(" points=\"", chart->out);
 }
 
 void path_point(const struct chart *chart, double x, double y)

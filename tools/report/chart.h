@@ -11,6 +11,8 @@
 #include "chip/types.h"
 
 #define CHART_COLOURS 6
+/* In place of a class, wherever a colour is taken. */
+#define CHART_RGB(rgb) (1U << 24 | (rgb))
 
 struct axis {
 	const char *label;

@@ -19,5 +19,7 @@ void draw_programmed(FILE *out, const struct report *report);
 void draw_amplification(FILE *out, const struct report *report);
 void draw_latency(FILE *out, const struct report *report);
 void draw_rates(FILE *out, const struct report *report);
+void draw_levels(FILE *out, const struct report *report);
+void draw_room(FILE *out, const struct report *report);
 
 #endif

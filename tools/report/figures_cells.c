@@ -88,7 +88,7 @@ void draw_error_rate(FILE *out, const struct report *report)
 	chart_end(&chart);
 	figure_end(
 		out,
-		"The part's model by the data's age, at the best read references. Dashed: a year, with references that never move.");
+		"The part's model of plain coding by the data's age, at the best read references. Dashed: a year, with references that never move.");
 }
 
 static void plot_level(const struct chart *chart, const struct part *part,
@@ -144,6 +144,6 @@ void draw_voltages(FILE *out, const struct report *report)
 	chart_end(&chart);
 	figure_end(
 		out,
-		"The %u levels at %u and at %u cycles, by the part's model. Errors come from where they overlap.",
+		"All %u levels at %u and at %u cycles, by the part's model. Errors come from where they overlap.",
 		part_levels(part), now.cycles, old.cycles);
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* What the FTL did: in all, and over the samples of a simulation. */
 #include <math.h>
 
 #include "report/figures.h"
@@ -7,6 +8,8 @@
 
 #define MIB (1024.0 * 1024)
 #define GIB (1024 * MIB)
+#define LEVELS_CAPTION \
+	"Blocks with data, by the levels that their cells use. Wear blurs levels together, so a worn block uses fewer."
 
 static double sum(const u64 *bytes, u32 count)
 {
@@ -17,21 +20,22 @@ static double sum(const u64 *bytes, u32 count)
 	return total;
 }
 
+static void draw_share(FILE *out, const char *name, u32 colour,
+		       const char *amount, double share)
+{
+	fprintf(out,
+		"<tr><td>%s</td><td class=\"bar\"><i class=\"c%u\" style=\"width:%.2f%%\"></i></td><td>%s</td><td>%.1f%%</td></tr>\n",
+		name, colour % CHART_COLOURS, 100 * share, amount, 100 * share);
+}
+
 static void draw_shares(FILE *out, const char *heading,
 			const char *const *names, const u64 *bytes, u32 count)
 {
-	double total = sum(bytes, count);
-
 	fprintf(out, "<tr><th colspan=\"4\">%s</th></tr>\n", heading);
-	for (u32 i = 0; i < count; i++) {
-		double percent = 100.0 * bytes[i] / total;
-
+	for (u32 i = 0; i < count; i++)
 		if (bytes[i])
-			fprintf(out,
-				"<tr><td>%s</td><td class=\"bar\"><i class=\"c%u\" style=\"width:%.2f%%\"></i></td><td>%s</td><td>%.1f%%</td></tr>\n",
-				names[i], i % CHART_COLOURS, percent,
-				format_size(bytes[i]).text, percent);
-	}
+			draw_share(out, names[i], i, format_size(bytes[i]).text,
+				   bytes[i] / sum(bytes, count));
 }
 
 void draw_programmed(FILE *out, const struct report *report)
@@ -46,7 +50,7 @@ void draw_programmed(FILE *out, const struct report *report)
 	draw_shares(out, "By cause", stats_cause_names,
 		    counters->programmed_bytes, FTL_NR_CAUSES);
 	draw_shares(out, "By rewrite rate", stats_coding_names,
-		    counters->coded_bytes, NR_CODINGS);
+		    counters->coded_bytes, FTL_NR_RATES);
 	fputs("</table>\n", out);
 	figure_end(out, "Every byte that went to flash.");
 }
@@ -144,48 +148,172 @@ void draw_latency(FILE *out, const struct report *report)
 	figure_end(out, "Response time on the virtual clock.");
 }
 
-/* The percentage of a sample's bytes in the first @codings. */
-static double percent_below(const struct timeline *t, u32 i, u32 codings)
-{
-	const u64 *bytes = t->samples[i].coded_bytes;
+/* A chart of shares that add up to the whole, in bands from the bottom up. */
+struct bands {
+	const char *title, *axis, *caption;
+	double (*amount)(const struct report_sample *sample, u32 key);
+	u32 count;
+	struct band {
+		u32 key, colour;
+		char name[24];
+	} band[MEDIA_MAX_LEVELS];
+};
 
-	return 100 * sum(bytes, codings) / fmax(sum(bytes, NR_CODINGS), 1);
+/* Returns it, unless no sample has any of it. */
+static struct band *add_band(struct bands *bands, const struct timeline *t,
+			     u32 key)
+{
+	for (u32 i = 0; i < t->count; i++) {
+		if (bands->amount(&t->samples[i], key) > 0) {
+			bands->band[bands->count].key = key;
+			return &bands->band[bands->count++];
+		}
+	}
+	return NULL;
 }
 
-static bool coding_used(const struct timeline *t, u32 coding)
+/* The percentage of a sample that is in the lowest @count bands. */
+static double percent_below(const struct bands *bands,
+			    const struct report_sample *sample, u32 count)
 {
-	for (u32 i = 0; i < t->count; i++)
-		if (t->samples[i].coded_bytes[coding])
-			return true;
-	return false;
+	double below = 0, total = 0;
+
+	for (u32 i = 0; i < bands->count; i++) {
+		total += bands->amount(sample, bands->band[i].key);
+		if (i < count)
+			below = total;
+	}
+	return 100 * below / fmax(total, 1);
 }
 
-static void plot_band(const struct timeline *t, u32 coding)
+static void draw_bands(FILE *out, struct timeline *t, const struct bands *bands)
 {
-	path_begin(&t->chart, "solid", coding);
-	for (u32 i = 0; i < t->count; i++)
-		timeline_point(t, i, percent_below(t, i, coding + 1));
-	for (u32 i = t->count; i--;)
-		timeline_point(t, i, percent_below(t, i, coding));
-	path_end(&t->chart);
+	t->chart.y = (struct axis){ .label = bands->axis, .max = 100 };
+	figure_begin(out, bands->title, false);
+	for (u32 b = 0; b < bands->count; b++)
+		figure_key(out, bands->band[b].colour, bands->band[b].name);
+	chart_begin(&t->chart);
+	for (u32 b = 0; b < bands->count; b++) {
+		path_begin(&t->chart, "solid", bands->band[b].colour);
+		for (u32 i = 0; i < t->count; i++)
+			timeline_point(
+				t, i,
+				percent_below(bands, &t->samples[i], b + 1));
+		for (u32 i = t->count; i--;)
+			timeline_point(t, i,
+				       percent_below(bands, &t->samples[i], b));
+		path_end(&t->chart);
+	}
+	chart_end(&t->chart);
+	figure_end(out, "%s", bands->caption);
+}
+
+static double bytes_at_rate(const struct report_sample *sample, u32 rate)
+{
+	return sample->coded_bytes[rate];
 }
 
 void draw_rates(FILE *out, const struct report *report)
 {
+	struct bands bands = {
+		.title = "Rewrite rates over time",
+		.axis = "% of bytes programmed",
+		.caption = "Fewer bits per cell buy more writes per erase.",
+		.amount = bytes_at_rate,
+	};
 	struct timeline t;
 
 	if (!timeline_init(&t, out, report))
 		return;
-	t.chart.y = (struct axis){ .label = "% of bytes programmed",
-				   .max = 100 };
-	figure_begin(out, "Rewrite rates over time", false);
-	for (u32 coding = 0; coding < NR_CODINGS; coding++)
-		if (coding_used(&t, coding))
-			figure_key(out, coding, stats_coding_names[coding]);
+	for (u32 rate = 0; rate < FTL_NR_RATES; rate++) {
+		struct band *band = add_band(&bands, &t, rate);
+
+		if (!band)
+			continue;
+		band->colour = rate;
+		snprintf(band->name, sizeof(band->name), "%s",
+			 stats_coding_names[rate]);
+	}
+	draw_bands(out, &t, &bands);
+}
+
+static double blocks_with_levels(const struct report_sample *sample, u32 levels)
+{
+	return sample->level_blocks[levels];
+}
+
+static void draw_levels_now(FILE *out, const struct ftl_stats *stats)
+{
+	double total = 0;
+
+	for (u32 levels = 1; levels <= MEDIA_MAX_LEVELS; levels++)
+		total += stats->level_blocks[levels];
+	if (!total)
+		return;
+	figure_begin(out, "Levels in use", false);
+	fputs("<table>\n", out);
+	for (u32 levels = MEDIA_MAX_LEVELS; levels; levels--) {
+		u32 blocks = stats->level_blocks[levels];
+		char name[24], amount[24];
+
+		snprintf(name, sizeof(name), "%u levels", levels);
+		snprintf(amount, sizeof(amount), "%u", blocks);
+		if (blocks)
+			draw_share(out, name, 0, amount, blocks / total);
+	}
+	fputs("</table>\n", out);
+	figure_end(out, "%s", LEVELS_CAPTION);
+}
+
+void draw_levels(FILE *out, const struct report *report)
+{
+	struct bands bands = {
+		.title = "Levels in use over time",
+		.axis = "% of blocks with data",
+		.caption = LEVELS_CAPTION,
+		.amount = blocks_with_levels,
+	};
+	struct timeline t;
+
+	if (!timeline_init(&t, out, report)) {
+		if (report->stats)
+			draw_levels_now(out, report->stats);
+		return;
+	}
+	for (u32 levels = MEDIA_MAX_LEVELS; levels; levels--)
+		add_band(&bands, &t, levels);
+	for (u32 i = 0; i < bands.count; i++) {
+		struct band *band = &bands.band[i];
+
+		band->colour =
+			CHART_RGB(wear_colour(i / fmax(bands.count - 1, 1)));
+		snprintf(band->name, sizeof(band->name), "%u levels",
+			 band->key);
+	}
+	draw_bands(out, &t, &bands);
+}
+
+void draw_room(FILE *out, const struct report *report)
+{
+	const struct ftl_stats *stats = report->stats;
+	struct timeline t;
+	double percent;
+
+	if (!stats || !stats_has_shrunk(stats) ||
+	    !timeline_init(&t, out, report))
+		return;
+	percent = 100.0 / stats->config.capacity_bytes;
+	t.chart.y = (struct axis){ .label = "% of the capacity", .max = 105 };
+	figure_begin(out, "Room over time", false);
 	chart_begin(&t.chart);
-	for (u32 coding = 0; coding < NR_CODINGS; coding++)
-		if (coding_used(&t, coding))
-			plot_band(&t, coding);
+	path_begin(&t.chart, "line", 0);
+	for (u32 i = 0; i < t.count; i++)
+		timeline_point(&t, i, percent * t.samples[i].room_bytes);
+	timeline_point(&t, t.count - 1, percent * stats->room_bytes);
+	path_end(&t.chart);
+	chart_mark_y(&t.chart, percent * stats->live_bytes, "live data");
 	chart_end(&t.chart);
-	figure_end(out, "Fewer bits per cell buy more writes per erase.");
+	figure_end(
+		out,
+		"The most data that the worn cells hold. The drive lives for as long as its data fit.");
 }

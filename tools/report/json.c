@@ -48,6 +48,11 @@ void put_count(json_t *object, const char *key, u64 count)
 			    json_integer(min_t(u64, count, INT64_MAX)));
 }
 
+void put_flag(json_t *object, const char *key, bool value)
+{
+	json_object_set_new(object, key, json_boolean(value));
+}
+
 void put_real(json_t *object, const char *key, double value)
 {
 	json_object_set_new(object, key, json_real(value));

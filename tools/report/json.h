@@ -12,6 +12,7 @@ json_t *text_json(const char *text);
 
 /* Each sets one key of @object. A count stops at the largest JSON integer. */
 void put_count(json_t *object, const char *key, u64 count);
+void put_flag(json_t *object, const char *key, bool value);
 void put_real(json_t *object, const char *key, double value);
 void put_string(json_t *object, const char *key, const char *text);
 

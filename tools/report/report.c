@@ -93,6 +93,9 @@ static void put_drive_facts(FILE *out, const struct ftl_stats *stats)
 	if (counters->host_bytes_written)
 		put_fact(out, "Amplification", "%.2f",
 			 stats_write_amplification(counters));
+	if (stats_has_shrunk(stats))
+		put_fact(out, "Room", "%s",
+			 format_size(stats->room_bytes).text);
 	put_fact(out, "Bits corrected", "%" PRIu64, counters->corrected_bits);
 }
 
@@ -165,6 +168,8 @@ static void put_page(FILE *out, const void *arg)
 	put_caveats(out, report->caveats);
 	fputs("<main>\n", out);
 	draw_heat_map(out, report);
+	draw_levels(out, report);
+	draw_room(out, report);
 	draw_error_rate(out, report);
 	draw_voltages(out, report);
 	draw_histogram(out, report);

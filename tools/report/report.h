@@ -14,7 +14,10 @@ struct report_sample {
 	u64 host_bytes; /* written so far: the horizontal axis */
 	double write_amplification;
 	double latency_mean_us, latency_p99_us; /* 0 if not measured */
-	u64 coded_bytes[NR_CODINGS];		/* programmed, by coding */
+	u64 coded_bytes[FTL_NR_RATES];		/* programmed, by coding */
+	/* And how things stand at its end. */
+	u32 level_blocks[MEDIA_MAX_LEVELS + 1];
+	u64 room_bytes;
 };
 
 /* A headline figure of the caller's own, such as "Mean response", "1.2 ms". */

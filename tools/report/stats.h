@@ -12,22 +12,29 @@
 
 /* For people to read. */
 extern const char *const stats_cause_names[FTL_NR_CAUSES];
-extern const char *const stats_coding_names[NR_CODINGS];
+extern const char *const stats_coding_names[FTL_NR_RATES];
 
 /* A new object, to which the caller may add keys. */
 json_t *stats_json(const struct ftl_stats *stats);
 void stats_print(const struct ftl_stats *stats);
 void stats_caveats(const struct ftl_stats *stats, struct caveats *caveats);
+/* Only that of them which is not advice to the owner of a living drive. */
+void stats_model_caveat(const struct ftl_stats *stats, struct caveats *caveats);
 
 /* Pieces of the text, for reports of another shape. */
 struct stats_phrase {
-	char text[128];
+	char text[256];
 };
 
 struct stats_phrase stats_coding_text(const struct ftl_config *config);
 struct stats_phrase stats_policies_text(const struct ftl_config *config);
+/* "9 in 120 block(s), 2 in 4", or "" if no block holds data. */
+struct stats_phrase stats_levels_text(const struct ftl_stats *stats);
 const char *stats_health_text(const struct ftl_stats *stats);
 void stats_print_config(const struct ftl_config *config);
+void stats_print_time_left(const struct ftl_stats *stats);
+/* Sets the key "level_blocks". */
+void stats_put_levels(json_t *root, const struct ftl_stats *stats);
 
 /* To three figures and with no exponent: "0.0184", "1370". */
 struct quantity format_figure(double value, const char *unit);
@@ -40,10 +47,17 @@ u64 stats_water_filled_bytes(const struct ftl_counters *counters);
 /* All bytes programmed over host bytes; 0 before the first write. */
 double stats_write_amplification(const struct ftl_counters *counters);
 
+/* Whether wear has left it less room than its capacity. */
+bool stats_has_shrunk(const struct ftl_stats *stats);
+u64 stats_room_left_bytes(const struct ftl_stats *stats);
+double stats_erase_count_mean(const struct ftl_stats *stats);
+s64 stats_erases_saved(const struct ftl_stats *stats);
+
 /*
- * Host bytes that the drive will still take if it is used as it has been, or a
- * negative number if it has worn too little to tell.
+ * What is left until the drive reaches its rating, if it is used as it has been
+ * since the format. Negative if it has worn, or aged, too little to tell.
  */
 double stats_life_left_bytes(const struct ftl_stats *stats);
+double stats_life_left_s(const struct ftl_stats *stats);
 
 #endif

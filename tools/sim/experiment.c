@@ -140,6 +140,8 @@ int experiment_create(const struct plan *plan, struct media *media,
 	e->bed.ageing = arrhenius_factor(plan->model ? ROOM_CELSIUS
 						     : plan->celsius);
 	e->bed.stop = plan->stop;
+	if (plan->self_check)
+		ftl_enable_self_check(e->bed.ftl);
 	ret = fit_plan(e, err);
 	if (!ret && plan->cycles)
 		ret = add_cycles(e, err);
@@ -380,6 +382,20 @@ static int verify(struct experiment *e, struct error *err)
 	return ret;
 }
 
+/* A check that failed on the way has stopped the drive, and fails again here.
+ */
+static int check_books(struct experiment *e, struct error *err)
+{
+	struct error cause;
+
+	if (!ftl_self_check(e->bed.ftl, &cause))
+		return 0;
+	return fail(
+		err, -EUCLEAN,
+		"the FTL failed its self-check: %s; please report this command line",
+		cause.text);
+}
+
 int experiment_run(struct experiment *e, struct error *err)
 {
 	int ret = 0;
@@ -398,6 +414,8 @@ int experiment_run(struct experiment *e, struct error *err)
 	meter_stop(&e->meter);
 	e->interrupted = ret && *e->plan.stop;
 	e->died = ret == -EROFS || ret == -ENOSPC;
+	if (e->plan.self_check && check_books(e, err))
+		return -EUCLEAN;
 	if (ret && !e->interrupted && !e->died)
 		return ret;
 	return e->bed.shadow ? verify(e, err) : 0;

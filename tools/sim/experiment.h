@@ -24,6 +24,7 @@ struct plan {
 	struct volume warm_up, writes, move_every;
 	u32 requests; /* in place of @writes, unless 0 */
 	bool until_death;
+	bool self_check;
 	struct workload_config workload; /* less its span and its moves */
 	struct trace *trace;		 /* in place of it, unless NULL */
 	u32 loops;

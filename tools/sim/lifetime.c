@@ -9,20 +9,22 @@
 
 #include "util/temperature.h"
 
-#define REFRESH_AT                                                \
-	0.75 /* of the retention time, as the FTL's patrol has it \
-	      */
+/* As the FTL's patrol does: at this share of the retention time, or of a year.
+ */
+#define REFRESH_AT 0.74
 
 bool lifetime_estimate(const struct experiment *e, struct lifetime *life)
 {
 	const struct scale_model *model = e->plan.model;
 	const struct meter *meter = &e->meter;
 	double programmed = meter_programmed_bytes(meter);
-	double refresh_days = REFRESH_AT * model->part.retention_hours / 24 /
-			      arrhenius_factor(e->plan.celsius);
+	double refresh_days = REFRESH_AT *
+			      min_t(u32, model->part.retention_hours,
+				    PART_YEAR_HOURS) /
+			      24 / arrhenius_factor(e->plan.celsius);
 	double flash_bytes = programmed * model->size_ratio *
 			     model->part.wear_factor;
-	double host_per_day, refresh_per_day;
+	double host_bytes, host_per_day, refresh_per_day;
 
 	*life = (struct lifetime){
 		.capacity_bytes = model->size_ratio *
@@ -33,13 +35,20 @@ bool lifetime_estimate(const struct experiment *e, struct lifetime *life)
 	if (!e->died || meter->bytes[REQUEST_WRITE] <= e->fill_bytes)
 		return false;
 	/* The real drive's fill is too small a part of its life to count. */
-	life->write_amplification =
-		(programmed - e->fill_programmed_bytes) /
-		(meter->bytes[REQUEST_WRITE] - e->fill_bytes);
+	host_bytes = meter->bytes[REQUEST_WRITE] - e->fill_bytes;
+	life->write_amplification = (programmed - e->fill_programmed_bytes) /
+				    host_bytes;
 	host_per_day = life->bytes_per_day * life->write_amplification;
 	refresh_per_day = model->size_ratio * meter->stats.live_bytes /
 			  refresh_days;
 	life->days = flash_bytes / (host_per_day + refresh_per_day);
+	life->full_capacity_days = life->days;
+	if (meter->shrunk)
+		life->full_capacity_days *=
+			(double)(max_t(u64, meter->shrunk_host_bytes,
+				       e->fill_bytes) -
+				 e->fill_bytes) /
+			host_bytes;
 	life->warranty_dwpd =
 		max_t(double,
 		      flash_bytes / (WARRANTY_YEARS * DAYS_PER_YEAR) -

@@ -13,7 +13,8 @@ struct lifetime {
 	double bytes_per_day;
 	double write_amplification; /* of the host's writes */
 	double days;
-	double host_bytes; /* over those days */
+	double full_capacity_days; /* of those, before it began to shrink */
+	double host_bytes;	   /* over those days */
 	/* The drive writes a day that would make it last WARRANTY_YEARS. */
 	double warranty_dwpd;
 	double refresh_share; /* of the wear, for keeping idle data readable */

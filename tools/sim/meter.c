@@ -69,7 +69,7 @@ static void halve_samples(struct meter *meter)
 		b.latency_mean_us = (a.latency_mean_us + b.latency_mean_us) / 2;
 		b.latency_p99_us = max_t(double, a.latency_p99_us,
 					 b.latency_p99_us);
-		for (int c = 0; c < NR_CODINGS; c++)
+		for (int c = 0; c < FTL_NR_RATES; c++)
 			b.coded_bytes[c] += a.coded_bytes[c];
 		meter->samples[i] = b;
 	}
@@ -82,7 +82,9 @@ static void take_sample(struct meter *meter, u64 host_bytes)
 	struct report_sample *sample = &meter->samples[meter->nr_samples++];
 	struct latency *latency = &meter->sample_latency;
 	struct ftl_counters since = *ftl_counters(meter->bed->ftl);
+	struct ftl_stats stats;
 
+	ftl_stats(meter->bed->ftl, &stats);
 	subtract(&since, &meter->sample_start, sizeof(since));
 	*sample = (struct report_sample){
 		.host_bytes = meter->bytes[REQUEST_WRITE],
@@ -90,13 +92,26 @@ static void take_sample(struct meter *meter, u64 host_bytes)
 				       host_bytes,
 		.latency_mean_us = latency_mean_ns(latency) / 1e3,
 		.latency_p99_us = latency_quantile_ns(latency, 0.99) / 1e3,
+		.room_bytes = stats.room_bytes,
 	};
+	memcpy(sample->level_blocks, stats.level_blocks,
+	       sizeof(stats.level_blocks));
 	memcpy(sample->coded_bytes, since.coded_bytes,
 	       sizeof(since.coded_bytes));
 	meter->sample_start = *ftl_counters(meter->bed->ftl);
 	memset(latency, 0, sizeof(*latency));
 	if (meter->nr_samples == METER_SAMPLES)
 		halve_samples(meter);
+}
+
+static void watch_room(struct meter *meter)
+{
+	const struct ftl *ftl = meter->bed->ftl;
+
+	if (meter->shrunk || ftl_room_bytes(ftl) >= ftl_capacity_bytes(ftl))
+		return;
+	meter->shrunk = true;
+	meter->shrunk_host_bytes = meter->bytes[REQUEST_WRITE];
 }
 
 void meter_count(struct meter *meter, const struct request *request,
@@ -108,6 +123,7 @@ void meter_count(struct meter *meter, const struct request *request,
 
 	meter->count[request->op]++;
 	meter->bytes[request->op] += request->bytes;
+	watch_room(meter);
 	if (request->op == REQUEST_FLUSH)
 		latency_add(&meter->flush, response_ns);
 	else if (request->flush_before)
@@ -174,6 +190,7 @@ void meter_stop(struct meter *meter)
 {
 	struct ftl_counters *counters = &meter->stats.counters;
 
+	watch_room(meter);
 	ftl_stats(meter->bed->ftl, &meter->stats);
 	subtract(counters, &meter->start, sizeof(*counters));
 	counters->host_bytes_read = meter->bytes[REQUEST_READ];

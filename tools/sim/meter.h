@@ -17,6 +17,9 @@ struct meter {
 	struct latency flush; /* alone, or before or after another request */
 	/* Requests that found the drive's queue full, and the longest wait. */
 	u64 delayed_requests, max_delay_ns;
+	/* Whether the capacity has shrunk, and after what host writes. */
+	bool shrunk;
+	u64 shrunk_host_bytes;
 	/* How things stood at the start. */
 	u64 start_ns, start_wear_cycles;
 	struct ftl_counters start;

@@ -32,7 +32,7 @@ void progress_show(struct experiment *e)
 		struct ftl_stats stats;
 
 		ftl_stats(e->bed.ftl, &stats);
-		snprintf(share, sizeof(share), ", %.1f%% of life used",
+		snprintf(share, sizeof(share), ", %.1f%% of rated life used",
 			 100.0 * stats.life_used_ppm / PPM);
 	}
 	fprintf(stderr,

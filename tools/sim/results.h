@@ -14,6 +14,13 @@ struct results {
 	struct caveats caveats;
 };
 
+/* Whether a projected life is worth showing: the run's is still ahead of it. */
+static inline bool results_project_life(const struct experiment *e)
+{
+	return e->meter.life_bytes > 0 && !e->died &&
+	       !e->meter.stats.past_rating;
+}
+
 /* Adds those of the run to @caveats. */
 void results_caveats(const struct experiment *experiment,
 		     struct caveats *caveats);

@@ -50,6 +50,10 @@ static void run_caveats(const struct experiment *e, struct caveats *caveats)
 		caveats_add(
 			caveats,
 			"too short to judge by erases, which water-filling puts off");
+	if (results_project_life(e) && meter->stats.shrinks)
+		caveats_add(
+			caveats,
+			"the projected life runs to the part's rating, at today's cost of a write; --per-day follows the whole life");
 	if (meter_saturated(meter))
 		caveats_add(
 			caveats,
@@ -141,7 +145,10 @@ static void model_caveats(const struct experiment *e, struct caveats *caveats)
 void results_caveats(const struct experiment *e, struct caveats *caveats)
 {
 	run_caveats(e, caveats);
-	stats_caveats(&e->meter.stats, caveats);
+	if (e->died)
+		stats_model_caveat(&e->meter.stats, caveats);
+	else
+		stats_caveats(&e->meter.stats, caveats);
 	time_caveats(e, caveats);
 	if (e->plan.model)
 		model_caveats(e, caveats);

@@ -19,8 +19,10 @@ static void add_fact(struct facts *facts, const char *label,
 	facts->list[facts->count++] = (struct report_fact){ label, value };
 }
 
-static void run_facts(const struct meter *meter, struct facts *facts)
+static void run_facts(const struct experiment *e, struct facts *facts)
 {
+	const struct meter *meter = &e->meter;
+
 	add_fact(facts, "Mean response",
 		 format_ns(latency_mean_ns(&meter->all)));
 	add_fact(facts, "p99 response",
@@ -28,7 +30,10 @@ static void run_facts(const struct meter *meter, struct facts *facts)
 	if (meter->flush.count)
 		add_fact(facts, "Mean flush",
 			 format_ns(latency_mean_ns(&meter->flush)));
-	if (meter->life_bytes > 0)
+	if (e->plan.until_death && meter->shrunk)
+		add_fact(facts, "Capacity shrank after",
+			 format_size(meter->shrunk_host_bytes));
+	if (results_project_life(e))
 		add_fact(facts, "Projected life",
 			 format_size(meter->life_bytes));
 }
@@ -44,6 +49,8 @@ static void lifetime_facts(const struct experiment *e, struct facts *facts)
 	add_fact(facts, "Written a day",
 		 format_size(min_t(double, life.bytes_per_day, 0x1p62)));
 	add_fact(facts, "Life", format_days(life.days));
+	add_fact(facts, "With its whole capacity",
+		 format_days(life.full_capacity_days));
 	add_fact(facts, "TBW", format_figure(life.host_bytes / 1e12, " TB"));
 	add_fact(facts, "DWPD for 5 years",
 		 format_figure(life.warranty_dwpd, ""));
@@ -76,12 +83,12 @@ int results_html(const struct results *results, const char *path,
 		subtitle, sizeof(subtitle), "Part %s, seed %" PRIu64 ", %g C%s",
 		results->part_spec, e->plan.workload.seed, e->plan.celsius,
 		e->plan.model && e->died
-			? ". The first five figures are the real drive's. All else is of its scale model."
+			? ". The first six figures are the real drive's. All else is of its scale model."
 			: "");
 	if (e->plan.model)
 		lifetime_facts(e, &facts);
 	else
-		run_facts(&e->meter, &facts);
+		run_facts(e, &facts);
 	report.nr_facts = facts.count;
 	ret = report_write(&report, path, err);
 	wear_map_free(&wear);

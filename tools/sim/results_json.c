@@ -25,8 +25,7 @@ static void put_traffic(json_t *root, const struct meter *meter)
 	put_count(root, "write_requests", meter->count[REQUEST_WRITE]);
 	put_count(root, "discard_requests", meter->count[REQUEST_DISCARD]);
 	put_count(root, "flushes", meter->flush.count);
-	json_object_set_new(root, "saturated",
-			    json_boolean(meter_saturated(meter)));
+	put_flag(root, "saturated", meter_saturated(meter));
 	put_count(root, "delayed_requests", meter->delayed_requests);
 	put_count(root, "max_delay_ns", meter->max_delay_ns);
 	put_count(root, "elapsed_ns", meter->elapsed_ns);
@@ -51,6 +50,9 @@ static void put_life(json_t *root, const struct experiment *e)
 		     meter->life_bytes);
 	put_estimate(root, "projected_life_s", meter->life_s > 0,
 		     meter->life_s);
+	put_estimate(root, "shrank_after_host_bytes",
+		     e->plan.until_death && meter->shrunk,
+		     meter->shrunk_host_bytes);
 	if (meter->stats.health != FTL_HEALTHY)
 		json_object_set(root, "cause_of_death",
 				json_object_get(root, "health"));
@@ -114,8 +116,9 @@ static void put_run(json_t *root, const struct experiment *e)
 	put_count(root, "verified_bytes", e->bed.verified_bytes);
 	put_count(root, "failed_reads", e->bed.failed_reads);
 	put_string(root, "phase", phase_names[e->phase]);
-	json_object_set_new(root, "unsteady", json_boolean(e->unsteady));
-	json_object_set_new(root, "interrupted", json_boolean(e->interrupted));
+	put_flag(root, "self_checked", e->plan.self_check);
+	put_flag(root, "unsteady", e->unsteady);
+	put_flag(root, "interrupted", e->interrupted);
 }
 
 static json_t *run_json(const struct experiment *e)
@@ -149,6 +152,8 @@ static json_t *lifetime_json(const struct experiment *e)
 	put_real(root, "drive_writes_per_day",
 		 life.bytes_per_day / life.capacity_bytes);
 	put_known(root, "life_years", known, life.days / DAYS_PER_YEAR);
+	put_known(root, "full_capacity_years", known,
+		  life.full_capacity_days / DAYS_PER_YEAR);
 	put_estimate(root, "life_host_bytes", known, life.host_bytes);
 	put_known(root, "tbw", known, life.host_bytes / 1e12);
 	put_known(root, "dwpd_5_years", known, life.warranty_dwpd);
@@ -156,7 +161,7 @@ static json_t *lifetime_json(const struct experiment *e)
 	put_known(root, "refresh_share", known, life.refresh_share);
 	json_object_set(root, "cause_of_death",
 			json_object_get(model, "cause_of_death"));
-	json_object_set_new(root, "interrupted", json_boolean(e->interrupted));
+	put_flag(root, "interrupted", e->interrupted);
 	put_count(model, "wear_factor", e->plan.model->part.wear_factor);
 	json_object_set_new(root, "model", model);
 	return root;

@@ -68,6 +68,8 @@ static void print_traffic(const struct experiment *e)
 		print_latency("  writes", &meter->write);
 	}
 	print_latency("Flushes", &meter->flush);
+	if (e->plan.self_check)
+		printf(STATS_LABEL "passed\n", "Self-check");
 	if (e->bed.shadow)
 		printf(STATS_LABEL "%s read back and right\n", "Verified",
 		       format_size(e->bed.verified_bytes).text);
@@ -89,6 +91,10 @@ static void print_life(const struct experiment *e)
 {
 	const struct meter *meter = &e->meter;
 
+	if (e->plan.until_death && meter->shrunk)
+		printf(STATS_LABEL "after %s of host writes\n",
+		       "Capacity shrank",
+		       format_size(meter->shrunk_host_bytes).text);
 	if (e->died || meter->stats.health != FTL_HEALTHY) {
 		printf(STATS_LABEL "after %s of host writes: %s\n", "Death",
 		       format_size(e->plan.until_death
@@ -97,7 +103,7 @@ static void print_life(const struct experiment *e)
 						     ->host_bytes_written)
 			       .text,
 		       cause_of_death(e));
-	} else if (meter->life_bytes > 0) {
+	} else if (results_project_life(e)) {
 		printf(STATS_LABEL "%s of host writes, or %s at this pace\n",
 		       "Projected life", format_size(meter->life_bytes).text,
 		       format_duration(min_t(double, meter->life_s, 0x1p62))
@@ -127,6 +133,9 @@ static void print_lifetime(const struct experiment *e)
 	       life.write_amplification);
 	printf(STATS_LABEL "%s, until %s\n", "Life",
 	       format_days(life.days).text, cause_of_death(e));
+	if (e->meter.shrunk)
+		printf(STATS_LABEL "for the first %s\n", "Whole capacity",
+		       format_days(life.full_capacity_days).text);
 	printf(STATS_LABEL "%s in all (TBW)\n", "Written by then",
 	       format_figure(life.host_bytes / 1e12, " TB").text);
 	printf(STATS_LABEL "%s drive writes a day (DWPD)\n", "To last 5 years",

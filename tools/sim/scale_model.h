@@ -9,8 +9,6 @@
 #include "chip/part.h"
 #include "media/media.h"
 
-#define SCALE_MODEL_DEFAULT_BYTES (512 << 20)
-
 struct scale_model {
 	struct part part;
 	u32 blocks;
@@ -18,15 +16,20 @@ struct scale_model {
 	double size_ratio; /* of the real chip's raw bytes to the model's */
 };
 
-/* Shrinks a chip to about @model_bytes. A smaller one stays as it is. */
-void scale_model_shrink(struct scale_model *model, const struct part *part,
-			u32 blocks, u64 model_bytes);
+/* What the model will be put through. */
+struct scale_model_use {
+	u64 model_bytes; /* wanted; 0 for as many as can be worn out quickly */
+	u64 live_bytes;	 /* on the real chip; 0 for its default capacity */
+	u32 cycles;	 /* of wear to start with */
+	u8 rewrite;	 /* as in struct ftl_config */
+};
 
-/*
- * Chooses the model's wear_factor, for a drive with @fill_share of its raw
- * bytes live, or for 0 its default capacity, that starts at @cycles of wear.
- */
-int scale_model_accelerate(struct scale_model *model, double fill_share,
-			   u32 cycles, u8 rewrite, struct error *err);
+/* The chip as a model of itself. */
+void scale_model_init(struct scale_model *model, const struct part *part,
+		      u32 blocks);
+
+/* Then shrinks it, unless it is small already, and speeds up its wear. */
+int scale_model_fit(struct scale_model *model,
+		    const struct scale_model_use *use, struct error *err);
 
 #endif
