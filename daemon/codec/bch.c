@@ -14,7 +14,7 @@
 #define TRUSTED_ODDS 0x1p39
 
 /* The length of each screen's remainder. */
-static const u32 screen_words[BCH_MAX_SCREENS] = { 1, 3 };
+static const u32 screen_words[BCH_MAX_SCREENS] = { 1, 3, 5 };
 
 /* From the slowest to the fastest. */
 static const struct bch_path *const paths[] = {
@@ -72,8 +72,12 @@ void bch_shift_remainder(const struct cistern_bch *bch, u64 *remainder,
 
 u32 bch_syndrome_term(const struct cistern_bch *bch, u32 i, u32 word, u32 bit)
 {
-	/* Powers repeat every n; adding 64n keeps the pad's above zero. */
-	u32 position = 64 * bch->gf.n + bch->parity_bits + bit -
+	/*
+	 * Position 0 is the codeword's last bit. In a screen, that comes before
+	 * the end of the data. Powers repeat every n, and 64n keeps this
+	 * positive.
+	 */
+	u32 position = 64 * bch->gf.n + bch->bits - 8 * bch->data_bytes + bit -
 		       64 * (word + 1);
 
 	return gf_alpha_to(&bch->gf, (2 * i + 1) * position);
@@ -104,7 +108,7 @@ static void build_generator(struct cistern_bch *bch)
 		bch->parity_mask[i / 64] |= 1ULL << (63 - i % 64);
 	}
 	bch->parity_bits = degree;
-	bch->bits = 8 * bch->data_bytes + degree;
+	bch->words = DIV_ROUND_UP(bch->parity_bytes, 8);
 }
 
 static bool code_exists(u32 m, u32 t, size_t data_bytes)
@@ -116,23 +120,15 @@ static bool code_exists(u32 m, u32 t, size_t data_bytes)
 	return 8 * data_bytes + m * t < 1U << m;
 }
 
-/* Completes a code that has its path, its field and its sizes. */
-static int build(struct cistern_bch *bch)
-{
-	bch->words = DIV_ROUND_UP(bch->parity_bytes, 8);
-	build_generator(bch);
-	return bch->path->prepare(bch);
-}
-
 /* A heavy pattern leaves a random remainder, which few light ones can leave. */
-static u32 trusted_errors(const struct cistern_bch *screen, u32 bits)
+static u32 trusted_errors(const struct cistern_bch *screen)
 {
 	double remainders = 1, patterns = 1, all_patterns = 1;
 
 	for (u32 i = 0; i < screen->parity_bits; i++)
 		remainders *= 2;
 	for (u32 errors = 1; errors < screen->t; errors++) {
-		patterns *= (double)(bits - errors + 1) / errors;
+		patterns *= (double)(screen->bits - errors + 1) / errors;
 		all_patterns += patterns;
 		if (all_patterns * TRUSTED_ODDS > remainders)
 			return errors - 1;
@@ -147,7 +143,6 @@ static int add_screen(struct cistern_bch *bch, u32 words)
 		    BCH_SCREEN_GRAIN_BYTES;
 	u32 t = 64 * words / bch->gf.m;
 	struct cistern_bch *screen;
-	int ret;
 
 	if (!bch->path->screens || bch->gf.m < BCH_SCREEN_MIN_M ||
 	    2 * words >= bch->words || !code_exists(bch->gf.m, t, bytes))
@@ -160,22 +155,26 @@ static int add_screen(struct cistern_bch *bch, u32 words)
 					.gf = bch->gf,
 					.t = t,
 					.data_bytes = bytes,
-					.parity_bytes = 8 * words };
-	ret = build(screen);
-	screen->trusted_errors = trusted_errors(screen, bch->bits);
-	return ret;
+					.parity_bytes = 8 * words,
+					.bits = bch->bits,
+					.sequences = bch->sequences };
+	build_generator(screen);
+	screen->trusted_errors = trusted_errors(screen);
+	return screen->path->prepare(screen);
 }
 
-/* The screens share the table, and the last of them has the most positions. */
-static int add_sequences(struct cistern_bch *bch)
+/* Completes a code that has its path, its field and its sizes. */
+static int build(struct cistern_bch *bch)
 {
-	const struct cistern_bch *longest =
-		bch->nr_screens ? bch->screens[bch->nr_screens - 1] : bch;
+	int ret;
 
-	bch->sequences = bch_make_sequences(&bch->gf, bch->t, longest->bits);
-	for (u32 i = 0; i < bch->nr_screens; i++)
-		bch->screens[i]->sequences = bch->sequences;
-	return bch->sequences ? 0 : -ENOMEM;
+	build_generator(bch);
+	bch->bits = 8 * bch->data_bytes + bch->parity_bits;
+	bch->sequences = bch_make_sequences(&bch->gf, bch->t, bch->bits);
+	ret = bch->sequences ? bch->path->prepare(bch) : -ENOMEM;
+	for (u32 i = 0; i < BCH_MAX_SCREENS && !ret; i++)
+		ret = add_screen(bch, screen_words[i]);
+	return ret;
 }
 
 int cistern_bch_create(uint32_t m, uint32_t t, size_t data_bytes,
@@ -198,10 +197,6 @@ int cistern_bch_create(uint32_t m, uint32_t t, size_t data_bytes,
 	code->parity_bytes = CISTERN_BCH_PARITY_BYTES(m, t);
 
 	ret = gf_init(&code->gf, m) ?: build(code);
-	for (u32 i = 0; i < BCH_MAX_SCREENS && !ret; i++)
-		ret = add_screen(code, screen_words[i]);
-	if (!ret)
-		ret = add_sequences(code);
 	if (ret)
 		cistern_bch_destroy(code);
 	else

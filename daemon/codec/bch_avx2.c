@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The path for x86 processors with AVX2 and PCLMULQDQ. It encodes as
- * bch_clmul.h describes and sums syndromes 16 at a time. The rest is portable
- * code: a search for roots by byte shuffles would not beat the trace algorithm.
+ * bch_clmul.h describes, at the pace of the one multiplier. The rest is the
+ * portable code, in vectors twice as wide.
  */
 #include "codec/bch_clmul.h"
 
@@ -17,6 +17,7 @@
 #define AVX2 __attribute__((target("avx2,pclmul,bmi")))
 #define PAIR_BYTES 16
 #define CHUNK_PAIRS (CLMUL_CHUNK_BYTES / PAIR_BYTES)
+#define MAX_BLOCKS DIV_ROUND_UP(BCH_MAX_WORDS, 2)
 
 static bool usable(void)
 {
@@ -27,8 +28,10 @@ static bool usable(void)
 
 static int prepare(struct cistern_bch *bch)
 {
-	return bch_prepare_clmul(bch, bch->words < 4 ? 1 : 2)
-		       ?: bch_prepare_syndromes(bch);
+	int ret = bch->words < KARATSUBA_MIN_WORDS ? bch_prepare_clmul(bch, 1)
+						   : bch_prepare_karatsuba(bch);
+
+	return ret ?: bch_prepare_syndromes(bch);
 }
 
 AVX2 static __m128i load(const void *p)
@@ -36,38 +39,154 @@ AVX2 static __m128i load(const void *p)
 	return _mm_loadu_si128(p);
 }
 
-/* Adds the @pair-th two words of the data to each row's sum. */
-AVX2 BCH_TEMPLATE void add_pair(const struct bch_clmul *table, __m128i *sums,
-				u32 rows, u32 pair, const u8 *data)
+/* The data are big-endian. */
+AVX2 static __m128i swap_bytes(__m128i words)
 {
-	const __m128i swap = _mm_set_epi64x(0x08090a0b0c0d0e0f,
-					    0x0001020304050607);
-	const u64 *constants = table->rows[pair / CHUNK_PAIRS * rows] +
-			       pair % CHUNK_PAIRS * 2;
-	__m128i words = _mm_shuffle_epi8(load(data), swap);
+	return _mm_shuffle_epi8(
+		words, _mm_set_epi64x(0x08090a0b0c0d0e0f, 0x0001020304050607));
+}
 
-#pragma GCC unroll 16
+/* Adds two data words to @rows sums, and to that of the row of zeroes. */
+AVX2 BCH_TEMPLATE void add_words(__m128i *sums, u32 rows, __m128i words,
+				 const u64 *constants, u32 pitch)
+{
+#pragma GCC unroll 8
 	for (u32 row = 0; row < rows; row++) {
-		__m128i both = words ^
-			       load(constants + row * CLMUL_CHUNK_WORDS);
+		__m128i both = words ^ load(constants + row * pitch);
 
 		sums[row] ^= _mm_clmulepi64_si128(both, both, 0x01);
 	}
+	sums[rows] ^= _mm_clmulepi64_si128(words, words, 0x01);
+}
+
+AVX2 BCH_TEMPLATE void take_out_common(__m128i *sums, u32 rows)
+{
+#pragma GCC unroll 8
+	for (u32 row = 0; row < rows; row++)
+		sums[row] ^= sums[rows];
+}
+
+/* A codeword's data as whole chunks, and a last one that zeroes fill up. */
+struct chunks {
+	const u8 *data;
+	u32 count;
+	bool has_tail;
+	u8 tail[KARATSUBA_CHUNK_BYTES];
+};
+
+BCH_TEMPLATE void cut(struct chunks *chunks, const u8 *data, u32 bytes,
+		      u32 chunk_bytes)
+{
+	chunks->data = data;
+	chunks->count = bytes / chunk_bytes;
+	chunks->has_tail = bytes % chunk_bytes;
+	if (!chunks->has_tail)
+		return;
+	memset(chunks->tail, 0, chunk_bytes);
+	memcpy(chunks->tail, data + chunks->count * chunk_bytes,
+	       bytes % chunk_bytes);
+}
+
+AVX2 BCH_TEMPLATE void add_pair(const struct bch_clmul *table, __m128i *sums,
+				u32 words, u32 pair, const u8 *data)
+{
+	u32 first = pair / CHUNK_PAIRS * (words + 1) * CLMUL_CHUNK_WORDS;
+
+	add_words(sums, words, swap_bytes(load(data)),
+		  table->constants + first + pair % CHUNK_PAIRS * 2,
+		  CLMUL_CHUNK_WORDS);
+}
+
+AVX2 BCH_TEMPLATE void multiply_short(const struct cistern_bch *bch,
+				      const u8 *data, __m128i *sums, u32 words)
+{
+	const struct bch_clmul *table = bch->encode_table;
+	struct chunks pairs;
+
+	cut(&pairs, data, bch->data_bytes, PAIR_BYTES);
+	if (pairs.has_tail)
+		add_pair(table, sums, words, pairs.count, pairs.tail);
+	for (u32 i = 0; i < pairs.count; i++)
+		add_pair(table, sums, words, i, data + i * PAIR_BYTES);
+	take_out_common(sums, words);
+}
+
+AVX2 BCH_TEMPLATE __m128i part_of(const u8 *chunk, enum karatsuba_part part)
+{
+	__m128i first = load(chunk), second = load(chunk + PAIR_BYTES);
+	__m128i high = _mm_unpacklo_epi64(first, second);
+	__m128i low = _mm_unpackhi_epi64(first, second);
+
+	return swap_bytes(part == KARATSUBA_HIGH  ? high
+			  : part == KARATSUBA_LOW ? low
+						  : _mm_xor_si128(high, low));
+}
+
+/* One of the three inner products, which each fill the registers. */
+AVX2 BCH_TEMPLATE void multiply_part(const struct bch_clmul *table,
+				     const struct chunks *chunks, u32 words,
+				     enum karatsuba_part part, __m128i *sums)
+{
+	/* The zero that pads an odd constant needs no multiplying. */
+	const u32 skip = part == KARATSUBA_HIGH ? words % 2 : 0;
+	const u32 blocks = DIV_ROUND_UP(words, 2), rows = blocks - skip;
+	const u64 *constants = table->constants + (part * blocks + skip) * 2;
+
+	for (u32 i = 0; i < chunks->count; i++) {
+		add_words(
+			sums + skip, rows,
+			part_of(chunks->data + i * KARATSUBA_CHUNK_BYTES, part),
+			constants, 2);
+		constants += KARATSUBA_PARTS * blocks * 2;
+	}
+	if (chunks->has_tail)
+		add_words(sums + skip, rows, part_of(chunks->tail, part),
+			  constants, 2);
+	take_out_common(sums + skip, rows);
+}
+
+AVX2 BCH_TEMPLATE void multiply_long(const struct cistern_bch *bch,
+				     const u8 *data, __m128i *sums, u32 words)
+{
+	const struct bch_clmul *table = bch->encode_table;
+	__m128i high[MAX_BLOCKS + 1] = { 0 }, low[MAX_BLOCKS + 1] = { 0 };
+	__m128i both[MAX_BLOCKS + 1] = { 0 }, product[2 * MAX_BLOCKS + 1];
+	const __m128i *top = product + words % 2;
+	struct chunks chunks;
+
+	cut(&chunks, data, bch->data_bytes, KARATSUBA_CHUNK_BYTES);
+	multiply_part(table, &chunks, words, KARATSUBA_HIGH, high);
+	multiply_part(table, &chunks, words, KARATSUBA_LOW, low);
+	multiply_part(table, &chunks, words, KARATSUBA_SUM, both);
+
+	product[0] = _mm_setzero_si128();
+#pragma GCC unroll 8
+	for (u32 i = 0; i < DIV_ROUND_UP(words, 2); i++) {
+		product[2 * i] ^= high[i];
+		product[2 * i + 1] = both[i] ^ high[i] ^ low[i];
+		product[2 * i + 2] = low[i];
+	}
+#pragma GCC unroll 16
+	for (u32 row = 0; row < words; row++)
+		sums[row] = top[1 + row] ^
+			    _mm_clmulepi64_si128(
+				    *top, load(table->overflow[row]), 0x01);
+	sums[0] ^= _mm_slli_si128(*top, 8);
 }
 
 AVX2 BCH_TEMPLATE void reduce(const struct bch_clmul *table,
-			      const __m128i *sums, u32 rows, u64 *remainder)
+			      const __m128i *sums, u32 words, u64 *remainder)
 {
-	__m128i common = sums[rows - 1], below = _mm_setzero_si128();
-	__m128i top = sums[0] ^ common;
-	__m128i quotient =
-		top ^ _mm_clmulepi64_si128(
-			      top, _mm_cvtsi64_si128(table->reciprocal), 0x01);
+	__m128i below = _mm_setzero_si128();
+	__m128i quotient = sums[0] ^
+			   _mm_clmulepi64_si128(
+				   sums[0],
+				   _mm_cvtsi64_si128(table->reciprocal), 0x01);
 
 #pragma GCC unroll 16
-	for (u32 i = 2; i <= rows; i++) {
-		u32 row = rows - i;
-		__m128i sum = sums[row] ^ common ^
+	for (u32 i = 1; i <= words; i++) {
+		u32 row = words - i;
+		__m128i sum = sums[row] ^
 			      _mm_clmulepi64_si128(quotient,
 						   load(table->generator[row]),
 						   0x01);
@@ -79,63 +198,46 @@ AVX2 BCH_TEMPLATE void reduce(const struct bch_clmul *table,
 	}
 }
 
-AVX2 BCH_TEMPLATE void encode_one(const struct cistern_bch *bch, const u8 *data,
-				  u8 *parity, u32 rows)
+AVX2 BCH_TEMPLATE void encode_all(const struct cistern_bch *bch, const u8 *data,
+				  u8 *parity, size_t count, u32 words)
 {
-	const struct bch_clmul *table = bch->encode_table;
-	u32 pairs = bch->data_bytes / PAIR_BYTES;
-	u32 left = bch->data_bytes % PAIR_BYTES;
-	__m128i sums[CLMUL_MAX_ROWS] = { 0 };
-	u64 remainder[BCH_MAX_WORDS];
+	for (; count--; data += bch->data_bytes, parity += bch->parity_bytes) {
+		__m128i sums[CLMUL_MAX_ROWS] = { 0 };
+		u64 remainder[BCH_MAX_WORDS];
 
-	if (left) {
-		u8 tail[PAIR_BYTES] = { 0 };
-
-		memcpy(tail, data + pairs * PAIR_BYTES, left);
-		add_pair(table, sums, rows, pairs, tail);
+		if (words < KARATSUBA_MIN_WORDS)
+			multiply_short(bch, data, sums, words);
+		else
+			multiply_long(bch, data, sums, words);
+		reduce(bch->encode_table, sums, words, remainder);
+		bch_store_parity(bch, remainder, words, parity);
 	}
-	for (u32 pair = 0; pair < pairs; pair++)
-		add_pair(table, sums, rows, pair, data + pair * PAIR_BYTES);
-	reduce(table, sums, rows, remainder);
-	bch_store_parity(bch, remainder, rows - 1, parity);
 }
 
-AVX2 static void encode(const struct cistern_bch *bch, const u8 *data,
-			u8 *parity, size_t count)
-{
-	const struct bch_clmul *table = bch->encode_table;
+/* The sums stay in registers only if their number is a constant. */
+#define FOR_EACH_LENGTH(f)                                                   \
+	f(1) f(2) f(3) f(4) f(5) f(6) f(7) f(8) f(9) f(10) f(11) f(12) f(13) \
+		f(14) f(15)
 
-	for (; count--; data += bch->data_bytes, parity += bch->parity_bytes) {
-		switch (table->nr_rows) {
-		case 2:
-			encode_one(bch, data, parity, 2);
-			break;
-		case 3:
-			encode_one(bch, data, parity, 3);
-			break;
-		case 4:
-			encode_one(bch, data, parity, 4);
-			break;
-		case 6:
-			encode_one(bch, data, parity, 6);
-			break;
-		case 8:
-			encode_one(bch, data, parity, 8);
-			break;
-		case 10:
-			encode_one(bch, data, parity, 10);
-			break;
-		case 12:
-			encode_one(bch, data, parity, 12);
-			break;
-		case 14:
-			encode_one(bch, data, parity, 14);
-			break;
-		case 16:
-			encode_one(bch, data, parity, 16);
-			break;
-		}
+#define DEFINE_ENCODER(words)                                          \
+	AVX2 static void encode_##words(const struct cistern_bch *bch, \
+					const u8 *data, u8 *parity,    \
+					size_t count)                  \
+	{                                                              \
+		encode_all(bch, data, parity, count, words);           \
 	}
+#define NAME_ENCODER(words) [words] = encode_##words,
+
+FOR_EACH_LENGTH(DEFINE_ENCODER)
+
+static void encode(const struct cistern_bch *bch, const u8 *data, u8 *parity,
+		   size_t count)
+{
+	static typeof(encode) *const encoders[BCH_MAX_WORDS + 1] = {
+		FOR_EACH_LENGTH(NAME_ENCODER)
+	};
+
+	encoders[bch->words](bch, data, parity, count);
 }
 
 AVX2 static bool find_locator(const struct cistern_bch *bch,

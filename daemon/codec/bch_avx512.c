@@ -37,7 +37,8 @@ AVX512 BCH_TEMPLATE void add_chunk(const struct bch_clmul *table, __m512i *sums,
 {
 	const __m512i swap = _mm512_set4_epi64(REVERSE + NEXT_WORD, REVERSE,
 					       REVERSE + NEXT_WORD, REVERSE);
-	const __m512i *constants = (const __m512i *)table->rows + chunk * rows;
+	const __m512i *constants = (const __m512i *)table->constants +
+				   chunk * rows;
 	__m512i words = _mm512_shuffle_epi8(bytes, swap);
 
 #pragma GCC unroll 16

@@ -4,11 +4,12 @@
 
 #include "codec/bch_clmul.h"
 
-static u64 reciprocal(const struct cistern_bch *bch)
+/* Divides x^(degree + 64) by G, and leaves out the quotient's leading term. */
+static u64 reciprocal(const struct cistern_bch *bch, u64 *remainder)
 {
-	u64 remainder[BCH_MAX_WORDS], quotient = 0;
+	u64 quotient = 0;
 
-	memcpy(remainder, bch->generator, sizeof(remainder));
+	memcpy(remainder, bch->generator, sizeof(bch->generator));
 	for (u32 i = 0; i < 64; i++) {
 		quotient = quotient << 1 | remainder[0] >> 63;
 		bch_shift_remainder(bch, remainder, 1);
@@ -16,24 +17,53 @@ static u64 reciprocal(const struct cistern_bch *bch)
 	return quotient;
 }
 
-/* The data are taken as whole words, with zeroes after a short last one. */
-static void fill_rows(const struct cistern_bch *bch, struct bch_clmul *table)
+/* The constant of the last word, if zeroes pad the data to @bytes. */
+static void last_place(const struct cistern_bch *bch, u32 bytes, u64 *place)
 {
-	u32 rows = table->nr_rows;
-	u32 data_words = DIV_ROUND_UP(bch->data_bytes, 8);
-	u64 place[BCH_MAX_WORDS] = { 0 };
-
+	memset(place, 0, bch->words * sizeof(*place));
 	place[bch->words - 1] = 1;
 	bch_shift_remainder(bch, place,
-			    64 * bch->words + 8 * bch->data_bytes -
-				    64 * data_words);
+			    64 * bch->words - 8 * (bytes - bch->data_bytes));
+}
+
+static void fill_rows(const struct cistern_bch *bch, struct bch_clmul *table)
+{
+	u32 data_words = DIV_ROUND_UP(bch->data_bytes, 8);
+	u64 place[BCH_MAX_WORDS];
+
+	last_place(bch, 8 * data_words, place);
 	for (u32 i = data_words; i--;) {
-		u32 first = i / CLMUL_CHUNK_WORDS * rows;
+		u32 first = i / CLMUL_CHUNK_WORDS * table->nr_rows;
 		u32 column = (i % CLMUL_CHUNK_WORDS) ^ 1;
 
 		for (u32 row = 0; row < bch->words; row++)
-			table->rows[first + row][column] = place[row];
+			table->constants[(first + row) * CLMUL_CHUNK_WORDS +
+					 column] = place[row];
 		bch_shift_remainder(bch, place, 64);
+	}
+}
+
+/* A constant with an odd number of words has a zero put before them. */
+static void fill_parts(const struct cistern_bch *bch, struct bch_clmul *table,
+		       u32 chunks)
+{
+	u32 blocks = DIV_ROUND_UP(bch->words, 2);
+	u64 padded[BCH_MAX_WORDS + 1] = { 0 }, *place = padded + bch->words % 2;
+
+	last_place(bch, chunks * KARATSUBA_CHUNK_BYTES, place);
+	for (u32 pair = 2 * chunks; pair--;) {
+		u64 *chunk = table->constants +
+			     pair / 2 * KARATSUBA_PARTS * blocks * 2;
+
+		for (u32 i = 0; i < blocks; i++) {
+			u64 *word = chunk + 2 * i + (pair % 2 ^ 1);
+			u64 high = padded[2 * i], low = padded[2 * i + 1];
+
+			word[KARATSUBA_HIGH * blocks * 2] = high;
+			word[KARATSUBA_LOW * blocks * 2] = low;
+			word[KARATSUBA_SUM * blocks * 2] = high ^ low;
+		}
+		bch_shift_remainder(bch, place, 128);
 	}
 }
 
@@ -52,21 +82,46 @@ static int measure_bias(const struct cistern_bch *bch, struct bch_clmul *table)
 	return 0;
 }
 
+/* Makes the encode_table, with all but its constants and its bias. */
+static struct bch_clmul *new_table(struct cistern_bch *bch, u32 constants)
+{
+	struct bch_clmul *table =
+		bch_alloc_table(sizeof(*table) + constants * sizeof(u64));
+	u64 overflow[BCH_MAX_WORDS];
+
+	if (!table)
+		return NULL;
+	bch->encode_table = table;
+	table->reciprocal = reciprocal(bch, overflow);
+	for (u32 row = 0; row < bch->words; row++) {
+		table->generator[row][0] = bch->generator[row];
+		table->overflow[row][0] = overflow[row];
+	}
+	return table;
+}
+
 int bch_prepare_clmul(struct cistern_bch *bch, u32 group_rows)
 {
 	u32 chunks = DIV_ROUND_UP(bch->data_bytes, CLMUL_CHUNK_BYTES);
 	u32 rows = DIV_ROUND_UP(bch->words + 1, group_rows) * group_rows;
-	struct bch_clmul *table;
+	struct bch_clmul *table = new_table(bch,
+					    chunks * rows * CLMUL_CHUNK_WORDS);
 
-	table = bch_alloc_table(sizeof(*table) +
-				chunks * rows * sizeof(table->rows[0]));
 	if (!table)
 		return -ENOMEM;
-	bch->encode_table = table;
 	table->nr_rows = rows;
-	table->reciprocal = reciprocal(bch);
-	for (u32 row = 0; row < bch->words; row++)
-		table->generator[row][0] = bch->generator[row];
 	fill_rows(bch, table);
+	return measure_bias(bch, table);
+}
+
+int bch_prepare_karatsuba(struct cistern_bch *bch)
+{
+	u32 chunks = DIV_ROUND_UP(bch->data_bytes, KARATSUBA_CHUNK_BYTES);
+	struct bch_clmul *table = new_table(
+		bch, chunks * KARATSUBA_PARTS * (bch->words + bch->words % 2));
+
+	if (!table)
+		return -ENOMEM;
+	fill_parts(bch, table, chunks);
 	return measure_bias(bch, table);
 }

@@ -26,7 +26,7 @@
 #define BCH_FORMULA_DEGREE 4
 #define BCH_MAX_CODEWORD_BYTES (1 << (CISTERN_BCH_MAX_M - 3))
 
-#define BCH_MAX_SCREENS 2
+#define BCH_MAX_SCREENS 3
 /* A screen's data are padded to a multiple of this. */
 #define BCH_SCREEN_GRAIN_BYTES 16
 /* In smaller fields codewords are too short to gain from screens. */
@@ -70,7 +70,7 @@ struct cistern_bch {
 	u32 t;
 	u32 data_bytes, parity_bytes;
 	u32 parity_bits; /* the degree of g: m * t, or less in a small field */
-	u32 bits;	 /* in a codeword */
+	u32 bits;	 /* in a codeword; for a screen, in its owner's */
 	u32 words;	 /* in a remainder */
 	u64 generator[BCH_MAX_WORDS];	/* G without its leading term */
 	u64 parity_mask[BCH_MAX_WORDS]; /* the bits above pad */
@@ -102,7 +102,7 @@ u32 bch_syndrome_term(const struct cistern_bch *bch, u32 i, u32 word, u32 bit);
 int bch_prepare_syndromes(struct cistern_bch *bch);
 bool bch_find_locator(const struct cistern_bch *bch, const u64 *remainder,
 		      struct bch_poly *locator);
-/* The second half of that: from the t odd syndromes on. */
+/* The second half of that: from the t odd syndromes, in room for BCH_MAX_T. */
 bool bch_berlekamp_massey(const struct cistern_bch *bch, const u16 *odd,
 			  struct bch_poly *locator);
 
@@ -128,20 +128,24 @@ static inline u64 bch_load_bytes(const u8 *p, u32 bytes)
 	return word;
 }
 
-/* Any of the @words that are past the parity's end are left out. */
+/* @words is bch->words, as a constant if it can be. */
 BCH_TEMPLATE void bch_store_parity(const struct cistern_bch *bch,
 				   const u64 *remainder, u32 words, u8 *parity)
 {
-#pragma GCC unroll 4
-	for (u32 i = 0; i < words; i++) {
+	u32 left = bch->parity_bytes - 8 * (words - 1);
+	u64 last = htobe64(remainder[words - 1]);
+
+#pragma GCC unroll 16
+	for (u32 i = 0; i < words - 1; i++, parity += 8) {
 		u64 word = htobe64(remainder[i]);
 
-		if (8 * i + 8 <= bch->parity_bytes)
-			memcpy(parity + 8 * i, &word, sizeof(word));
-		else
-			for (u32 j = 8 * i; j < bch->parity_bytes; j++)
-				parity[j] = remainder[i] >> (56 - j % 8 * 8);
+		memcpy(parity, &word, sizeof(word));
 	}
+	if (left == sizeof(last))
+		memcpy(parity, &last, sizeof(last));
+	else
+		for (u32 i = 0; i < left; i++)
+			parity[i] = remainder[words - 1] >> (56 - 8 * i);
 }
 
 #endif

@@ -8,8 +8,8 @@
  *
  * A codeword is also a codeword of every weaker BCH code, whose short remainder
  * finds a few errors at a fraction of the cost. These screens are tried first,
- * unless the codeword before had too many errors for them. A screen's answer is
- * only a guess: cistern_bch_decode() confirms it by encoding, and
+ * unless the earlier codewords had too many errors for them. A screen's answer
+ * is only a guess: cistern_bch_decode() confirms it by encoding, and
  * bch_decode_quickly() takes it if it could hardly be chance.
  *
  * A codeword that cannot be corrected is left as it was.
@@ -89,8 +89,7 @@ static void flip(const struct errors *errors, u8 *buf, u32 first, u32 bytes)
 }
 
 /* To a screen, the data and the parity together are data with a parity of 0. */
-static bool screen_finds(const struct cistern_bch *bch,
-			 const struct cistern_bch *screen, const u8 *word,
+static bool screen_finds(const struct cistern_bch *screen, const u8 *word,
 			 u32 most, struct errors *errors)
 {
 	static const u8 zeroes[MAX_PARITY_BYTES];
@@ -99,14 +98,8 @@ static bool screen_finds(const struct cistern_bch *bch,
 
 	errors->count = 0;
 	screen->path->encode(screen, word, parity, 1);
-	if (!error_remainder(screen, parity, zeroes, remainder))
-		return true;
-	if (!find_errors(screen, remainder, most, errors))
-		return false;
-	for (u32 i = 0; i < errors->count; i++)
-		if (errors->bits[i] >= bch->bits)
-			return false;
-	return true;
+	return !error_remainder(screen, parity, zeroes, remainder) ||
+	       find_errors(screen, remainder, most, errors);
 }
 
 /* Lays a codeword out for the screens, with zeroes after its last bit. */
@@ -139,7 +132,8 @@ static bool confirm(const struct cistern_bch *bch, u8 *word, const u8 *parity,
 struct decoder {
 	const struct cistern_bch *bch;
 	bool quick;
-	u32 previous; /* errors in the codeword before */
+	u64 codewords, errors; /* so far; a failure counts as many errors */
+	bool failed;
 };
 
 /* With one syndrome to spare, a screen rarely searches for roots in vain. */
@@ -157,12 +151,12 @@ static bool find_by_screens(const struct decoder *d, const u8 *data,
 	u32 i = 0;
 
 	while (i < bch->nr_screens &&
-	       d->previous > screen_reach(d, bch->screens[i]))
+	       d->errors > d->codewords * screen_reach(d, bch->screens[i]))
 		i++;
 	if (i < bch->nr_screens)
 		join(bch, data, parity, word);
 	for (; i < bch->nr_screens; i++)
-		if (screen_finds(bch, bch->screens[i], word,
+		if (screen_finds(bch->screens[i], word,
 				 screen_reach(d, bch->screens[i]), errors))
 			return d->quick || confirm(bch, word, parity, errors);
 	return false;
@@ -178,7 +172,9 @@ static bool find_in_codeword(const struct decoder *d, const u8 *data,
 	u8 encoded[MAX_PARITY_BYTES];
 
 	if (!expected) {
-		if ((d->quick || d->previous) &&
+		/* Confirming costs as much as finding that a codeword is clean.
+		 */
+		if ((d->quick || 2 * d->errors > d->codewords) &&
 		    find_by_screens(d, data, parity, errors))
 			return true;
 		bch->path->encode(bch, data, encoded, 1);
@@ -213,16 +209,15 @@ static void decode_batch(struct decoder *d, u8 *data, const u8 *parity,
 		else
 			errors.count = CISTERN_BCH_FAILED;
 		corrected[i] = errors.count;
-		d->previous = errors.count;
+		d->failed |= errors.count == CISTERN_BCH_FAILED;
+		d->errors += errors.count;
+		d->codewords++;
 	}
 }
 
 static int decode(struct decoder *d, u8 *data, const u8 *parity, size_t count,
 		  u8 *corrected)
 {
-	bool failed = false;
-	u64 total = 0;
-
 	for (size_t first = 0; first < count; first += BATCH) {
 		u32 batch = min_t(size_t, count - first, BATCH);
 		u8 errors[BATCH] = { 0 };
@@ -230,14 +225,10 @@ static int decode(struct decoder *d, u8 *data, const u8 *parity, size_t count,
 		decode_batch(d, data + first * d->bch->data_bytes,
 			     parity + first * d->bch->parity_bytes, batch,
 			     errors);
-		for (u32 i = 0; i < batch; i++) {
-			failed |= errors[i] == CISTERN_BCH_FAILED;
-			total += errors[i];
-			if (corrected)
-				corrected[first + i] = errors[i];
-		}
+		for (u32 i = 0; corrected && i < batch; i++)
+			corrected[first + i] = errors[i];
 	}
-	return failed ? -EBADMSG : (int)min_t(u64, total, INT_MAX);
+	return d->failed ? -EBADMSG : (int)min_t(u64, d->errors, INT_MAX);
 }
 
 int cistern_bch_decode(const struct cistern_bch *bch, void *data,

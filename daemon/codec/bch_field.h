@@ -55,17 +55,6 @@ static inline u32 gf_alpha_to(const struct gf *gf, u32 power)
 	return gf->exp[power % gf->n];
 }
 
-/* Adds alpha^@log times a polynomial, given by logarithms, to @sum. */
-static inline void gf_add_scaled(const struct gf *gf, u16 *restrict sum,
-				 const u16 *logs, u32 terms, u32 log)
-{
-	const u16 *scaled = gf->exp + log;
-
-#pragma GCC unroll 4
-	for (u32 i = 0; i < terms; i++)
-		sum[i] ^= scaled[logs[i]];
-}
-
 static inline void gf_logs(const struct gf *gf, u16 *restrict logs,
 			   const u16 *values, u32 count)
 {

@@ -47,54 +47,95 @@ bool bch_find_locator(const struct cistern_bch *bch, const u64 *remainder,
 	return bch_locator_by_rows(bch, remainder, locator);
 }
 
-/* The shortest linear recurrence so far, lowest power first. */
+/*
+ * A linear recurrence, lowest power first, and the discrepancy that it has at
+ * each odd syndrome still to come. Both are amended alike, so the next
+ * discrepancy is always at hand, and the work ends as soon as all are zero:
+ * after as many steps as there are errors.
+ */
 struct recurrence {
 	u32 length;
-	u16 c[BCH_MAX_T + 1], logs[BCH_MAX_T + 1];
-	/* As it was before it last grew; when that was, and what made it. */
-	u16 old_logs[BCH_MAX_T + 1];
-	u32 old_length, old_k, old_miss;
+	u16 c[BCH_MAX_T + 1], misses[BCH_MAX_T];
 };
 
-/* Cancels @miss, the discrepancy at S(@k), unless that takes over @t terms. */
-static bool amend(const struct gf *gf, struct recurrence *r, u32 k, u32 miss,
-		  u32 t)
-{
-	u32 length = max_t(u32, r->length, k - r->length);
+/* The same as logarithms, from before step @k made the recurrence longer. */
+struct snapshot {
+	u32 length, k;
+	u16 c[BCH_MAX_T + 1], misses[BCH_MAX_T];
+};
 
-	if (length > t)
-		return false;
-	gf_add_scaled(
-		gf, r->c + k - r->old_k, r->old_logs, r->old_length + 1,
-		gf_wrap(gf, gf->log[miss] + gf->n - gf->log[r->old_miss]));
-	if (length > r->length) {
-		memcpy(r->old_logs, r->logs, sizeof(r->logs));
-		r->old_length = r->length;
-		r->old_k = k;
-		r->old_miss = miss;
-		r->length = length;
+/* Before the first step, the discrepancies are 1, S(2), S(4)... */
+static void first_snapshot(const struct gf *gf, const u16 *odd, u32 t,
+			   struct snapshot *old)
+{
+	old->length = 0;
+	old->k = 0;
+	old->c[0] = 0;
+	old->misses[0] = 0;
+	for (u32 i = 1; i < t; i++) {
+		u32 half = i % 2 ? gf->log[odd[i / 2]] : old->misses[i / 2];
+
+		old->misses[i] = half < gf->n ? gf_wrap(gf, 2 * half) : half;
 	}
-	gf_logs(gf, r->logs, r->c, length + 1);
-	return true;
+}
+
+/*
+ * Cancels the discrepancy at S(@k) with a multiple of @old, and leaves in @now
+ * how things were before. Returns whether any of the @left later ones remains.
+ */
+static inline bool amend(const struct gf *gf, struct recurrence *restrict r,
+			 u32 k, u32 left, const struct snapshot *old,
+			 struct snapshot *restrict now)
+{
+	u16 *misses = r->misses + k / 2, *c = r->c + k - old->k;
+	u32 log = gf->log[misses[0]], any = 0;
+	const u16 *scaled = gf->exp + gf_wrap(gf, log + gf->n - old->misses[0]);
+
+	now->length = r->length;
+	now->k = k;
+	now->misses[0] = log;
+	for (size_t i = 1; i <= left; i++) {
+		u32 miss = misses[i];
+
+		now->misses[i] = gf->log[miss];
+		miss ^= scaled[old->misses[i]];
+		misses[i] = miss;
+		any |= miss;
+	}
+	gf_logs(gf, now->c, r->c, r->length + 1);
+	for (size_t i = 0; i <= old->length; i++)
+		c[i] ^= scaled[old->c[i]];
+	return any;
 }
 
 bool bch_berlekamp_massey(const struct cistern_bch *bch, const u16 *odd,
 			  struct bch_poly *locator)
 {
-	struct recurrence r = { .c = { 1 }, .old_miss = 1 };
-	const struct gf *gf = &bch->gf;
-	u16 logs[2 * BCH_MAX_T + 1]; /* of S(k) */
+	static const u16 one[BCH_MAX_T + 1] = { 1 };
+	struct snapshot snapshots[2], *old = snapshots, *now = snapshots + 1;
+	const struct gf field = bch->gf, *gf = &field;
+	const u32 t = bch->t;
+	struct recurrence r;
+	bool more = true;
 
-	for (u32 k = 1; k < 2 * bch->t; k += 2) {
-		u32 miss = odd[k / 2], half;
+	r.length = 0;
+	memcpy(r.c, one, sizeof(r.c));
+	memcpy(r.misses, odd, sizeof(r.misses));
+	first_snapshot(gf, odd, t, old);
 
-		logs[k] = gf->log[miss];
-		half = logs[(k + 1) / 2];
-		logs[k + 1] = half < gf->n ? gf_wrap(gf, 2 * half) : half;
-		for (u32 i = 1; i <= r.length; i++)
-			miss ^= gf->exp[r.logs[i] + logs[k - i]];
-		if (miss && !amend(gf, &r, k, miss, bch->t))
+	for (u32 k = 1; more && k < 2 * t; k += 2) {
+		struct snapshot *spare = old;
+
+		if (!r.misses[k / 2])
+			continue;
+		if (k - r.length > t)
 			return false;
+		more = amend(gf, &r, k, t - 1 - k / 2, old, now);
+		if (2 * r.length < k) {
+			r.length = k - r.length;
+			old = now;
+			now = spare;
+		}
 	}
 	locator->degree = r.length;
 	for (u32 i = 0; i <= r.length; i++)

@@ -23,6 +23,7 @@
 
 #define SEARCH_VECTORS 10
 #define SEARCH_STEP_BYTES (SEARCH_VECTORS * SEARCH_VECTOR_BYTES)
+#define SEARCH_SHORT_BYTES 64
 
 _Static_assert(BCH_ROW_GRAIN_BYTES % SEARCH_STEP_BYTES == 0,
 	       "a search must not read past the end of a row");
@@ -32,29 +33,32 @@ typedef u64 search_vector __attribute__((vector_size(SEARCH_VECTOR_BYTES),
 
 /* Sets a bit in @nonzero for each position that is not a root. */
 BCH_TEMPLATE void search_step(const u8 *table, const struct bch_rows *rows,
-			      u32 m, search_vector *restrict nonzero)
+			      u32 m, search_vector *restrict nonzero,
+			      u32 vectors)
 {
 	const u32 *offset = rows->offsets;
 
-	memset(nonzero, 0, SEARCH_STEP_BYTES);
 	for (u32 j = 0; j < m; j++) {
 		search_vector sum[SEARCH_VECTORS], constant = { 0 };
 
 		constant -= rows->constants >> j & 1;
 #pragma GCC unroll 10
-		for (u32 i = 0; i < SEARCH_VECTORS; i++)
+		for (u32 i = 0; i < vectors; i++)
 			sum[i] = constant;
 		for (u32 k = 0; k < rows->terms; k++) {
 			const search_vector *row =
 				(const search_vector *)(table + *offset++);
 
 #pragma GCC unroll 10
-			for (u32 i = 0; i < SEARCH_VECTORS; i++)
+			for (u32 i = 0; i < vectors; i++)
 				sum[i] ^= row[i];
 		}
 #pragma GCC unroll 10
-		for (u32 i = 0; i < SEARCH_VECTORS; i++)
-			nonzero[i] |= sum[i];
+		for (u32 i = 0; i < vectors; i++)
+			if (j)
+				nonzero[i] |= sum[i];
+			else
+				nonzero[i] = sum[i];
 	}
 }
 
@@ -67,9 +71,18 @@ BCH_TEMPLATE bool bch_search(const struct cistern_bch *bch,
 	struct bch_rows rows;
 
 	bch_choose_rows(bch, locator, &rows);
-	for (u32 i = 0; i < sequences->row_bytes; i += SEARCH_STEP_BYTES)
-		search_step(sequences->table + i, &rows, bch->gf.m,
-			    (search_vector *)(nonzero + i));
+	for (u32 i = 0; i < sequences->row_bytes; i += SEARCH_STEP_BYTES) {
+		search_vector *step = (search_vector *)(nonzero + i);
+
+		/* A short code's whole row may fit in one or two vectors. */
+		if (sequences->row_bytes - i <= SEARCH_SHORT_BYTES)
+			search_step(sequences->table + i, &rows, bch->gf.m,
+				    step,
+				    SEARCH_SHORT_BYTES / SEARCH_VECTOR_BYTES);
+		else
+			search_step(sequences->table + i, &rows, bch->gf.m,
+				    step, SEARCH_VECTORS);
+	}
 	return bch_list_zeroes(bch, nonzero, positions) == locator->degree;
 }
 

@@ -110,26 +110,62 @@ struct bch_sequences *bch_make_sequences(const struct gf *gf, u32 t, u32 bits)
 	return sequences;
 }
 
-/* Where the row of Tr(@c alpha^kp) starts in the table. */
-static u32 row_offset(const struct gf *gf, const struct bch_sequence *seq,
-		      u32 c)
+/* Multiplies a logarithm by 2^@bits: modulo 2^m - 1 that is a rotation. */
+static u32 rotate(const struct gf *gf, u32 log, u32 bits)
 {
-	u32 log = gf->log[c], phase;
+	return (log << bits | log >> (gf->m - bits)) & gf->n;
+}
 
-	if (!c)
-		return 0;
+/* Where the row of Tr(alpha^@log alpha^kp) starts in the table. */
+static inline u32 row_offset(const struct gf *gf,
+			     const struct bch_sequence *seq, u32 log)
+{
+	u32 phase = log * seq->inverse;
+
 	if (seq->cycles > 1)
 		return seq->start + log % seq->cycles * seq->cycle_bytes +
 		       log / seq->cycles * seq->inverse % seq->period;
 	/* The period is 2^m - 1, which needs no division. */
-	phase = log * seq->inverse;
 	return seq->start + gf_wrap(gf, (phase & gf->n) + (phase >> gf->m));
 }
 
-/* The logarithm of a square root: halving modulo 2^m - 1 is a rotation. */
-static u32 halve(const struct gf *gf, u32 log)
+/*
+ * Term k * 2^i of @f adds the (2^i)th root of its coefficient to term @k. The
+ * sum is taken to the power 2^@top, which turns those roots into squares.
+ */
+static inline void fold_rows(const struct gf *gf,
+			     const struct bch_sequence *seq,
+			     const struct bch_poly *f, u32 k, u32 *offsets,
+			     u32 pitch)
 {
-	return log >> 1 | (log & 1) << (gf->m - 1);
+	u32 top = gf_binary_degree(f->degree / k);
+	u32 folded[CISTERN_BCH_MAX_M] = { 0 };
+
+	for (u32 i = 0; i <= top; i++) {
+		u32 log = gf->log[f->c[k << i]];
+		const u16 *powers = gf->exp + rotate(gf, log, top - i);
+
+		for (u32 j = 0; j < gf->m && log < gf->n; j++)
+			folded[j] ^= powers[j << (top - i)];
+	}
+	for (u32 j = 0; j < gf->m; j++, offsets += pitch)
+		*offsets = folded[j] ? row_offset(gf, seq,
+						  rotate(gf, gf->log[folded[j]],
+							 gf->m - top))
+				     : 0;
+}
+
+/* The usual case in the upper half: a term with nothing to fold into it. */
+static inline void single_rows(const struct gf *gf,
+			       const struct bch_sequence *seq, u32 c,
+			       u32 *offsets, u32 pitch)
+{
+	u32 phase = row_offset(gf, seq, gf->log[c]) - seq->start;
+
+	for (u32 j = 0; j < gf->m; j++, offsets += pitch) {
+		*offsets = seq->start + phase;
+		phase = gf_wrap(gf, phase + seq->inverse);
+	}
 }
 
 void bch_choose_rows(const struct cistern_bch *bch,
@@ -137,36 +173,23 @@ void bch_choose_rows(const struct cistern_bch *bch,
 {
 	const struct bch_sequences *sequences = bch->sequences;
 	const struct gf field = bch->gf, *gf = &field;
-	u32 terms = (locator->degree + 1) / 2;
+	const u16 *constant = gf->exp + gf->log[locator->c[0]];
+	u32 terms = (locator->degree + 1) / 2, constants = 0;
 
-	rows->terms = terms;
-	rows->constants = 0;
 	for (u32 j = 0; j < gf->m; j++)
-		rows->constants |=
-			trace(sequences, gf->exp[gf->log[locator->c[0]] + j])
-			<< j;
+		constants |= trace(sequences, constant[j]) << j;
+	rows->constants = constants;
+	rows->terms = terms;
 
 	for (u32 k = 1; k <= locator->degree; k += 2) {
 		const struct bch_sequence seq = sequences->odd[k / 2];
-		u32 folded[CISTERN_BCH_MAX_M] = { 0 };
 
-		/* Term k * 2^i adds the (2^i)th root of its coefficient. */
-		for (u32 i = 0, step = 1; k << i <= locator->degree;
-		     i++, step = halve(gf, step)) {
-			u32 log = gf->log[locator->c[k << i]];
-
-			if (log >= gf->n)
-				continue;
-			for (u32 root = 0; root < i; root++)
-				log = halve(gf, log);
-			for (u32 j = 0; j < gf->m; j++) {
-				folded[j] ^= gf->exp[log];
-				log = gf_wrap(gf, log + step);
-			}
-		}
-		for (u32 j = 0; j < gf->m; j++)
-			rows->offsets[j * terms + k / 2] =
-				row_offset(gf, &seq, folded[j]);
+		if (2 * k > locator->degree && locator->c[k] && seq.cycles == 1)
+			single_rows(gf, &seq, locator->c[k],
+				    rows->offsets + k / 2, terms);
+		else
+			fold_rows(gf, &seq, locator, k, rows->offsets + k / 2,
+				  terms);
 	}
 }
 
