@@ -164,7 +164,7 @@ void image_file_prefetch(struct image_file *file, u64 offset, u32 bytes)
 
 	for (offset -= offset % CPU_LINE_BYTES; offset < end;
 	     offset += CPU_LINE_BYTES)
-		__builtin_prefetch(file->map + offset, 0, 2);
+		__builtin_prefetch(file->map + offset);
 }
 
 static u32 line_slot(u64 line)
