@@ -14,13 +14,15 @@ BENCH_PLUGIN := $(B)/bench/nbdkit-cistern-plugin.so
 
 .PHONY: bench bench-programs bench-release1
 bench:
-	@tools/setup/install build bench $(call for_part,guest,guest)
+	@tools/setup/install build bench $(call for_part,guest,guest) \
+		$(call for_part,sqlite,guest test)
 	@$(MAKE) $(PARALLEL) bench-programs
 	@tools/bench/run $(PARTS)
 
 bench-programs: all $(BENCH_PROGRAMS) $(BENCH_PLUGIN) \
 		$(call for_part,bch,$(B)/bench/bch bench-release1) \
-		$(call for_part,engine,bench-release1)
+		$(call for_part,engine,bench-release1) \
+		$(call for_part,sqlite,bench-release1)
 
 bench-release1: $(NO_AVX512)
 	@echo "  MAKE    release 1"
