@@ -59,7 +59,7 @@ bool mtd_is_spi(u32 number);
 /* Whether it is cistern_nand with backing=, whose cells are another MTD's. */
 bool mtd_is_stacked(u32 number);
 
-/* Returns -EBUSY if the kernel itself has a user on MTD @number's flash. */
+/* Returns -EBUSY if the kernel itself has a user on MTD @number. */
 int mtd_check_unused(u32 number, struct error *err);
 
 #endif

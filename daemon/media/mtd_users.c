@@ -32,20 +32,12 @@ bool mtd_attribute(u32 number, const char *name, char *text, size_t bytes)
 	return read_line(path, text, bytes);
 }
 
-/* Fills @path, of PATH_MAX bytes, with the MTD's place among the devices. */
-static bool device_path(u32 number, char *path)
-{
-	char link[NAME_BYTES];
-
-	snprintf(link, sizeof(link), "/sys/class/mtd/mtd%u", number);
-	return realpath(link, path);
-}
-
 bool mtd_is_spi(u32 number)
 {
-	char path[PATH_MAX];
+	char link[NAME_BYTES], path[PATH_MAX];
 
-	return device_path(number, path) && strstr(path, "/spi_master/");
+	snprintf(link, sizeof(link), "/sys/class/mtd/mtd%u", number);
+	return realpath(link, path) && strstr(path, "/spi_master/");
 }
 
 bool mtd_is_stacked(u32 number)
@@ -91,7 +83,7 @@ static bool is_mounted(u32 number)
 	return found;
 }
 
-static int check_users(u32 number, struct error *err)
+int mtd_check_unused(u32 number, struct error *err)
 {
 	char device[NAME_BYTES];
 
@@ -111,35 +103,4 @@ static int check_users(u32 number, struct error *err)
 			"it is in use by a filesystem mounted from %s; unmount that first",
 			device);
 	return 0;
-}
-
-static bool is_within(const char *path, const char *directory)
-{
-	size_t length = strlen(directory);
-
-	return !strncmp(path, directory, length) &&
-	       (!path[length] || path[length] == '/');
-}
-
-/* A partition shares its flash with the MTD that it is cut from. */
-int mtd_check_unused(u32 number, struct error *err)
-{
-	static const char prefix[] = "/sys/class/mtd/mtd";
-	char own[PATH_MAX], path[PATH_MAX];
-	glob_t links;
-	int ret = 0;
-
-	if (!device_path(number, own) ||
-	    glob("/sys/class/mtd/mtd*[0-9]", 0, NULL, &links))
-		return check_users(number, err);
-	for (size_t i = 0; i < links.gl_pathc && !ret; i++) {
-		u32 other = strtoul(links.gl_pathv[i] + strlen(prefix), NULL,
-				    10);
-
-		if (device_path(other, path) &&
-		    (is_within(path, own) || is_within(own, path)))
-			ret = check_users(other, err);
-	}
-	globfree(&links);
-	return ret;
 }
