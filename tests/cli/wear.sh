@@ -114,6 +114,10 @@ worn_drive_shows_its_levels_and_room() {
 	grep -q '<li>wear past' page.html
 }
 
+has_forecast() {
+	[[ $(stat_of "$1" .life_left_s) != null ]]
+}
+
 # What took 30 days to write has used so much of the life.
 stat_gives_the_time_left() {
 	new_drive t.img mlc,wordlines=8,wear_factor=100 16M --rewrite off
@@ -121,6 +125,10 @@ stat_gives_the_time_left() {
 	serve t.img --nbd t.sock
 	nbd_io 'write 0 12M' 'write 0 12M' 'write 0 12M'
 	stop_daemon
+	if (($(stat -c %W t.img))); then
+		wait_for 10 has_forecast t.img
+		matches "$(cistern stat t.img)" '^Time left.* since this image file was made'
+	fi
 	cistern age t.img --time 30d
 	cistern stat t.img --json |
 		jq -e '.life_left_s / (30 * 86400 * (100 / .life_used_percent - 1)) | . > 0.9 and . < 1.1'

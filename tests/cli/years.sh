@@ -71,7 +71,7 @@ refuses_what_has_no_answer() {
 	refuses 2 'whole life' sim "${load[@]}" --writes 1x
 	refuses 2 'sets the rate' sim "${load[@]}" --iops 5
 	refuses 2 'with --per-day only' sim --workload uniform --model-size 1G
-	refuses 1 '990 GiB of live data exceed' sim "${load[@]}" --size 1T --fill 990G \
+	refuses 1 '990 GiB of valid data exceed' sim "${load[@]}" --size 1T --fill 990G \
 		--model-size 32M
 	echo 0,0,512,r,0.0 >reads.spc
 	refuses 1 'reads.spc: writes nothing' sim --trace reads.spc --per-day 1G

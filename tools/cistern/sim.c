@@ -47,7 +47,7 @@ static int parse_volume(const char *text, void *dest, struct error *err)
 		    strcmp(text, "0") != 0)
 			return fail(
 				err, -EINVAL,
-				"'%s' has no unit; give a multiple of the live data, such as 10x, or a size, such as 4G",
+				"'%s' has no unit; give a multiple of the valid data, such as 10x, or a size, such as 4G",
 				text);
 		return parse_size(text, &volume->bytes, err);
 	}
@@ -120,7 +120,7 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		  "start with this much wear on every block" },
 		CLI_CONFIG_OPTIONS(&o->config),
 		{ "fill", "SIZE|N%", cli_amount, &o->fill,
-		  "the live data (default: the whole capacity)" },
+		  "the valid data (default: the whole capacity)" },
 		{ "static", "SIZE|N%", cli_amount, &o->frozen,
 		  "how much of them is written only once" },
 		{ "warm-up", "Nx|SIZE", parse_volume, &plan->warm_up,
@@ -129,7 +129,7 @@ static void parse(int argc, char **argv, bool retire_at_limit,
 		  cli_string, &o->workload,
 		  "where requests go; the numbers are yours to choose" },
 		{ "writes", "Nx|SIZE", parse_volume, &plan->writes,
-		  "how much to write (default 10x: ten times the live data)" },
+		  "how much to write (default 10x: ten times the valid data)" },
 		{ "requests", "N", cli_positive, &plan->requests,
 		  "stop after this many requests instead" },
 		{ "until-death", NULL, cli_flag, &plan->until_death,

@@ -1,11 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /* cistern stat: asks the daemon if there is one, and else reads the drive. */
+#include <fcntl.h>
 #include <stdio.h>
+#include <sys/stat.h>
+#include <time.h>
 
 #include "cistern/cli.h"
 #include "drive/target_drive.h"
 #include "report/stats.h"
 #include "serve/control.h"
+
+#define DAY_S 86400.0
+
+/* The time left at the host's mean rate so far. */
+struct forecast {
+	u64 period_s; /* that the rate is taken over; 0 if none is known */
+	const char *since;
+	double left_s; /* negative if unknown */
+};
 
 /* Leaves status->pid at 0 if the drive is not served. */
 static int fetch(const char *path, struct control_status *status,
@@ -23,6 +35,54 @@ static int fetch(const char *path, struct control_status *status,
 	ret = control_status(control, status, err);
 	control_close(control);
 	return ret;
+}
+
+static u64 image_age_s(const char *path)
+{
+	time_t now = time(NULL);
+	struct statx st;
+
+	if (statx(AT_FDCWD, path, 0, STATX_TYPE | STATX_BTIME, &st) ||
+	    !S_ISREG(st.stx_mode) || !(st.stx_mask & STATX_BTIME) ||
+	    st.stx_btime.tv_sec > now)
+		return 0;
+	return now - st.stx_btime.tv_sec;
+}
+
+/* An emulated chip's clock stands still unless it is aged. Its file's does not.
+ */
+static struct forecast forecast(const char *path, const struct ftl_stats *stats)
+{
+	struct forecast f = { stats->age_s, "the format",
+			      stats_life_left_bytes(stats) };
+
+	if (!f.period_s) {
+		f.period_s = image_age_s(path);
+		f.since = "this image file was made";
+	}
+	if (f.left_s > 0 && f.period_s)
+		f.left_s *= (double)f.period_s /
+			    stats->counters.host_bytes_written;
+	else if (f.left_s > 0)
+		f.left_s = -1;
+	return f;
+}
+
+static void print_forecast(const char *path, const struct ftl_stats *stats)
+{
+	struct forecast f = forecast(path, stats);
+
+	if (f.left_s <= 0)
+		return;
+	printf(STATS_LABEL "%s %s, at the %s a day of the %s since %s\n",
+	       "Time left", stats->shrinks ? "at least" : "about",
+	       format_days(f.left_s / DAY_S).text,
+	       format_size(min_t(double,
+				 stats->counters.host_bytes_written *DAY_S /
+					 f.period_s,
+				 0x1p62))
+		       .text,
+	       format_duration(f.period_s).text, f.since);
 }
 
 static json_t *daemon_json(const struct control_status *status)
@@ -48,7 +108,9 @@ static int print_json(const char *path, const struct control_status *status,
 		      const char *warning, const struct caveats *caveats)
 {
 	json_t *root = stats_json(&status->stats);
+	struct forecast f = forecast(path, &status->stats);
 
+	put_estimate(root, "life_left_s", f.left_s >= 0, f.left_s);
 	put_string(root, "target", path);
 	put_flag(root, "recovered", status->stats.recovered);
 	put_count(root, "open_reads", status->stats.open_reads);
@@ -78,7 +140,7 @@ static void print_text(const char *path, const struct control_status *status)
 		printf(STATS_LABEL "%.1f us a request\n", "Modelled latency",
 		       status->modelled_ns / 1e3 / status->timed_requests);
 	stats_print(&status->stats);
-	stats_print_time_left(&status->stats);
+	print_forecast(path, &status->stats);
 }
 
 static int run(int argc, char **argv)

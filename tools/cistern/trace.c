@@ -168,7 +168,7 @@ static void print_fit(const struct summary *s)
 {
 	u64 mib = fitting_size(s) >> 20;
 
-	printf(STATS_LABEL "%s of live data give every address a place: ",
+	printf(STATS_LABEL "%s of valid data give every address a place: ",
 	       "Fit", format_size(needed_bytes(s)).text);
 	if (mib)
 		printf("--size %" PRIu64 "%c\n", mib < 1024 ? mib : mib >> 10,

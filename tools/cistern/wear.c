@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* cistern wear: one reading of the wear, as text, JSON or a page. */
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Asks the daemon if there is one, and else the chip or the drive itself. */
 #include <stdlib.h>
 
 #include "cistern/wear_source.h"

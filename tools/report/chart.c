@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Every chart has one size, and no point is drawn outside its axes. */
 #include <math.h>
 #include <stdarg.h>
 

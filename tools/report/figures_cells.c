@@ -144,6 +144,6 @@ void draw_voltages(FILE *out, const struct report *report)
 	chart_end(&chart);
 	figure_end(
 		out,
-		"All %u levels at %u and at %u cycles, by the part's model. Errors come from where they overlap.",
+		"All %u levels, fresh at %u cycles and a year old at %u, by the part's model. Errors come from where they overlap.",
 		part_levels(part), now.cycles, old.cycles);
 }

@@ -311,7 +311,7 @@ void draw_room(FILE *out, const struct report *report)
 		timeline_point(&t, i, percent * t.samples[i].room_bytes);
 	timeline_point(&t, t.count - 1, percent * stats->room_bytes);
 	path_end(&t.chart);
-	chart_mark_y(&t.chart, percent * stats->live_bytes, "live data");
+	chart_mark_y(&t.chart, percent * stats->live_bytes, "valid data");
 	chart_end(&t.chart);
 	figure_end(
 		out,

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The wear map as a heat map of the dies, and as a histogram. */
 #include <math.h>
 
 #include "report/figures.h"

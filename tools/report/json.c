@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Whatever bytes go in, the JSON that comes out is valid. */
 #include "report/json.h"
 
 #include <stdlib.h>

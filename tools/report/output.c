@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Writes beside the file and renames, so that no reader sees half of it. */
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>

@@ -22,9 +22,9 @@ static const char style[] =
 	"h2{margin:0 0 8px;font-size:16px}\n"
 	"header{overflow-wrap:anywhere}\n"
 	"header p{margin:4px 0 0;color:var(--soft)}\n"
-	"dl{display:flex;flex-wrap:wrap;gap:12px;margin:20px 0 14px}\n"
+	"dl{display:grid;grid-template-columns:repeat(auto-fill,minmax(170px,1fr));gap:12px;margin:20px 0 14px}\n"
 	"dl div,figure,aside{margin:0;background:var(--card);border:1px solid var(--rule);border-radius:10px}\n"
-	"dl div{flex:1 1 170px;padding:10px 16px}\n"
+	"dl div{padding:10px 16px}\n"
 	"dt,figcaption,.key,th{color:var(--soft);font-size:13px}\n"
 	"dd{margin:0;font-size:21px;font-weight:600}\n"
 	"aside{margin-bottom:14px;padding:14px 18px;border-left:4px solid #e8a317;overflow-wrap:anywhere}\n"
@@ -123,7 +123,7 @@ static void put_facts(FILE *out, const struct report *report)
 
 static void put_drive(FILE *out, const struct ftl_stats *stats)
 {
-	fprintf(out, "<p>Capacity %s of %s raw, with %s live; ",
+	fprintf(out, "<p>Capacity %s of %s raw, with %s valid; ",
 		format_size(stats->config.capacity_bytes).text,
 		format_size(stats->raw_bytes).text,
 		format_size(stats->live_bytes).text);

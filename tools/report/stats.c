@@ -2,7 +2,6 @@
 /* The JSON keys here are an interface: add to them, never rename one. */
 #include "report/stats.h"
 
-#include <math.h>
 #include <stdio.h>
 
 #include "util/units.h"
@@ -109,18 +108,6 @@ double stats_life_left_bytes(const struct ftl_stats *stats)
 			     c->host_bytes_written / c->erases);
 }
 
-double stats_life_left_s(const struct ftl_stats *stats)
-{
-	double left = stats_life_left_bytes(stats);
-
-	if (left <= 0)
-		return left;
-	if (!stats->age_s)
-		return -1;
-	return fmin(left / stats->counters.host_bytes_written * stats->age_s,
-		    0x1p62);
-}
-
 double stats_erase_count_mean(const struct ftl_stats *stats)
 {
 	u32 good = stats->counted_blocks;
@@ -221,8 +208,6 @@ static void put_wear(json_t *root, const struct ftl_stats *stats)
 	put_count(root, "erase_count_max", stats->erase_count_max);
 	put_real(root, "life_used_percent", stats->life_used_ppm * 100.0 / PPM);
 	put_estimate(root, "life_left_host_bytes", left >= 0, left);
-	put_estimate(root, "life_left_s", stats_life_left_s(stats) >= 0,
-		     stats_life_left_s(stats));
 	put_estimate(root, "age_s", stats->format > 1, stats->age_s);
 	put_flag(root, "past_rating", stats->past_rating);
 }

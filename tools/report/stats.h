@@ -32,7 +32,6 @@ struct stats_phrase stats_policies_text(const struct ftl_config *config);
 struct stats_phrase stats_levels_text(const struct ftl_stats *stats);
 const char *stats_health_text(const struct ftl_stats *stats);
 void stats_print_config(const struct ftl_config *config);
-void stats_print_time_left(const struct ftl_stats *stats);
 /* Sets the key "level_blocks". */
 void stats_put_levels(json_t *root, const struct ftl_stats *stats);
 
@@ -54,10 +53,9 @@ double stats_erase_count_mean(const struct ftl_stats *stats);
 s64 stats_erases_saved(const struct ftl_stats *stats);
 
 /*
- * What is left until the drive reaches its rating, if it is used as it has been
- * since the format. Negative if it has worn, or aged, too little to tell.
+ * Host bytes left until the drive reaches its rating, if it is used as it has
+ * been since the format. Negative if it has worn too little to tell.
  */
 double stats_life_left_bytes(const struct ftl_stats *stats);
-double stats_life_left_s(const struct ftl_stats *stats);
 
 #endif

@@ -5,7 +5,6 @@
 
 #include "report/stats.h"
 
-#define DAY_S 86400.0
 #define SHARE "  %-19s%10s %5.1f%%\n"
 
 static void print_shares(const char *const *names, const u64 *bytes, int count)
@@ -65,22 +64,6 @@ static void print_wear(const struct ftl_stats *stats)
 	putchar('\n');
 }
 
-void stats_print_time_left(const struct ftl_stats *stats)
-{
-	double days = stats->age_s / DAY_S;
-
-	if (stats_life_left_s(stats) > 0)
-		printf(STATS_LABEL
-		       "%s %s, at the %s a day of the %s since the format\n",
-		       "Time left", stats->shrinks ? "at least" : "about",
-		       format_days(stats_life_left_s(stats) / DAY_S).text,
-		       format_size(
-			       fmin(stats->counters.host_bytes_written / days,
-				    0x1p62))
-			       .text,
-		       format_duration(stats->age_s).text);
-}
-
 struct stats_phrase stats_levels_text(const struct ftl_stats *stats)
 {
 	struct stats_phrase phrase = { "" };
@@ -98,7 +81,7 @@ struct stats_phrase stats_levels_text(const struct ftl_stats *stats)
 
 static void print_room(const struct ftl_stats *stats)
 {
-	printf(STATS_LABEL "%s of %s raw; %s live\n", "Capacity",
+	printf(STATS_LABEL "%s of %s raw; %s valid\n", "Capacity",
 	       format_size(stats->config.capacity_bytes).text,
 	       format_size(stats->raw_bytes).text,
 	       format_size(stats->live_bytes).text);
@@ -176,13 +159,13 @@ void stats_caveats(const struct ftl_stats *stats, struct caveats *caveats)
 	if (writable && stats->live_bytes > stats->room_bytes)
 		caveats_add(
 			caveats,
-			"the worn cells no longer hold the live data, so writes fail with ENOSPC; discard %s or more, or replace the drive",
+			"the worn cells no longer hold the valid data, so writes fail with ENOSPC; discard %s or more, or replace the drive",
 			format_size(stats->live_bytes - stats->room_bytes)
 				.text);
 	else if (writable && stats->low_on_room)
 		caveats_add(
 			caveats,
-			"with a little more wear the live data will not fit, and writes will fail with ENOSPC; delete and discard some, or replace the drive");
+			"with a little more wear the valid data will not fit, and writes will fail with ENOSPC; delete and discard some, or replace the drive");
 	stats_model_caveat(stats, caveats);
 	if (writable && stats->overtime)
 		caveats_add(

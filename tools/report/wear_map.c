@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Merges blocks into cells so that one worn block among many still shows. */
 #include <math.h>
 #include <stdlib.h>
 

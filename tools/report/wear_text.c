@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The wear map for a terminal, fitted to its columns and rows. */
 #include <inttypes.h>
 #include <math.h>
 

@@ -15,7 +15,7 @@
 #include "util/units.h"
 
 #define FILL_REQUEST_BYTES (128 << 10)
-#define DEFAULT_WRITES 10 /* times the live data */
+#define DEFAULT_WRITES 10 /* times the valid data */
 #define MIN_ROUND 2	  /* likewise */
 #define MAX_ROUNDS 16
 #define STEADY 0.01 /* change from one round to the next */
@@ -45,7 +45,7 @@ static u64 real_bytes(const struct experiment *e, u64 bytes)
 }
 
 /*
- * Overwriting the live data once. A write of less than a sector costs a whole
+ * Overwriting the valid data once. A write of less than a sector costs a whole
  * unit unless it joins the last, so far fewer bytes do that much work.
  */
 static u64 overwrite_bytes(const struct experiment *e)
@@ -68,7 +68,7 @@ static int fit_plan(struct experiment *e, struct error *err)
 	if (e->fill_bytes > capacity)
 		return fail(
 			err, -EINVAL,
-			"%s of live data exceed the capacity of %s; lower --fill or raise --capacity",
+			"%s of valid data exceed the capacity of %s; lower --fill or raise --capacity",
 			format_size(real_bytes(e, e->fill_bytes)).text,
 			format_size(real_bytes(e, capacity)).text);
 	config.span_bytes = e->fill_bytes -
@@ -77,7 +77,7 @@ static int fit_plan(struct experiment *e, struct error *err)
 	if (config.span_bytes < config.request_bytes)
 		return fail(
 			err, -EINVAL,
-			"the %s of live data that are not static cannot hold a request of %s; raise --fill or lower --static",
+			"the %s of valid data that are not static cannot hold a request of %s; raise --fill or lower --static",
 			format_size(config.span_bytes).text,
 			format_size(config.request_bytes).text);
 	config.move_bytes = volume_bytes(e, &plan->move_every);
@@ -173,7 +173,7 @@ static int write_some(struct experiment *e, struct workload *workload,
 	return host_run(&e->host, &workload->source, err);
 }
 
-/* Goes over the live data once, in order. */
+/* Goes over the valid data once, in order. */
 struct sweep {
 	struct request_source source;
 	enum request_op op;

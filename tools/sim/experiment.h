@@ -9,7 +9,7 @@
 #include "sim/scale_model.h"
 #include "sim/workload.h"
 
-/* Host writes: a size, or a multiple of the live data. */
+/* Host writes: a size, or a multiple of the valid data. */
 struct volume {
 	bool given;
 	u64 bytes;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Numbers are parsed by hand: exactly, in any locale, and never rounded. */
 #include <ctype.h>
 #include <strings.h>
 

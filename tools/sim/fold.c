@@ -47,6 +47,8 @@ static struct request cut(const struct fold *fold, struct request *rest,
 
 static int count_writes(struct fold *fold, struct error *err)
 {
+	const volatile sig_atomic_t *stop =
+		trace_info(fold->replay->trace)->options->stop;
 	struct request_source *source = &fold->replay->source;
 	struct request request;
 	int ret;
@@ -59,6 +61,10 @@ static int count_writes(struct fold *fold, struct error *err)
 				.written_bytes += piece.bytes;
 			fold->written_bytes += piece.bytes;
 		}
+		/* A few lines of large writes are a long time without a read.
+		 */
+		if (stop && *stop)
+			return fail(err, -EINTR, "interrupted");
 	}
 	return ret;
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Buckets widen with the time, so the error is a share and not an amount. */
 #include <math.h>
 
 #include "sim/latency.h"

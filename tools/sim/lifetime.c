@@ -2,7 +2,7 @@
 /*
  * The model says how many bytes the flash takes before the drive dies, and how
  * many each host byte costs. It lives too fast for its data to age, so refresh
- * is added here: all live data are rewritten before their retention time runs
+ * is added here: all valid data are rewritten before their retention time runs
  * out. Overwrites spare some of that, so the sum errs on the short side.
  */
 #include "sim/lifetime.h"

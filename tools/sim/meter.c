@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Counts each request as it completes, and takes differences of the totals. */
 #include "sim/meter.h"
 
 #include "report/stats.h"

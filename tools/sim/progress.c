@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The only use of the wall clock, which never reaches the results. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <time.h>

@@ -20,7 +20,7 @@ static void fit_caveats(const struct replay *replay, struct caveats *caveats)
 	if (needed > replay->span_bytes)
 		caveats_add(
 			caveats,
-			"addresses share places; with %s of live data none would",
+			"addresses share places; with %s of valid data none would",
 			format_size(needed).text);
 	if (replay->wrapped_requests)
 		caveats_add(caveats,

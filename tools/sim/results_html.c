@@ -31,8 +31,13 @@ static void run_facts(const struct experiment *e, struct facts *facts)
 		add_fact(facts, "Mean flush",
 			 format_ns(latency_mean_ns(&meter->flush)));
 	if (e->plan.until_death && meter->shrunk)
-		add_fact(facts, "Capacity shrank after",
+		add_fact(facts, "Shrank after",
 			 format_size(meter->shrunk_host_bytes));
+	if (e->died)
+		add_fact(facts, "Ended",
+			 e->meter.stats.health == FTL_HEALTHY
+				 ? (struct quantity){ "out of room" }
+				 : (struct quantity){ "read-only" });
 	if (results_project_life(e))
 		add_fact(facts, "Projected life",
 			 format_size(meter->life_bytes));
@@ -49,7 +54,7 @@ static void lifetime_facts(const struct experiment *e, struct facts *facts)
 	add_fact(facts, "Written a day",
 		 format_size(min_t(double, life.bytes_per_day, 0x1p62)));
 	add_fact(facts, "Life", format_days(life.days));
-	add_fact(facts, "With its whole capacity",
+	add_fact(facts, "At full capacity",
 		 format_days(life.full_capacity_days));
 	add_fact(facts, "TBW", format_figure(life.host_bytes / 1e12, " TB"));
 	add_fact(facts, "DWPD for 5 years",

@@ -79,7 +79,7 @@ static const char *cause_of_death(const struct experiment *e)
 {
 	switch (e->meter.stats.health) {
 	case FTL_HEALTHY:
-		return "the worn blocks no longer held the live data";
+		return "the worn blocks no longer held the valid data";
 	case FTL_WORN_OUT:
 		return "blocks reached their cycle limits";
 	default:
@@ -116,7 +116,7 @@ static void print_lifetime(const struct experiment *e)
 	struct lifetime life;
 	bool known = lifetime_estimate(e, &life);
 
-	printf(STATS_LABEL "%s of %s raw; %s live\n", "Capacity",
+	printf(STATS_LABEL "%s of %s raw; %s valid\n", "Capacity",
 	       format_size(life.capacity_bytes).text,
 	       format_size(e->plan.model->real_raw_bytes).text,
 	       format_size(life.live_bytes).text);

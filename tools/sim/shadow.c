@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* A sector keeps the stamp of its last write, which seeds its content. */
 #include <stdlib.h>
 
 #include "ftl/ftl.h"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Does for the FTL what the daemon does: requests, chores and settling. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
