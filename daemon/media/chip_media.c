@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Turns a medium's operations into the chip's, whichever link carries them. It
+ * hides the bad-block marker's columns, and keeps each request's modelled time.
+ */
 #include "media/chip_media.h"
 
 #include "media/datasheet.h"

@@ -32,6 +32,11 @@ struct chip_store {
 	 * at @offset reads with the bits of @mask inverted until its discard.
 	 */
 	int (*flip)(struct chip_store *store, u64 offset, const u8 *mask);
+	/*
+	 * Optional, for records that outlast this program: one is about to name
+	 * a thinned level set, which release 1 does not know to keep.
+	 */
+	int (*uses_level_sets)(struct chip_store *store);
 	/* Optional: all of the store, to read in place. */
 	const u8 *map;
 };

@@ -158,6 +158,7 @@ static int load_state(struct chip *chip, const struct cistern_piece *piece)
 static int load_piece(struct chip *chip, const struct cistern_piece *piece)
 {
 	u8 *old = chip->scratch[0];
+	struct block_record block;
 	struct extent extent;
 	int ret = check_piece(chip, piece);
 
@@ -176,8 +177,11 @@ static int load_piece(struct chip *chip, const struct cistern_piece *piece)
 				 piece->bytes);
 	if (ret || !memcmp(old, piece->data, piece->bytes))
 		return ret;
-	return extent.store->write(extent.store, extent.offset, piece->data,
-				   piece->bytes);
+	ret = extent.store->write(extent.store, extent.offset, piece->data,
+				  piece->bytes);
+	if (!ret)
+		ret = block_load(chip, piece->block, &block);
+	return ret ? ret : announce_level_set(chip, &block);
 }
 
 int chip_control(struct chip *chip, unsigned int cmd, void *arg)

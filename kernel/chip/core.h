@@ -60,6 +60,7 @@ struct site {
 
 /* site.c */
 int block_load(struct chip *chip, u32 nr, struct block_record *block);
+int announce_level_set(struct chip *chip, const struct block_record *block);
 int block_store(struct chip *chip, u32 nr, const struct block_record *block);
 int block_change_flags(struct chip *chip, u32 nr, u16 set, u16 clear);
 int site_load(struct chip *chip, u32 block, u32 wordline, struct site *site);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The model's mathematical functions, exact to the same bit on any machine. */
 #include "chip/fixed.h"
 
 #define LN_2_Q24 11629080ULL

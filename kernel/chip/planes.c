@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Symbols and levels, and work on whole planes, 64 cells at a time. */
 #include "chip/planes.h"
 
 static u64 load_word(const u8 *at)

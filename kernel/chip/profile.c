@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Works out profiles from the voltage model, and caches them and the read-retry
+ * levels that they are read at. Keys are rounded, so that wordlines share them.
+ */
 #include "chip/profile.h"
 
 #include "chip/fixed.h"

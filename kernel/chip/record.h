@@ -36,7 +36,7 @@ struct block_record {
 	u32 added_cycles;
 	/* Since the erase: */
 	u32 reads, programs;
-	u32 charge;   /* the sum of each wordline's lowest and highest level */
+	u32 charge;   /* the sum of each wordline's window_charge() */
 	u16 recorded; /* wordlines with a record; the rest are erased */
 	u16 next;     /* one past the last wordline programmed */
 	u16 flags;

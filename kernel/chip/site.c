@@ -62,13 +62,25 @@ int block_load(struct chip *chip, u32 nr, struct block_record *block)
 	return ret;
 }
 
+int announce_level_set(struct chip *chip, const struct block_record *block)
+{
+	struct chip_store *records = chip->config.records;
+
+	return block->levels && records->uses_level_sets
+		       ? records->uses_level_sets(records)
+		       : 0;
+}
+
 int block_store(struct chip *chip, u32 nr, const struct block_record *block)
 {
 	struct chip_store *records = chip->config.records;
 	u8 raw[BLOCK_RECORD_BYTES];
+	int ret = announce_level_set(chip, block);
 
 	block_pack(block, raw);
-	return records->write(records, block_offset(nr), raw, sizeof(raw));
+	return ret ? ret
+		   : records->write(records, block_offset(nr), raw,
+				    sizeof(raw));
 }
 
 int block_change_flags(struct chip *chip, u32 nr, u16 set, u16 clear)
