@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "drive/fast_forward.h"
 #include "serve/unix_socket.h"
 #include "serve/version.h"
 
@@ -144,13 +145,13 @@ static int age_drive(struct ftl *ftl, struct chip_media *chip,
 	if (age->block != CISTERN_WHOLE_CHIP)
 		return chip->link->control(chip, CISTERN_IOC_AGE, age);
 	age->seconds = 0;
-	ret = chip->link->control(chip, CISTERN_IOC_AGE, age);
-	if (!ret && age->cycles)
-		ret = ftl_add_cycles(ftl, age->cycles);
-	/* A read-only drive cannot record its wear, but ages all the same. */
-	if (ret && ret != -EROFS)
-		return ret;
-	return live_through(ftl, chip, seconds);
+	if (age->cycles > CHIP_MAX_AGE_CYCLES)
+		return -ERANGE;
+	/* Cycles also wear what is written, so the FTL moves that first. */
+	ret = age->cycles ? drive_prepare_for_cycles(ftl, age->cycles) : 0;
+	if (!ret)
+		ret = chip->link->control(chip, CISTERN_IOC_AGE, age);
+	return ret ?: live_through(ftl, chip, seconds);
 }
 
 static int answer_chip(struct ftl *ftl, struct chip_media *chip,
