@@ -144,20 +144,10 @@ static int pay(struct ftl *ftl)
 
 static enum stream place(struct ftl *ftl, lba_t lba)
 {
-	u32 groups = plan_groups(&ftl->plan);
-	struct placement unit = { groups, groups - 1,
-				  .hot = heat_write(&ftl->heat, lba,
-						    ftl->map.valid) };
-	ppa_t last = map_get(&ftl->map, lba);
+	struct placement unit = { .groups = plan_groups(&ftl->plan) };
 
-	if (last.n) {
-		enum stream stream = block_at(&ftl->blocks,
-					      ppa_block(&ftl->geo, last))
-					     ->stream;
-
-		unit.from = min_t(u32, stream_group(stream), groups - 1);
-		unit.moved_before = !stream_is_host(stream);
-	}
+	unit.hot = heat_write(&ftl->heat, lba, ftl->map.valid);
+	unit.recent_writes = heat_recent_writes(&ftl->heat, lba);
 	return policy_stream(ftl->super.policies.placement, &unit, false);
 }
 

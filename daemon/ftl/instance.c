@@ -123,7 +123,7 @@ int instance_build(struct ftl *ftl, void *buffer)
 	if (!ftl->partial)
 		return -ENOMEM;
 	/* clang-format off */
-	return heat_init(&ftl->heat, units) ?:
+	return heat_init(&ftl->heat, units, ftl->prov.groups > 2) ?:
 	       map_init(&ftl->map, units, max_deltas(ftl)) ?:
 	       defects_init(&ftl->defects, super->policies.levelling->defects) ?:
 	       log_init(&ftl->log) ?:

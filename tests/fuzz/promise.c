@@ -119,7 +119,8 @@ static bool check(struct run *run, struct oracle *oracle, struct ftl *ftl)
 static void check_rebuild(struct run *run)
 {
 	static const struct ftl_options options = { .read_only = true,
-						    .rebuild = true };
+						    .rebuild = true,
+						    .self_check = true };
 	struct oracle oracle;
 	struct error err;
 	struct ftl *ftl;
@@ -150,6 +151,11 @@ static void work(struct run *run, enum style style, bool to_be_killed)
 	for (u32 i = style == SHORT_AND_STOPPED ? 20 : 2000; i; i--) {
 		int ret = request(rig, style);
 
+		if (ret == -ENOSPC)
+			continue;
+		if (ret && ftl_health(rig->ftl) == FTL_MEDIA_FAILED &&
+		    !run->table.off)
+			demand(run, "request", "the self-check failed");
 		if (ret && ftl_health(rig->ftl) == FTL_HEALTHY)
 			demand(run, "request", strerror(-ret));
 		if (ret || run->table.off)
@@ -209,7 +215,8 @@ static bool play_episode(struct run *run)
 	}
 	table_crash(t);
 	run->options.resume = kill;
-	if (t->media.info.cached && !kill) {
+	/* Any of the operations in flight may be lost, as in a host crash. */
+	if ((t->media.info.cached || t->overlapped) && !kill) {
 		table_lose_some(t, 2U << how % 4 * 2);
 		run->host_crashes++;
 	}
@@ -228,7 +235,8 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	};
 	kind = take(&run.script, 1);
 	table_start(&run.table, kind, take(&run.script, 1) % 101);
-	run.table.media.info.cached = kind & 32 && run.table.media.info.levels;
+	run.table.media.info.cached = kind & TABLE_KINDS &&
+				      run.table.media.info.levels;
 	run.table.strict = true;
 
 	while (run.episode < MAX_EPISODES && run.script.next < run.script.end &&

@@ -5,11 +5,13 @@
  * nonsense with good checksums. A drive that opens is then used, and must give
  * back what it takes.
  */
+#include <stdio.h>
+
 #include "ftl/layout/ondisk.h"
 #include "lib/script.h"
 #include "lib/table.h"
 
-#define SPECIMENS 16
+#define SPECIMENS 32
 #define MAX_EDITS 32
 #define WRITES 24
 
@@ -28,9 +30,9 @@ static void prepare(struct specimen *s, u8 kind)
 {
 	struct table *t = &s->table;
 
-	table_start(t, kind, kind < 8 ? 90 : 25);
+	table_start(t, kind, kind < 16 ? 90 : 25);
 	/* With a cache, frames since the last flush vouch for nothing. */
-	t->media.info.cached = kind >= 8;
+	t->media.info.cached = kind >= 16;
 	if (table_open(t, &(struct ftl_options){ 0 }) ||
 	    rig_work(&t->rig, 700 + 13 * kind))
 		abort();
@@ -131,6 +133,7 @@ static void use(struct ftl *ftl)
 	u64 units = ftl_capacity_bytes(ftl) / UNIT_BYTES;
 	struct ftl_check check = { 0 };
 	struct ftl_stats stats;
+	struct error err;
 
 	ftl_check(ftl, &check);
 	for (u64 i = 0; i < WRITES; i++) {
@@ -147,6 +150,11 @@ static void use(struct ftl *ftl)
 	}
 	ftl_discard(ftl, 0, units / 2 * UNIT_BYTES);
 	ftl_stats(ftl, &stats);
+	/* Whatever was on the flash, the FTL's own books must balance. */
+	if (ftl_self_check(ftl, &err)) {
+		fprintf(stderr, "%s\n", err.text);
+		abort();
+	}
 	ftl_close(ftl);
 }
 

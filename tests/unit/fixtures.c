@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Images in format 1, which every later version must open whole. They are never
- * made again: a new format adds its own. MAKE_FIXTURES=1 writes those that are
- * missing. What they hold follows from this file alone, so do not change it.
+ * Images in each released format, which every later version must open whole.
+ * They are never made again: a new format adds its own. MAKE_FIXTURES=1 writes
+ * those that are missing. What they hold follows from this file alone, so do
+ * not change a fixture's history.
  */
 #include <limits.h>
 #include <stdio.h>
@@ -24,13 +25,25 @@ static const struct fixture {
 	const char *name, *part;
 	u8 rewrite;
 	bool cut;
+	u32 cycles;   /* of wear, if not 500 */
+	bool flushes; /* after each step, which brings the journal in */
 } fixtures[] = {
 	{ "format1-plain-stopped", "mlc,wordlines=2" SHAPE, CODING_PLAIN,
-	  false },
-	{ "format1-plain-cut", "tlc,wordlines=2" SHAPE, CODING_PLAIN, true },
+	  .cut = false },
+	{ "format1-plain-cut", "tlc,wordlines=2" SHAPE, CODING_PLAIN,
+	  .cut = true },
 	{ "format1-water-stopped", "tlc,wordlines=4" SHAPE, CODING_RATE_1_5,
-	  false },
-	{ "format1-water-cut", "mlc,wordlines=4" SHAPE, CODING_RATE_1, true },
+	  .cut = false },
+	{ "format1-water-cut", "mlc,wordlines=4" SHAPE, CODING_RATE_1,
+	  .cut = true },
+	{ "format2-by-page-stopped", "mlc,wordlines=2" SHAPE, CODING_PLAIN,
+	  .cut = false },
+	{ "format2-journal-cut", "tlc,wordlines=2" SHAPE, FTL_REWRITE_AUTO,
+	  true, .flushes = true },
+	{ "format2-thinned-stopped", "tlc,wordlines=4" SHAPE, FTL_REWRITE_AUTO,
+	  false, .cycles = 5000 },
+	{ "format2-thinned-cut", "mlc,wordlines=4" SHAPE, FTL_REWRITE_AUTO,
+	  true, .cycles = 15000 },
 };
 
 /* Step @step overwrites or discards one unit. Returns which. */
@@ -64,17 +77,19 @@ static void write_history(const struct fixture *f, struct media *media)
 	u8 data[UNIT_BYTES];
 	struct error err;
 	struct ftl *ftl;
+	u32 cycles = f->cycles ? f->cycles : 500;
 	bool discard;
 
 	ck_assert_msg(!ftl_create(media, &config, &ftl, &err), "%s", err.text);
-	ck_assert(!chip_media_age(chip, CISTERN_WHOLE_CHIP, 500, 0, NULL));
-	ck_assert(!ftl_add_cycles(ftl, 500));
+	ck_assert(!chip_media_age(chip, CISTERN_WHOLE_CHIP, cycles, 0, NULL));
+	ck_assert(!ftl_add_cycles(ftl, cycles));
 	for (u32 step = 1; step <= STEPS; step++) {
 		u64 offset = (u64)take_step(step, data, &discard) * UNIT_BYTES;
 
 		ck_assert(
 			!(discard ? ftl_discard(ftl, offset, UNIT_BYTES)
 				  : ftl_write(ftl, offset, UNIT_BYTES, data)));
+		ck_assert(!f->flushes || !ftl_flush(ftl));
 	}
 	ck_assert(!ftl_flush(ftl));
 	ck_assert(!chip_media_age(chip, CISTERN_WHOLE_CHIP, 0, 180 * 86400ULL,
@@ -94,7 +109,9 @@ static void make_fixture(const struct fixture *f, const char *image,
 	struct part part;
 
 	ck_assert_msg(!part_load(f->part, &part, &err) &&
-			      !image_create(image, &part, BLOCKS, 1, &err) &&
+			      !image_create(image, &part,
+					    f->flushes ? 2 * BLOCKS : BLOCKS, 1,
+					    &err) &&
 			      !image_open(image, false, &media, &err),
 		      "%s", err.text);
 	write_history(f, media);
@@ -125,6 +142,12 @@ static void expect_history(const struct fixture *f, struct media *media,
 	ck_assert_uint_eq(stats.config.rewrite, f->rewrite);
 	ck_assert_uint_gt(stats.counters.corrected_bits, 0);
 	ck_assert_uint_gt(stats.erase_count_max, 500);
+	/* A drive keeps its format, whatever is written to it. */
+	ck_assert_uint_eq(stats.format, f->name[strlen("format")] - '0');
+	if (first) {
+		ck_assert(!f->flushes || stats.counters.journal_bytes);
+		ck_assert(!f->cycles || stats.counters.thinned_bytes);
+	}
 	ck_assert(stats.rebuilt == options.rebuild);
 	if (first)
 		ck_assert(stats.recovered == f->cut);
@@ -133,7 +156,7 @@ static void expect_history(const struct fixture *f, struct media *media,
 	ck_assert_int_eq(ftl_close(ftl), 0);
 }
 
-START_TEST(format_1_opens_whole_and_takes_writes)
+START_TEST(every_format_opens_whole_and_takes_writes)
 {
 	const struct fixture *f = &fixtures[_i];
 	char dir[] = "/tmp/cistern.XXXXXX", image[PATH_MAX], packed[PATH_MAX];
@@ -164,6 +187,6 @@ END_TEST
 
 void add_tests(TCase *tc)
 {
-	tcase_add_loop_test(tc, format_1_opens_whole_and_takes_writes, 0,
+	tcase_add_loop_test(tc, every_format_opens_whole_and_takes_writes, 0,
 			    ARRAY_SIZE(fixtures));
 }

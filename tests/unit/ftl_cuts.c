@@ -1,130 +1,50 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The power is cut at every program and erase of a workload, and again at every
- * one of the recovery that follows. Before each operation the chip is saved,
- * the operation is torn, a second drive recovers from that and is checked, and
- * the chip is put back for the first drive to go on. A cut during a read leaves
- * the chip as one before the next write does, which is one of the tears.
- */
+/* Every operation of a workload is cut, on every preset and at every rate. */
 #include <stdio.h>
 
 #include "lib/drives.h"
+#include "lib/explorer.h"
 #include "lib/suite.h"
 
 #define BLOCKS 40
-#define DEPTH 2
 
-struct explorer {
-	struct rig *rig;
-	struct memory_snapshot *saved[DEPTH];
-	u32 depth;
-	u32 cuts[DEPTH]; /* made so far at each depth */
-	u8 tears[DEPTH];
-	bool formatting; /* the drive may also be a new and empty one */
-	char fault[768];
+/* What the chip and the FTL have done so far. */
+struct tally {
+	u64 erases, commits, moves, rewrites;
 };
 
-static void report(struct explorer *x, const char *fault)
+static struct tally tally(const struct rig *rig)
 {
-	if (!fault || x->fault[0])
-		return;
-	snprintf(
-		x->fault, sizeof(x->fault),
-		"%s at depth %u, after cut %u (tear %u) and inner cut %u (tear %u)",
-		fault, x->depth, x->cuts[0], x->tears[0], x->cuts[1],
-		x->tears[1]);
+	const struct ftl_counters *counters = ftl_counters(rig->ftl);
+
+	return (struct tally){ counters->erases,
+			       counters->programmed_bytes[FTL_METADATA],
+			       counters->programmed_bytes[FTL_COLLECTION],
+			       rig_chip_counters(rig).rewrites };
 }
 
-/* Reads three times, as a weak page would only fail then, and writes more. */
-static const char *exercise(struct rig *rig, bool thorough)
-{
-	const char *fault = oracle_check(&rig->oracle, rig->ftl, NULL);
-
-	if (fault || !thorough)
-		return fault;
-	for (u32 i = 0; i < 2 && !fault; i++)
-		fault = oracle_check(&rig->oracle, rig->ftl, NULL);
-	if (!fault && (rig_work(rig, 12) || rig_flush(rig)))
-		return "a write failed";
-	return fault ? fault : oracle_check(&rig->oracle, rig->ftl, NULL);
-}
-
-static void recover_and_check(struct explorer *x)
-{
-	static const struct ftl_options options = { .self_check = true };
-	struct rig second = *x->rig;
-	struct error err;
-
-	second.shim.on_write = x->depth < DEPTH ? x->rig->shim.on_write : NULL;
-	if (ftl_open(&second.shim.media, &options, &second.ftl, &err)) {
-		report(x, err.text);
-		return;
-	}
-	second.shim.on_write = NULL;
-	if (x->formatting && rig_stats(&second).config.drive != 1)
-		oracle_init(&second.oracle, second.oracle.units);
-	else
-		oracle_copy(&second.oracle, &x->rig->oracle);
-	report(x, exercise(&second, x->depth == 1));
-	oracle_exit(&second.oracle);
-	rig_crash(&second);
-}
-
-static void cut_here(struct shim *shim, const struct shim_write *write)
-{
-	struct explorer *x = shim->arg;
-	u32 depth = x->depth;
-
-	if (x->fault[0] || memory_snapshot(x->rig->chip, &x->saved[depth]))
-		report(x, "no snapshot");
-	x->depth++;
-	for (u32 op = 1; op <= shim_operations(shim, write) && !x->fault[0];
-	     op++) {
-		x->tears[depth] = 1 + (x->cuts[0] + x->cuts[1]) %
-					      (CISTERN_NR_TEARS - 1);
-		x->cuts[depth]++;
-		rig_cut_after(x->rig, op, x->tears[depth]);
-		if (shim_do(shim, write) != -ESHUTDOWN)
-			report(x, "no cut");
-		rig_fault(x->rig, (struct cistern_fault){
-					  .kind = CISTERN_FAULT_POWER_ON });
-		recover_and_check(x);
-		if (memory_restore(x->rig->chip, x->saved[depth]))
-			report(x, "no restore");
-	}
-	x->depth--;
-}
-
-static void begin_cutting(struct explorer *x, struct rig *rig)
-{
-	*x = (struct explorer){ .rig = rig };
-	rig->shim.on_write = cut_here;
-	rig->shim.arg = x;
-}
-
-static void end_cutting(struct explorer *x)
-{
-	x->rig->shim.on_write = NULL;
-	for (u32 i = 0; i < DEPTH; i++)
-		memory_snapshot_free(x->saved[i]);
-}
-
-/* Goes on until the cuts have fallen on collection, a commit and an erase. */
-static void explore(struct explorer *x, struct rig *rig)
+/*
+ * Goes on until the cuts have fallen on garbage collection, a commit and an
+ * erase; and with @water, on a rewrite.
+ */
+static void explore(struct explorer *x, struct rig *rig, bool water)
 {
 	const u32 cuts = soaking() ? 1500 : 40;
-	struct ftl_counters before;
-	const struct ftl_counters *now = ftl_counters(rig->ftl);
+	struct tally before, now;
 
 	ck_assert_int_eq(rig_work(rig, 12 * rig->oracle.units), 0);
-	before = *now;
-	begin_cutting(x, rig);
+	now = before = tally(rig);
+	explorer_begin(x, rig);
 	while (!x->fault[0] &&
-	       (x->cuts[0] < cuts || now->erases == before.erases ||
-		now->programmed_bytes[FTL_METADATA] ==
-			before.programmed_bytes[FTL_METADATA]))
+	       (x->cuts[0] < cuts || now.erases == before.erases ||
+		now.commits == before.commits || now.moves == before.moves ||
+		(water && now.rewrites == before.rewrites))) {
+		ck_assert_msg(x->cuts[0] < cuts + 2000,
+			      "the workload never did all that is to be cut");
 		ck_assert_int_eq(rig_work(rig, 1), 0);
-	end_cutting(x);
+		now = tally(rig);
+	}
+	explorer_end(x);
 }
 
 /* Automatic rewriting only sets in on a drive with room. */
@@ -132,15 +52,26 @@ static void start(struct rig *rig, u8 rewrite)
 {
 	struct ftl_config config = { .rewrite = rewrite, .drive = 1 };
 
-	if (rewrite == FTL_REWRITE_AUTO)
-		config.capacity_bytes = 48ULL * UNIT_BYTES;
+	if (rewrite == FTL_REWRITE_AUTO && rig->chip->info.bits > 1)
+		config.capacity_bytes = 64ULL * UNIT_BYTES;
 	rig_format(rig, &config);
 	ck_assert_int_eq(rig_fill(rig), 0);
 }
 
+static const struct drive_kind other_presets[] = {
+	{ "slc-2k" RIG_SMALL, FTL_REWRITE_AUTO },
+	{ "mlc-2k" RIG_SMALL, CODING_PLAIN },
+	{ "mlc-4k" RIG_SMALL, CODING_RATE_1 },
+	{ "slc-hs" RIG_SMALL, CODING_PLAIN },
+	{ "tlc-measured" RIG_SMALL, CODING_PLAIN },
+	{ "tlc-3d,wordlines=2,planes=1,bad_blocks_ppm=0", CODING_PLAIN },
+};
+
 START_TEST(every_cut_keeps_the_promise)
 {
-	const struct drive_kind *kind = &drive_kinds[_i];
+	const struct drive_kind *kind =
+		_i < NR_DRIVE_KINDS ? &drive_kinds[_i]
+				    : &other_presets[_i - NR_DRIVE_KINDS];
 	char part[256];
 	struct explorer x;
 	struct rig rig;
@@ -149,7 +80,8 @@ START_TEST(every_cut_keeps_the_promise)
 	snprintf(part, sizeof(part), "%s,errors=%d", kind->part, soaking());
 	rig_init(&rig, part, BLOCKS, _i);
 	start(&rig, kind->rewrite);
-	explore(&x, &rig);
+	explore(&x, &rig,
+		kind->rewrite >= CODING_RATE_1 && rig.chip->info.bits > 1);
 	ck_assert_msg(
 		!x.fault[0],
 		"%s, rewrite %s: %s; replay: SOAK=%d build/tests/ftl_cuts",
@@ -168,7 +100,7 @@ static void explore_hidden_pairs(struct explorer *x, u32 pair_distance)
 	shim_hide_pairing(&rig.shim, pair_distance);
 	start(&rig, CODING_PLAIN);
 	for (u32 i = 0; i < 4; i++) {
-		explore(x, &rig);
+		explore(x, &rig, false);
 		if (x->fault[0] || pair_distance)
 			break;
 	}
@@ -203,11 +135,11 @@ START_TEST(a_cut_format_leaves_the_old_drive_or_an_empty_one)
 	start(&rig, CODING_PLAIN);
 	ck_assert_int_eq(rig_work(&rig, 500), 0);
 	rig_close(&rig);
-	begin_cutting(&x, &rig);
+	explorer_begin(&x, &rig);
 	x.formatting = true;
 	x.cuts[0] = _i;
 	ck_assert_int_eq(ftl_format(&rig.shim.media, &config, true, NULL), 0);
-	end_cutting(&x);
+	explorer_end(&x);
 	ck_assert_str_eq(x.fault, "");
 	rig_exit(&rig);
 }
@@ -223,7 +155,7 @@ START_TEST(cuts_in_a_rebuild_a_refresh_and_a_stop_lose_nothing)
 		   &(struct ftl_config){ 24ULL * UNIT_BYTES, .drive = 1 });
 	ck_assert_int_eq(rig_work(&rig, 500), 0);
 	rig_close(&rig);
-	begin_cutting(&x, &rig);
+	explorer_begin(&x, &rig);
 	x.cuts[0] = _i;
 	rig_open(&rig, &(struct ftl_options){ .rebuild = true });
 	rig_age(&rig, 0, 300 * 86400ULL);
@@ -231,7 +163,7 @@ START_TEST(cuts_in_a_rebuild_a_refresh_and_a_stop_lose_nothing)
 	ck_assert_uint_gt(ftl_counters(rig.ftl)->programmed_bytes[FTL_REFRESH],
 			  0);
 	rig_close(&rig);
-	end_cutting(&x);
+	explorer_end(&x);
 	ck_assert_str_eq(x.fault, "");
 	rig_exit(&rig);
 }
@@ -241,7 +173,8 @@ void add_tests(TCase *tc)
 {
 	int tears = soaking() ? CISTERN_NR_TEARS - 1 : 1;
 
-	tcase_add_loop_test(tc, every_cut_keeps_the_promise, 0, NR_DRIVE_KINDS);
+	tcase_add_loop_test(tc, every_cut_keeps_the_promise, 0,
+			    NR_DRIVE_KINDS + ARRAY_SIZE(other_presets));
 	tcase_add_test(tc, padding_protects_pages_whose_pairing_is_unknown);
 	tcase_add_test(tc, without_paired_page_protection_the_test_fails);
 	tcase_add_loop_test(tc,

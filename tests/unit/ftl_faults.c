@@ -439,16 +439,18 @@ static u32 place_of(const struct rig *rig, u32 unit)
 START_TEST(a_moved_unit_does_not_outlive_its_place)
 {
 	struct rig rig;
+	struct slot *slot;
 	u32 place;
-	lba_t lba;
 
 	rig_init(&rig, "mlc" RIG_SMALL, BLOCKS, 1);
 	rig_format(&rig,
 		   &(struct ftl_config){ .capacity_bytes = 2ULL * UNIT_BYTES });
 	ck_assert_int_eq(rig_fill(&rig), 0);
 	place = place_of(&rig, 0);
-	ck_assert_int_eq(writer_move(&rig.ftl->writer, STREAM_MOVED,
-				     (ppa_t){ place }, FTL_COLLECTION, &lba),
+	ck_assert_int_eq(writer_fetch(&rig.ftl->writer, (ppa_t){ place },
+				      FTL_COLLECTION, &slot),
+			 0);
+	ck_assert_int_eq(writer_add_moved(&rig.ftl->writer, STREAM_MOVED, slot),
 			 0);
 	for (u32 i = 0; !i || place_of(&rig, 0) != place; i++)
 		if (i == 100000 || rig_fill(&rig))

@@ -7,17 +7,9 @@
 
 #define MLC "mlc" RIG_SMALL
 
-static struct cistern_counters chip_counts(struct rig *rig)
-{
-	struct cistern_info info;
-
-	ck_assert_int_eq(chip_media_info(rig->shim.chip, &info), 0);
-	return info.counters;
-}
-
 static u64 chip_writes(struct rig *rig)
 {
-	return chip_counts(rig).programs + chip_counts(rig).erases;
+	return rig_chip_counters(rig).programs + rig_chip_counters(rig).erases;
 }
 
 START_TEST(a_drive_reads_as_an_array_does_across_restarts)
@@ -34,7 +26,7 @@ START_TEST(a_drive_reads_as_an_array_does_across_restarts)
 		ck_assert(rig_stats(&rig).rebuilt == (i == 1));
 		rig_verify(&rig, true);
 	}
-	ck_assert_uint_eq(chip_counts(&rig).violations, 0);
+	ck_assert_uint_eq(rig_chip_counters(&rig).violations, 0);
 	rig_exit(&rig);
 }
 END_TEST
@@ -254,8 +246,9 @@ START_TEST(counters_agree_with_the_chip)
 	for (u32 i = 0; i < FTL_NR_CAUSES; i++)
 		bytes += counters->programmed_bytes[i];
 	/* A commit cannot count its own two frames, or an anchor after it. */
-	ck_assert_uint_le(chip_counts(&rig).programs - bytes / UNIT_BYTES, 5);
-	ck_assert_uint_le(chip_counts(&rig).erases - counters->erases, 2);
+	ck_assert_uint_le(rig_chip_counters(&rig).programs - bytes / UNIT_BYTES,
+			  5);
+	ck_assert_uint_le(rig_chip_counters(&rig).erases - counters->erases, 2);
 	rig_exit(&rig);
 }
 END_TEST
@@ -272,7 +265,7 @@ START_TEST(auto_follows_the_free_space_and_a_sudden_fill_succeeds)
 			 0);
 	rig.oracle.units = all / 8;
 	ck_assert_int_eq(rig_overwrite(&rig, 4ULL * all), 0);
-	ck_assert_uint_gt(chip_counts(&rig).rewrites, all);
+	ck_assert_uint_gt(rig_chip_counters(&rig).rewrites, all);
 
 	rig.oracle.units = all;
 	ck_assert_int_eq(rig_fill(&rig), 0);

@@ -3,12 +3,13 @@
  * Seeded runs of random power cuts on worn chips whose blocks fail. Each run
  * has its own kind of drive, and REPLAY=SEED runs just that one.
  */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "lib/drives.h"
 #include "lib/suite.h"
 
-#define CUTS_PER_RUN 100
+#define CUTS_PER_RUN (soaking() ? 100U : 50U)
 #define SOAK_RUNS 1000
 
 struct run {
@@ -25,7 +26,10 @@ static void demand(const struct run *run, const char *fault)
 			fault, run->cuts, run->seed);
 }
 
-/* Worn by up to half its life; one in three with the streams of a large one. */
+/*
+ * Worn by up to half its life, or in auto up to 2.5 times its rating. One in
+ * three has the streams and the planes of a large drive.
+ */
 static void start(struct run *run)
 {
 	const struct drive_kind *kind =
@@ -33,17 +37,24 @@ static void start(struct run *run)
 	struct ftl_config config = { .rewrite = kind->rewrite, .drive = 1 };
 	struct rig *rig = &run->rig;
 	struct media_info *info = &rig->shim.media.info;
+	bool thins = kind->rewrite == FTL_REWRITE_AUTO && run->seed % 2 == 0;
+	char part[256];
 
 	run->blocks = run->seed % 3 ? 64 : 256;
-	rig_init(rig, kind->part, run->blocks, run->seed);
+	snprintf(part, sizeof(part), "%s", kind->part);
+	if (run->blocks > 64)
+		strstr(part, "planes=1")[strlen("planes=")] = '2';
+	rig_init(rig, part, run->blocks, run->seed);
 	info->cached = run->seed % 2;
 	rig_format(rig, &config);
 	config.capacity_bytes = ftl_capacity_bytes(rig->ftl) / 100 *
-				(20 + rig_random(rig, 70));
+				(20 + rig_random(rig, thins ? 20 : 70));
 	rig_close(rig);
 	config.drive++;
 	rig_format(rig, &config);
-	rig_age(rig, rig_random(rig, info->life.rated_cycles / 2), 0);
+	rig_age(rig,
+		rig_random(rig, info->life.rated_cycles / 2) * (thins ? 5 : 1),
+		0);
 	ck_assert_int_eq(rig_fill(rig), 0);
 }
 
@@ -65,7 +76,8 @@ static void make_trouble(struct run *run)
 /* Opens the drive, with further cuts on the way one time in three. */
 static void recover(struct run *run)
 {
-	struct ftl_options options = { .rebuild = !rig_random(&run->rig, 20) };
+	struct ftl_options options = { .rebuild = !rig_random(&run->rig, 20),
+				       .self_check = true };
 	struct rig *rig = &run->rig;
 	struct error err;
 
@@ -103,6 +115,7 @@ START_TEST(random_cuts_keep_the_promise)
 		recover(&run);
 		demand(&run, oracle_check(&rig->oracle, rig->ftl, NULL));
 	}
+	ck_assert(run.blocks == 64 || rig_chip_counters(rig).joined);
 	rig_exit(rig);
 }
 END_TEST

@@ -99,15 +99,15 @@ END_TEST
 
 START_TEST(a_drive_written_to_death_is_read_only_and_whole)
 {
-	static const char *const parts[] = { MLC ",wear_factor=400",
+	static const char *const parts[] = { MLC ",wear_factor=1000",
 					     "tlc" RIG_SMALL
-					     ",wear_factor=120" };
+					     ",wear_factor=400" };
 	struct ftl_config config = { .rewrite = _i / 4 ? FTL_REWRITE_AUTO
 						       : CODING_PLAIN,
 				     .retire_at_limit = _i % 2,
 				     .fixed_capacity = true,
 				     .drive = 1 };
-	enum ftl_health end = _i % 2 ? FTL_WORN_OUT : FTL_NO_SPARES;
+	enum ftl_health end = _i % 2 || _i / 4 ? FTL_WORN_OUT : FTL_NO_SPARES;
 	struct rig rig;
 
 	config.capacity_bytes = (_i / 4 ? 300ULL : 1000) * UNIT_BYTES;
@@ -167,11 +167,15 @@ END_TEST
 
 static void flip(struct rig *rig, struct unit_place place, u32 bits)
 {
+	u32 page_bytes = rig->chip->info.page_bytes;
+
 	rig_fault(rig,
-		  (struct cistern_fault){
-			  CISTERN_FAULT_FLIP, .block = place.block,
-			  .count = bits, .wordline = place.wordline,
-			  .bit = place.column * 8, .bits = place.columns * 8 });
+		  (struct cistern_fault){ CISTERN_FAULT_FLIP,
+					  .page = place.column / page_bytes,
+					  .block = place.block, .count = bits,
+					  .wordline = place.wordline,
+					  .bit = place.column % page_bytes * 8,
+					  .bits = place.columns * 8 });
 }
 
 static struct unit_place place_of(struct rig *rig, u64 unit)

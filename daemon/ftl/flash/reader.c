@@ -237,15 +237,13 @@ static bool near_the_limit(const struct flash *flash,
 }
 
 /*
- * A refresh cannot help cells that are near the limit with new data, and that
- * would be given the same coding again.
+ * A refresh cannot help cells that are near the limit with new data, unless
+ * they can be given a coding that lives longer.
  */
 static bool block_is_spent(const struct flash *flash, const struct block *b)
 {
-	return block_used(flash->blocks, b) > 1 &&
-	       flash->now_h - b->written_h < DAY_H &&
-	       block_is_past_life(flash->blocks, b) &&
-	       block_units(flash->geo, b->coding) <= b->safe_units;
+	return flash->now_h - b->written_h < DAY_H &&
+	       !block_has_life(flash->blocks, b);
 }
 
 /* After a good read: walks the ladder while the errors fall. */

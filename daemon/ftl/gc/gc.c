@@ -112,9 +112,9 @@ static enum ftl_cause cause_of(u8 jobs)
 	return jobs & JOB_LEVEL ? FTL_LEVELLING : FTL_COLLECTION;
 }
 
-/* Data that never changes is levelled into the coldest group. */
+/* What is levelled never changes, and nor do the FTL's own units, or hardly. */
 static enum stream destination(const struct gc *gc, const struct block *b,
-			       u8 jobs)
+			       u8 jobs, lba_t lba)
 {
 	struct placement unit = {
 		.groups = gc->groups,
@@ -123,8 +123,10 @@ static enum stream destination(const struct gc *gc, const struct block *b,
 				b->stream != STREAM_JOURNAL,
 	};
 
-	if (jobs & JOB_LEVEL)
+	if (jobs & JOB_LEVEL || lba.n >= gc->map->units)
 		return STREAM_MOVED + gc->groups - 1;
+	unit.recent_writes = heat_recent_writes(gc->heat, lba);
+	heat_cool(gc->heat, lba);
 	return policy_stream(gc->policies->placement, &unit, true);
 }
 
@@ -140,7 +142,7 @@ static int move_one(struct gc *gc, struct evacuation *e)
 
 	for (; e->slot < end; e->slot++) {
 		ppa_t ppa = make_ppa(geo, e->block, e->slot);
-		lba_t lba;
+		struct slot *slot;
 		int ret;
 
 		if (!blocks_unit_is_valid(gc->blocks, ppa) ||
@@ -151,11 +153,12 @@ static int move_one(struct gc *gc, struct evacuation *e)
 						 geo->shape[b->coding].units))))
 			continue;
 		e->slot++;
-		ret = writer_move(gc->writer, destination(gc, b, e->jobs), ppa,
-				  cause_of(e->jobs), &lba);
-		if (!ret && lba.n < gc->map->units)
-			heat_cool(gc->heat, lba);
-		return ret;
+		ret = writer_fetch(gc->writer, ppa, cause_of(e->jobs), &slot);
+		return ret ? ret
+			   : writer_add_moved(
+				     gc->writer,
+				     destination(gc, b, e->jobs, slot->lba),
+				     slot);
 	}
 	e->block = NO_BLOCK;
 	/* Units in danger must not wait for others to fill their frame. */
@@ -292,10 +295,12 @@ int gc_pay(struct gc *gc)
 	int ret = 0;
 
 	room_review(gc->room);
-	/* Units must not be left waiting in a group that is no longer used. */
+	/* A group that is no longer used must not be left with units or blocks.
+	 */
 	if (gc->groups != plan_groups(gc->plan)) {
 		gc->groups = plan_groups(gc->plan);
 		ret = writer_drain_moved(gc->writer);
+		commit_withdraw_all(gc->committer);
 	}
 	if (!ret)
 		ret = make_room(gc);

@@ -168,29 +168,25 @@ u32 provision_overhead(const struct provision *prov, bool worn)
 	       prov->young_log.chain;
 }
 
-static void spend_on_reserve(struct provision *prov, u32 blocks)
-{
-	prov->reserve_blocks += blocks;
-	prov->spare_blocks -= blocks;
-}
-
 void provision_adjust(struct provision *prov, u32 spare_blocks, bool worn)
 {
+	u32 extra;
+
 	prov->log = worn ? prov->worn_log : prov->young_log;
-	prov->spare_blocks = spare_blocks;
-	prov->last_blocks = prov->log.commit;
-	prov->reserve_blocks = prov->log.reserve;
-
-	/* The chip may be aged at any time, and the next log must then fit. */
-	spend_on_reserve(prov,
-			 min_t(u32, spare_blocks,
-			       prov->worn_log.reserve - prov->log.reserve));
 	prov->overlap = prov->overlap_blocks &&
-			prov->overlap_blocks <= prov->spare_blocks;
-	if (prov->overlap)
-		spend_on_reserve(prov, prov->overlap_blocks);
+			prov->overlap_blocks <= spare_blocks;
+	/* The chip may be aged at any time, and the next log must then fit. */
+	extra = prov->worn_log.reserve - prov->log.reserve +
+		(prov->overlap ? prov->overlap_blocks : 0);
+	extra = min_t(u32, extra, spare_blocks);
+	prov->spare_blocks = spare_blocks - extra;
 
-	prov->floor_blocks = prov->reserve_blocks + prov->margin_blocks;
+	/* The margin lies idle anyway, so the extra reserve comes from it
+	 * first. */
+	prov->last_blocks = prov->log.commit;
+	prov->reserve_blocks = prov->log.reserve + extra;
+	prov->floor_blocks = prov->log.reserve +
+			     max_t(u32, prov->margin_blocks, extra + 1);
 	prov->target_blocks = prov->floor_blocks + prov->fresh_batch + 1;
 }
 

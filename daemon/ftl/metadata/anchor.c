@@ -118,6 +118,11 @@ static int erase(struct anchors *anchors, u32 block)
 {
 	struct flash *flash = anchors->flash;
 
+	/* One that looks blank may be half erased, unless we saw its erase end.
+	 */
+	if (anchors->erased >> block & 1)
+		return 0;
+	anchors->erased |= 1ULL << block;
 	anchors->used &= ~(1ULL << block);
 	return flash_erase(flash, block, anchor_coding(anchors->geo), 0);
 }
@@ -154,6 +159,7 @@ static int append(struct anchors *anchors, const struct log_position *log)
 	if (anchors->super->version > 1)
 		anchor->log_coding = log->coding;
 	anchors->used |= 1ULL << anchors->block;
+	anchors->erased &= ~(1ULL << anchors->block);
 	return flash_program(flash, &write);
 }
 

@@ -21,9 +21,11 @@ struct anchors {
 	const struct super *super;
 
 	u64 mount_id;
-	u64 used;  /* a bit for each block that is not blank */
-	u32 block; /* with the newest anchor */
-	u32 frame; /* the next one there; 0 to start on another block */
+	u64 used;   /* a bit for each block that is not blank */
+	u64 erased; /* and for each that this mount has erased, and not used
+		       since */
+	u32 block;  /* with the newest anchor */
+	u32 frame;  /* the next one there; 0 to start on another block */
 };
 
 /* Where the log is, as in struct disk_anchor. */

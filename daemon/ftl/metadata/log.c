@@ -281,6 +281,18 @@ static int move_anchor(struct log *log)
 	return 0;
 }
 
+/*
+ * A drive that outlives its rating would wear its anchor blocks out first. So
+ * its anchor moves only when the chain has used half of what it may.
+ */
+static bool anchor_is_due(const struct log *log)
+{
+	if (log->coding != log->prov->young_log.coding &&
+	    2 * log->nr_chain <= log->prov->log.chain)
+		return false;
+	return log->sweep_start;
+}
+
 static int write_commit(struct log *log, const struct commit *commit,
 			bool whole)
 {
@@ -300,7 +312,7 @@ static int write_commit(struct log *log, const struct commit *commit,
 
 	if (!log->error)
 		log->error = flash_sync(log->flash);
-	if (!log->error && !log->sweeping && (whole || log->sweep_start))
+	if (!log->error && !log->sweeping && (whole || anchor_is_due(log)))
 		log->error = move_anchor(log);
 	return log->error;
 }

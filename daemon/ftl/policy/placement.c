@@ -3,32 +3,38 @@
  * Which group a unit joins. Blocks whose units become invalid at about the same
  * time are cheap to collect, so the aim is to sort units by their lifetime.
  */
+#include "ftl/policy/heat.h"
 #include "ftl/policy/policy.h"
 
 /*
- * A unit climbs a group each time that it is overwritten, and sinks one each
- * time that it outlives its block. So it settles where its lifetime matches the
- * group's, and each group grows to the size of the data that belongs there.
- * With only two groups, the heat table is the quicker judge.
+ * Each group's data lives about three times as long as the last one's. No group
+ * has a size of its own: it grows with the data that is seen to belong there,
+ * and the victim policy gives it as much free space as its age deserves.
  */
-static u32 heat_written(const struct placement *p)
+static u32 by_recent_writes(const struct placement *unit)
 {
-	if (p->groups <= 2)
-		return !p->hot;
-	if (p->hot)
-		return p->from ? p->from - 1 : 0;
-	return p->from + (p->from + 1 < p->groups);
+	if (unit->recent_writes >= HEAT_MAX_WRITES)
+		return 0;
+	return unit->recent_writes >= 5 ? 1 : unit->recent_writes >= 2 ? 2 : 3;
 }
 
-static u32 heat_moved(const struct placement *p)
+static u32 heat_written(const struct placement *unit)
 {
-	return p->from +
-	       (p->from + 1 < p->groups && (p->moved_before || p->from));
+	return unit->groups > 2 ? by_recent_writes(unit) : !unit->hot;
 }
 
-static u32 single(const struct placement *p)
+/* Of two groups: what outlives a hot block is lukewarm, and all else is cold.
+ */
+static u32 heat_moved(const struct placement *unit)
 {
-	(void)p;
+	if (unit->groups > 2)
+		return by_recent_writes(unit);
+	return unit->from || unit->moved_before;
+}
+
+static u32 single(const struct placement *unit)
+{
+	(void)unit;
 	return 1;
 }
 

@@ -33,11 +33,13 @@ struct levelling_policy {
 
 /* What is known of a unit that is about to be written. */
 struct placement {
-	u32 groups; /* in use; 0 is the hottest */
-	u32 from;   /* the group of its last copy, or the coldest if it has none
-		     */
-	bool moved_before; /* the FTL wrote that copy, and not the host */
+	u32 groups;	   /* in use; 0 is the hottest */
+	u32 recent_writes; /* of its address; counted only with over 2 groups */
 	bool hot; /* for a host write: the address was written lately */
+	/* For a move: the group that it leaves, and whether a move put it
+	 * there. */
+	u32 from;
+	bool moved_before;
 };
 
 /* Each gives a group. One that is too large stands for the coldest. */

@@ -239,6 +239,7 @@ static int supersede(struct tail *tail, struct writer *writer, lba_t lba)
 {
 	struct map *map = tail->map;
 	ppa_t ppa = map_get(map, lba);
+	struct slot *slot;
 
 	if (lba.n >= map->units)
 		return writer_copy(writer, lba, map_kind(map, lba), NULL);
@@ -246,7 +247,8 @@ static int supersede(struct tail *tail, struct writer *writer, lba_t lba)
 		return writer_copy(writer,
 				   map_discards_lba(map, lba.n / REGION_UNITS),
 				   UNIT_DISCARDS, NULL);
-	return writer_move(writer, STREAM_MOVED, ppa, FTL_REFRESH, &lba);
+	return writer_fetch(writer, ppa, FTL_REFRESH, &slot)
+		       ?: writer_add_moved(writer, STREAM_MOVED, slot);
 }
 
 static bool is_adopted_suspect(const struct tail *tail,

@@ -33,13 +33,19 @@ bool block_is_past_life(const struct blocks *blocks, const struct block *b)
 	return cycles_before_erase(blocks, b) >= life;
 }
 
-/* A block that holds data counts as it did when it was last erased. */
-static void size_up(const struct blocks *blocks, struct block *b)
+/*
+ * A block that is @in_use counts as it did when it was last erased, unless it
+ * will never be erased again.
+ */
+static void size_up(const struct blocks *blocks, struct block *b, bool in_use)
 {
-	u32 cycles = b->valid || b->state == BLOCK_OPEN
-			     ? cycles_before_erase(blocks, b)
-			     : block_cycles(blocks, b);
+	u32 cycles = in_use ? cycles_before_erase(blocks, b)
+			    : block_cycles(blocks, b);
 
+	b->safe_units = b->overtime_units = 0;
+	if (blocks->menu->thins && blocks->retire_at_limit &&
+	    !block_has_life(blocks, b))
+		return;
 	b->safe_units = block_units(
 		blocks->geo, menu_densest(blocks->menu, cycles, false).coding);
 	b->overtime_units = block_units(
@@ -68,10 +74,17 @@ void endurance_configure(struct blocks *blocks, const struct ftl_config *config,
 	blocks->safe_room = 0;
 	blocks->overtime_room = 0;
 	for (u32 i = 0; i < blocks->geo->blocks; i++) {
-		size_up(blocks, &blocks->table[i]);
+		size_up(blocks, &blocks->table[i], block_at(blocks, i)->valid);
 		count(blocks, block_at(blocks, i), 1);
 		windows_limit(blocks, i);
 	}
+}
+
+static void count_again(struct blocks *blocks, struct block *b, bool in_use)
+{
+	count(blocks, b, -1);
+	size_up(blocks, b, in_use);
+	count(blocks, b, 1);
 }
 
 static void add_wear(struct blocks *blocks, struct block *b, u64 wear)
@@ -89,17 +102,14 @@ void endurance_count_erase(struct blocks *blocks, u32 block)
 
 	add_wear(blocks, b, b->passes == 1 ? t->single_wear : t->full_wear);
 	b->erases++;
+	if (blocks->menu->thins && block_is_doomed(blocks, b))
+		count_again(blocks, b, true);
 }
 
 void endurance_count_freed(struct blocks *blocks, u32 block)
 {
-	struct block *b = &blocks->table[block];
-
-	if (!blocks->menu->thins)
-		return;
-	count(blocks, b, -1);
-	size_up(blocks, b);
-	count(blocks, b, 1);
+	if (blocks->menu->thins)
+		count_again(blocks, &blocks->table[block], false);
 }
 
 void endurance_forget(struct blocks *blocks, u32 block)
@@ -113,9 +123,7 @@ void endurance_add_cycles(struct blocks *blocks, u32 cycles)
 		struct block *b = &blocks->table[i];
 
 		add_wear(blocks, b, (u64)cycles * WEAR_PER_CYCLE);
-		count(blocks, b, -1);
-		size_up(blocks, b);
-		count(blocks, b, 1);
+		count_again(blocks, b, b->valid);
 		b->erases = min_t(u64, (u64)b->erases + cycles, UINT32_MAX);
 		windows_limit(blocks, i);
 		if (b->state == BLOCK_FULL && b->keeps)

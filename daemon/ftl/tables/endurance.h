@@ -73,14 +73,20 @@ static inline double blocks_used(const struct blocks *blocks)
 	       ((double)blocks->total_limit * WEAR_PER_CYCLE + 1);
 }
 
+/* Whether any of the drive's codings is safe in a block, once it is erased. */
+static inline bool block_has_life(const struct blocks *blocks,
+				  const struct block *b)
+{
+	return b->wear / WEAR_PER_CYCLE < block_limit(blocks, b) ||
+	       menu_has_life(blocks->menu, block_cycles(blocks, b));
+}
+
 /* Whether a block will be retired rather than erased again. */
 static inline bool block_is_doomed(const struct blocks *blocks,
 				   const struct block *b)
 {
 	return b->failing ||
-	       (blocks->retire_at_limit &&
-		b->wear / WEAR_PER_CYCLE >= block_limit(blocks, b) &&
-		!menu_has_life(blocks->menu, block_cycles(blocks, b)));
+	       (blocks->retire_at_limit && !block_has_life(blocks, b));
 }
 
 /* Whether a block was already too worn for its coding when it was last erased.

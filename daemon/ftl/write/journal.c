@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A lane fills the blocks of its ring in turn. When it finishes one, it asks
- * for the next but one to be emptied, so that this is ready when its turn
- * comes. A block is written again only after a commit has announced it.
+ * A lane fills the blocks of its ring in turn, and has the older half of the
+ * ring emptied ahead of it. A block is written again only after a commit has
+ * announced it, so the more are empty, the rarer the commits.
  */
 #include "ftl/write/journal.h"
 
@@ -43,8 +43,9 @@ static void set_up(struct journal *journal)
 	journal->nr_lanes = lanes;
 	if (!lanes)
 		return;
-	/* Depth beyond that only gives the host longer to overwrite. */
-	journal->depth = clamp_t(u32, budget(journal) / lanes / 4, MIN_DEPTH,
+	/* Half the budget is plenty, but a ring of two must wait for its moves.
+	 */
+	journal->depth = clamp_t(u32, budget(journal) / lanes / 2, MIN_DEPTH,
 				 JOURNAL_MAX_DEPTH);
 	if (journal->depth == MIN_DEPTH && budget(journal) / lanes > MIN_DEPTH)
 		journal->depth++;
@@ -123,8 +124,12 @@ int journal_next(struct journal *journal, struct write_pointer **wp)
 	journal->idle_commits = 0;
 	if (!journal->nr_lanes)
 		set_up(journal);
+	/* Idle lanes take turns, so that one commit serves them all. */
+	journal->turn++;
 	for (u32 i = 0; i < journal->nr_lanes; i++) {
-		struct journal_lane *lane = &journal->lanes[i];
+		struct journal_lane *lane =
+			&journal->lanes[(journal->turn + i) %
+					journal->nr_lanes];
 		int ret = lane->wp.block == NO_BLOCK ? open_lane(journal, lane)
 						     : 0;
 		u64 busy_ns;
@@ -150,16 +155,19 @@ int journal_next(struct journal *journal, struct write_pointer **wp)
 void journal_advance(struct journal *journal, struct write_pointer *wp)
 {
 	struct journal_lane *lane = container_of(wp, struct journal_lane, wp);
-	u32 oldest;
 
 	pool_advance(journal->pool, wp, 1);
 	if (wp->block != NO_BLOCK)
 		return;
 	lane->at = (lane->at + 1) % journal->depth;
-	oldest = lane->ring[(lane->at + 1) % journal->depth];
-	if (oldest != NO_BLOCK &&
-	    block_at(journal->blocks, oldest)->state == BLOCK_FULL)
-		blocks_add_job(journal->blocks, oldest, JOB_JOURNAL);
+	for (u32 ahead = 1; ahead <= journal->depth / 2; ahead++) {
+		u32 block = lane->ring[(lane->at + ahead) % journal->depth];
+
+		if (block != NO_BLOCK &&
+		    block_at(journal->blocks, block)->state == BLOCK_FULL &&
+		    !block_at(journal->blocks, block)->drained)
+			blocks_add_job(journal->blocks, block, JOB_JOURNAL);
+	}
 }
 
 void journal_refill(struct journal *journal)

@@ -34,7 +34,8 @@ struct journal {
 
 	struct journal_lane lanes[JOURNAL_MAX_LANES];
 	u32 nr_lanes, depth; /* 0 while there is no journal */
-	u32 idle_commits;    /* since it was last written */
+	u32 turn;
+	u32 idle_commits; /* since it was last written */
 	u8 *die_taken;
 };
 

@@ -272,8 +272,8 @@ int writer_discard(struct writer *writer, lba_t first, u32 count)
 	return ret ? ret : limit_runs(writer);
 }
 
-/* Queues a slot that stands for what the map now has at its address. */
-static int add_moved(struct writer *writer, enum stream stream,
+/* The slot stands for what the map now has at its address. */
+int writer_add_moved(struct writer *writer, enum stream stream,
 		     struct slot *slot)
 {
 	struct flash *flash = writer->flash;
@@ -289,8 +289,8 @@ static int add_moved(struct writer *writer, enum stream stream,
 	return add(writer, stream, slot);
 }
 
-int writer_move(struct writer *writer, enum stream stream, ppa_t ppa,
-		enum ftl_cause cause, lba_t *lba)
+int writer_fetch(struct writer *writer, ppa_t ppa, enum ftl_cause cause,
+		 struct slot **out)
 {
 	struct map *map = writer->map;
 	struct slot *slot = new_slot(writer, LBA(0), 0, cause);
@@ -301,19 +301,20 @@ int writer_move(struct writer *writer, enum stream stream, ppa_t ppa,
 		buffer_release(writer->buffer, slot);
 		return ret;
 	}
-	*lba = LBA(tag.address);
+	slot->lba = LBA(tag.address);
 	slot->kind = tag.kind;
-	if (!map_accepts(map, &tag) || map_get(map, *lba).n != ppa.n) {
-		*lba = map_find(map, ppa);
+	if (!map_accepts(map, &tag) || map_get(map, slot->lba).n != ppa.n) {
+		slot->lba = map_find(map, ppa);
 		ret = -ENOMSG;
 	}
 	if (ret) {
 		writer->flash->counters.uncorrectable_reads++;
-		slot->kind = lba->n < map->units ? UNIT_LOST
-						 : map_kind(map, *lba);
+		slot->kind = slot->lba.n < map->units
+				     ? UNIT_LOST
+				     : map_kind(map, slot->lba);
 	}
-	slot->lba = *lba;
-	return add_moved(writer, stream, slot);
+	*out = slot;
+	return 0;
 }
 
 int writer_copy(struct writer *writer, lba_t lba, enum unit_kind kind,
@@ -323,7 +324,7 @@ int writer_copy(struct writer *writer, lba_t lba, enum unit_kind kind,
 
 	if (kind == UNIT_DATA)
 		memcpy(slot->data, data, UNIT_BYTES);
-	return add_moved(writer, STREAM_MOVED, slot);
+	return writer_add_moved(writer, STREAM_MOVED, slot);
 }
 
 void writer_hold(struct writer *writer, lba_t lba, const void *data)

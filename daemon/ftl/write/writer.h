@@ -47,11 +47,14 @@ int writer_write(struct writer *writer, enum stream stream, lba_t lba,
 int writer_discard(struct writer *writer, lba_t first, u32 count);
 
 /*
- * Writes a valid unit anew. If it cannot be read, a mark that it is lost takes
- * its place. Gives its address in @lba.
+ * A move, in two steps so that the unit's address can decide its stream. The
+ * first reads a valid unit into a slot; if it cannot be read, a mark that it is
+ * lost takes its place. The second queues that slot, and must follow at once.
  */
-int writer_move(struct writer *writer, enum stream stream, ppa_t ppa,
-		enum ftl_cause cause, lba_t *lba);
+int writer_fetch(struct writer *writer, ppa_t ppa, enum ftl_cause cause,
+		 struct slot **slot);
+int writer_add_moved(struct writer *writer, enum stream stream,
+		     struct slot *slot);
 
 /*
  * Writes whatever is current at @lba anew. @data is what is there, if it is of

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "codec/layout.h"
 #include "ftl/layout/ondisk.h"
 
 static struct table *table_of(const void *media_or_codec)
@@ -42,6 +43,7 @@ static enum frame_health torn_health(struct table *t)
 
 void table_sync(struct table *t)
 {
+	t->overlapped = false;
 	for (u32 i = 0; i < t->media.info.blocks; i++) {
 		struct table_block *b = &t->blocks[i];
 
@@ -102,15 +104,25 @@ void table_lose_some(struct table *t, u32 odds)
 /* Returns how this program or erase is torn, or -1 if the power stays on. */
 static int count_down(struct table *t)
 {
+	t->overlapped |= t->media.overlap;
 	t->off = t->cut_after && !--t->cut_after;
 	return t->off ? (int)t->tear : -1;
 }
 
-int codec_create(struct media *media, struct codec **codec, struct error *err)
+int codec_create_as(struct media *media, const struct codec_format *format,
+		    struct codec **codec, struct error *err)
 {
-	(void)err;
+	static struct layout layout;
+	int ret = layout_init(&layout, &media->info, format, err);
+
+	for (u32 c = 0; c < MAX_CODINGS && !ret; c++) {
+		table_of(media)->shapes[c] = layout.codings[c].shape;
+		if (layout.codings[c].shape.units > TABLE_UNITS)
+			ret = fail(err, -EINVAL,
+				   "a frame is too large for the table");
+	}
 	*codec = (struct codec *)media;
-	return 0;
+	return ret;
 }
 
 void codec_destroy(struct codec *codec)
@@ -118,8 +130,7 @@ void codec_destroy(struct codec *codec)
 	(void)codec;
 }
 
-const struct frame_shape *codec_shape(const struct codec *codec,
-				      enum coding coding)
+const struct frame_shape *codec_shape(const struct codec *codec, u32 coding)
 {
 	return &table_of(codec)->shapes[coding];
 }
@@ -169,8 +180,8 @@ static void tear_program(struct table *t, const struct frame_addr *addr,
 			   torn_health(t));
 }
 
-int frame_program(struct codec *codec, const struct frame_addr *addr,
-		  const struct tag *tags, const void *const *data)
+int frame_append(struct codec *codec, const struct frame_addr *addr, u32 count,
+		 const struct tag *tags, const void *const *data)
 {
 	struct table *t = table_of(codec);
 	struct frame *f;
@@ -195,7 +206,7 @@ int frame_program(struct codec *codec, const struct frame_addr *addr,
 	t->anchors += tags[0].kind == UNIT_ANCHOR;
 	f->coding = addr->coding;
 	f->window = addr->window;
-	for (u32 i = 0; i < t->shapes[addr->coding].units; i++) {
+	for (u32 i = 0; i < count; i++) {
 		f->tags[i] = tags[i];
 		if (data[i])
 			memcpy(f->data[i], data[i], UNIT_BYTES);
@@ -207,7 +218,7 @@ int frame_program(struct codec *codec, const struct frame_addr *addr,
 	if (t->off)
 		return -ESHUTDOWN;
 	if (!t->blocks[addr->block].fails_program)
-		return 0;
+		return 1;
 	f->health = torn_health(t);
 	return -EIO;
 }
@@ -315,7 +326,7 @@ static int sync_if_cached(struct media *m)
 {
 	if (table_of(m)->off)
 		return -ESHUTDOWN;
-	if (m->info.cached)
+	if (m->info.cached || m->info.planes > 1)
 		table_sync(table_of(m));
 	return 0;
 }
@@ -327,7 +338,10 @@ static u64 table_clock_s(struct media *m)
 
 int table_open(struct table *t, const struct ftl_options *options)
 {
-	return ftl_open(&t->media, options, &t->rig.ftl, NULL);
+	struct ftl_options checked = *options;
+
+	checked.self_check = true;
+	return ftl_open(&t->media, &checked, &t->rig.ftl, NULL);
 }
 
 void table_crash(struct table *t)
@@ -340,7 +354,34 @@ void table_crash(struct table *t)
 	t->cut_after = 0;
 }
 
-static void describe(struct table *t, u32 blocks, bool levels)
+/* Three bits in a cell. Five levels last to 2,000 cycles, and three to 3,000.
+ */
+static void describe_sets(struct media_life *life)
+{
+	static const struct {
+		u16 levels;
+		u32 lockstep_cycles, kept_cycles;
+	} sets[] = { { 0, 900, 500 },
+		     { 0xab, 2000, 1500 },
+		     { 0x93, 2500, 2400 },
+		     { 0x85, 3000, 2900 } };
+
+	life->pslc_cycles = 4000;
+	life->nr_sets = ARRAY_SIZE(sets);
+	for (u32 i = 0; i < ARRAY_SIZE(sets); i++) {
+		struct media_level_set *set = &life->sets[i];
+
+		*set = (struct media_level_set){ sets[i].levels,
+						 sets[i].lockstep_cycles + 100,
+						 sets[i].lockstep_cycles,
+						 .single_wear = 256,
+						 .rewrite_wear = 256 };
+		for (u32 top = 0; top < MEDIA_MAX_LEVELS; top++)
+			set->kept_cycles[top] = sets[i].kept_cycles;
+	}
+}
+
+static void describe(struct table *t, u32 blocks, bool levels, u32 planes)
 {
 	static const struct media_ops ops = {
 		.is_bad = table_is_bad,
@@ -353,27 +394,23 @@ static void describe(struct table *t, u32 blocks, bool levels)
 	t->media.ops = &ops;
 	t->media.info = (struct media_info){
 		.dies = 2,
+		.planes = planes,
 		.blocks = blocks,
+		.wordlines = TABLE_FRAMES,
+		.bits = levels ? TABLE_UNITS : 1,
+		.page_bytes = UNIT_BYTES,
+		.spare_bytes = 256,
+		.ecc_bits = 8,
 		.pair_distance = !levels,
 		.levels = levels,
+		.pslc = levels,
 		.life = media_plain_life(1000, 2000),
 	};
-	for (u32 i = 0; i < MEDIA_MAX_LEVELS; i++)
-		life->level_cycles[i] = 500;
-	life->lockstep_cycles = 900;
+	life->page_cycles[0] = 300;
 	life->kept_rewrites = 1;
 	life->max_defects = 2;
-
-	t->shapes[CODING_PLAIN] = (struct frame_shape){ levels ? TABLE_UNITS
-							       : 1,
-							1, TABLE_FRAMES, 1 };
-	if (!levels)
-		return;
-	t->shapes[CODING_PSLC] = (struct frame_shape){ 1, 1, TABLE_FRAMES, 1 };
-	t->shapes[CODING_RATE_1] = (struct frame_shape){ 1, 1, TABLE_FRAMES,
-							 7 };
-	t->shapes[CODING_RATE_2] = (struct frame_shape){ 2, 1, TABLE_FRAMES,
-							 2 };
+	if (levels)
+		describe_sets(life);
 }
 
 static void wipe(struct table *t)
@@ -402,19 +439,35 @@ void table_start(struct table *t, u8 kind, u8 percent)
 		u8 rewrite;
 		bool levels;
 		u32 cycles; /* past 500, blocks go in lockstep */
-	} modes[8] = {
-		{ CODING_PLAIN, true, 0 },    { CODING_PLAIN, false, 0 },
-		{ CODING_PSLC, true, 0 },     { CODING_RATE_1, true, 0 },
-		{ CODING_RATE_2, true, 0 },   { FTL_REWRITE_AUTO, true, 0 },
-		{ CODING_RATE_1, true, 600 }, { FTL_REWRITE_AUTO, true, 495 },
+	} modes[16] = {
+		{ CODING_PLAIN, true, 0 },
+		{ CODING_PLAIN, false, 0 },
+		{ CODING_PSLC, true, 0 },
+		{ CODING_RATE_1, true, 0 },
+		{ CODING_RATE_2, true, 0 },
+		{ FTL_REWRITE_AUTO, true, 0 },
+		{ CODING_RATE_1, true, 600 },
+		{ FTL_REWRITE_AUTO, true, 495 },
+		/* Near a change of coding, and aged so that the drive shrinks.
+		 */
+		{ CODING_PLAIN, true, 297 },
+		{ FTL_REWRITE_AUTO, true, 897 },
+		{ FTL_REWRITE_AUTO, true, 997 },
+		{ FTL_REWRITE_AUTO, true, 1497 },
+		{ FTL_REWRITE_AUTO, true, 1997 },
+		{ FTL_REWRITE_AUTO, true, 2597 },
+		{ FTL_REWRITE_AUTO, true, 2997 },
+		{ FTL_REWRITE_AUTO, true, 3500 },
 	};
 	static const u32 blocks[4] = { 48, 64, 128, TABLE_MAX_BLOCKS };
-	struct ftl_config config = { .rewrite = modes[kind % 8].rewrite,
+	struct ftl_config config = { .rewrite = modes[kind % 16].rewrite,
 				     .drive = 1 };
 	struct ftl *ftl;
+	int ret;
 
 	wipe(t);
-	describe(t, blocks[kind / 8 % 4], modes[kind % 8].levels);
+	describe(t, blocks[kind / 16 % 4], modes[kind % 16].levels,
+		 1 + (kind / 16 % 4 == 3));
 	if (ftl_create(&t->media, &config, &ftl, NULL))
 		abort();
 	config.capacity_bytes = ftl_capacity_bytes(ftl) * percent / 100 +
@@ -422,10 +475,11 @@ void table_start(struct table *t, u8 kind, u8 percent)
 	config.drive++;
 	if (ftl_close(ftl) ||
 	    ftl_create(&t->media, &config, &t->rig.ftl, NULL) ||
-	    ftl_add_cycles(t->rig.ftl, modes[kind % 8].cycles))
+	    ftl_add_cycles(t->rig.ftl, modes[kind % 16].cycles))
 		abort();
 	oracle_init(&t->rig.oracle, config.capacity_bytes / UNIT_BYTES);
-	if (rig_fill(&t->rig))
+	ret = rig_fill(&t->rig);
+	if (ret && ret != -ENOSPC)
 		abort();
 	rig_close(&t->rig);
 	table_sync(t);

@@ -22,7 +22,7 @@ enum frame_health {
 
 struct frame {
 	enum frame_health health;
-	enum coding coding;
+	u8 coding;
 	u8 window;
 	u8 reads_left; /* if not 0, it turns to @torn after these */
 	enum frame_health torn;
@@ -40,15 +40,18 @@ struct table_block {
 struct table {
 	struct media media;
 	struct rig rig; /* only its drive, oracle and workload */
-	struct frame_shape shapes[NR_CODINGS];
+	struct frame_shape shapes[MAX_CODINGS];
 	struct table_block *blocks;
 	u64 clock_s;
 	u32 cut_after; /* programs and erases, if not 0 */
 	enum cistern_tear tear;
 	u32 anchors; /* programmed */
 	bool off;
-	bool strict; /* a program that NAND would not take is a failure */
+	bool overlapped; /* an operation may be in flight since the last sync */
+	bool strict;	 /* a program that NAND would not take is a failure */
 };
+
+#define TABLE_KINDS 64
 
 /* Gives blank flash and a full drive on it, both of a @kind, and closes it. */
 void table_start(struct table *table, u8 kind, u8 percent);

@@ -73,6 +73,16 @@ void oracle_write(struct oracle *oracle, u64 sector, u64 sectors, u32 version,
 	}
 }
 
+void oracle_undo(struct oracle *oracle, u32 mark)
+{
+	while (oracle->nr_earlier > mark) {
+		const struct unit_state *state =
+			&oracle->earlier[--oracle->nr_earlier];
+
+		oracle->now[state->unit] = *state;
+	}
+}
+
 void oracle_flush(struct oracle *oracle)
 {
 	oracle->nr_earlier = 0;

@@ -37,6 +37,9 @@ void oracle_allow(struct oracle *oracle, const struct unit_state *state);
 void oracle_write(struct oracle *oracle, u64 sector, u64 sectors, u32 version,
 		  u8 *buf);
 
+/* Takes back the writes since @mark, which was oracle->nr_earlier then. */
+void oracle_undo(struct oracle *oracle, u32 mark);
+
 /* Call once the drive has flushed, or when only the newest data will do. */
 void oracle_flush(struct oracle *oracle);
 

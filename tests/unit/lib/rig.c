@@ -98,10 +98,18 @@ int rig_write(struct rig *rig, u64 sector, u32 sectors)
 {
 	u32 version = rig_random(rig, 16) ? ++rig->version : VERSION_ONES;
 	u8 buf[MAX_SECTORS * FTL_SECTOR_BYTES];
+	u32 mark = rig->oracle.nr_earlier;
+	int ret;
 
 	oracle_write(&rig->oracle, sector, sectors, version, buf);
-	return ftl_write(rig->ftl, sector * FTL_SECTOR_BYTES,
-			 (u64)sectors * FTL_SECTOR_BYTES, buf);
+	ret = ftl_write(rig->ftl, sector * FTL_SECTOR_BYTES,
+			(u64)sectors * FTL_SECTOR_BYTES, buf);
+	/* A write that is refused must have changed nothing. */
+	if (ret == -ENOSPC) {
+		oracle_undo(&rig->oracle, mark);
+		rig->refusals++;
+	}
+	return ret;
 }
 
 int rig_discard(struct rig *rig, u64 sector, u64 sectors)
@@ -185,8 +193,10 @@ int rig_work(struct rig *rig, u32 requests)
 {
 	int ret = 0;
 
-	for (u32 i = 0; i < requests && !ret; i++)
+	for (u32 i = 0; i < requests && !ret; i++) {
 		ret = request(rig);
+		ret = ret == -ENOSPC ? 0 : ret;
+	}
 	return ret;
 }
 
@@ -240,6 +250,15 @@ struct ftl_stats rig_stats(const struct rig *rig)
 
 	ftl_stats(rig->ftl, &stats);
 	return stats;
+}
+
+struct cistern_counters rig_chip_counters(const struct rig *rig)
+{
+	struct cistern_info info;
+
+	require(!chip_media_info(rig->shim.chip, &info),
+		"the chip does not answer");
+	return info.counters;
 }
 
 bool soaking(void)

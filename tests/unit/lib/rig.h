@@ -18,6 +18,7 @@ struct rig {
 	struct oracle oracle;
 	u64 random;
 	u32 version;
+	u32 refusals; /* writes that got -ENOSPC */
 };
 
 /* The chip, with no drive on it yet. These fail the test if they fail. */
@@ -42,7 +43,8 @@ int rig_flush(struct rig *rig);
 int rig_fill(struct rig *rig);
 int rig_overwrite(struct rig *rig, u64 units); /* at random, one by one */
 
-/* Random writes of any size, discards, flushes and idle time. */
+/* Random writes of any size, discards, flushes and idle time. May be refused.
+ */
 int rig_work(struct rig *rig, u32 requests);
 
 /* Lets the drive do all that it wants to in the background. */
@@ -55,6 +57,7 @@ void rig_fault(struct rig *rig, struct cistern_fault fault);
 void rig_cut_after(struct rig *rig, u64 writes, enum cistern_tear tear);
 void rig_age(struct rig *rig, u32 cycles, u64 seconds);
 struct ftl_stats rig_stats(const struct rig *rig);
+struct cistern_counters rig_chip_counters(const struct rig *rig);
 
 /* Whether to run the long form of a test. */
 bool soaking(void);
