@@ -24,6 +24,9 @@
 #define HEADER_BYTES 4096
 #define CELLS_ALIGN (64U << 10)
 
+/* In ro_compat: block records name level sets, which a writer must keep. */
+#define FEATURE_LEVEL_SETS 1
+
 struct image_header {
 	char magic[8];
 	u32 crc; /* CRC-32C of all that follows it */
@@ -41,6 +44,7 @@ struct image {
 	struct image_file *file;
 	struct image_batch *batch; /* NULL unless written, and on a disk */
 	bool batching;
+	bool has_level_sets; /* the header is known to say so */
 	struct chip_store records, cells;
 	u64 cells_start;
 	u32 wordline_bytes;
@@ -86,6 +90,28 @@ static int records_write(struct chip_store *store, u64 offset, const void *buf,
 		return image_file_write_whole(image->file, HEADER_BYTES, buf,
 					      bytes);
 	return image_file_write(image->file, HEADER_BYTES + offset, buf, bytes);
+}
+
+/* Only the header's first sector changes, so a crash leaves it old or new. */
+static int note_level_sets(struct chip_store *store)
+{
+	struct image *image = container_of(store, struct image, records);
+	struct image_header header;
+	int ret = 0;
+
+	if (image->has_level_sets)
+		return 0;
+	if (pread(image->fd, &header, sizeof(header), 0) != sizeof(header))
+		return -EREMOTEIO;
+	if (!(le32toh(header.ro_compat) & FEATURE_LEVEL_SETS)) {
+		header.ro_compat |= htole32(FEATURE_LEVEL_SETS);
+		header.crc = htole32(header_crc(&header));
+		ret = image_file_write_whole(image->file, 0, &header,
+					     sizeof(header))
+			      ?: image_file_sync(image->file);
+	}
+	image->has_level_sets = !ret;
+	return ret;
 }
 
 static void prefetch_records(struct chip_store *store, u64 offset, u32 bytes)
@@ -236,9 +262,11 @@ static int lock(struct image *image, bool read_only, struct error *err)
 static int attach(struct image *image, struct chip_config *config,
 		  struct error *err)
 {
-	image->records = (struct chip_store){ .read = records_read,
-					      .write = records_write,
-					      .prefetch = prefetch_records };
+	image->records =
+		(struct chip_store){ .read = records_read,
+				     .write = records_write,
+				     .uses_level_sets = note_level_sets,
+				     .prefetch = prefetch_records };
 	image->cells = (struct chip_store){ .read = cells_read,
 					    .write = cells_write,
 					    .gather = cells_gather,
@@ -360,8 +388,10 @@ static int check_header(struct image_header *header, bool read_only,
 			struct error *err)
 {
 	u32 version = le32toh(header->version);
-	u32 unknown = le32toh(header->incompat |
-			      (read_only ? 0 : header->ro_compat));
+	u32 unknown = le32toh(header->incompat) |
+		      (read_only ? 0
+				 : le32toh(header->ro_compat) &
+					   ~FEATURE_LEVEL_SETS);
 
 	/* A later version is free to checksum differently. */
 	if (version > IMAGE_VERSION)

@@ -250,7 +250,7 @@ static const struct {
 	{ 0, 'X', true, false, -EMEDIUMTYPE, "not a Cistern image" },
 	{ 12, 2, false, false, -EPROTONOSUPPORT, "format 2" },
 	{ 12, 2, true, false, -EPROTONOSUPPORT, "newer" },
-	{ 20, 1, true, true, -EPROTONOSUPPORT, "features" },
+	{ 20, 2, true, true, -EPROTONOSUPPORT, "features" },
 	{ 24, 1, true, false, -EPROTONOSUPPORT, "features" },
 	{ 28, 17, true, false, -EUCLEAN, "size is damaged" },
 	{ 28, 24, true, false, -EUCLEAN, "truncated" },
@@ -537,6 +537,32 @@ START_TEST(a_host_crash_does_not_bring_erased_data_back)
 }
 END_TEST
 
+/* By a program, or by a copy from another chip. */
+START_TEST(the_first_thinned_block_keeps_older_writers_out)
+{
+	struct chip_media *twin = lab_chip("mlc" LAB_QUIET, BLOCKS, 1), *cm;
+	struct cistern_op op =
+		lab_op(1, 0, model_set_window(&twin->part, 0x000b, 1, 1));
+	u8 ro_compat;
+
+	create(true, "mlc" LAB_QUIET, BLOCKS);
+	cm = open_image(false);
+	ck_assert_int_eq(lab_program(cm, lab_op(0, 0, pages), &cells), 0);
+	access_file(false, 20, &ro_compat, 1);
+	ck_assert_uint_eq(ro_compat, 0);
+	ck_assert_int_eq(lab_program(_i ? twin : cm, op, &cells), 0);
+	if (_i)
+		ck_assert_int_eq(chip_media_copy(cm, twin, &err), 0);
+	access_file(false, 20, &ro_compat, 1);
+	ck_assert_uint_eq(ro_compat, 1);
+	lab_close(cm);
+	cm = open_image(false);
+	ck_assert_uint_eq(lab_errors(cm, op, &cells), 0);
+	lab_close(cm);
+	lab_close(twin);
+}
+END_TEST
+
 void add_tests(TCase *tc)
 {
 	tcase_add_checked_fixture(tc, NULL, remove_image);
@@ -550,6 +576,8 @@ void add_tests(TCase *tc)
 	tcase_add_test(tc, a_writer_is_alone_and_create_never_overwrites);
 	tcase_add_loop_test(tc, a_foreign_newer_or_damaged_image_is_refused, 0,
 			    ARRAY_SIZE(edits));
+	tcase_add_loop_test(tc, the_first_thinned_block_keeps_older_writers_out,
+			    0, 2);
 	tcase_add_test(tc, what_is_no_whole_image_is_refused);
 	tcase_add_test(tc,
 		       the_largest_chip_takes_no_space_to_create_or_look_at);
