@@ -106,7 +106,9 @@ add_drive water . --rewrite 1
 add_drive disk "$disk" --rewrite off
 measure_all memory serial default plain water disk
 stop_servers
-rm -f ./*.img ./*.sock ./*.pid
+rm -f ./*.img ./*.sock ./*.pid "$disk"/*
+bare_disk=$(run_fio "$IOPS" --filename="$disk/file" --size=256M --overwrite=1 \
+	--rw=write --bs=1M --fdatasync=64 --time_based --runtime=2)
 
 heading "fio over NBD, half full, AVX2: requests a second"
 row "" "4K randread" "4K randwrite" "1M read" "1M write"
@@ -116,6 +118,7 @@ rates "default format" default
 rates "plain" plain
 rates "water-filled" water
 rates "plain, image on disk" disk
+row "a bare file there, $(df --output=fstype "$disk" | sed 1d)" - - - "$bare_disk"
 echo
 for name in default plain; do
 	ratios "$name" memory 0.7 0.7 '' ''
