@@ -39,6 +39,8 @@ struct power_cut {
 	 * no request completes from the cut on until control_close().
 	 */
 	bool hold;
+	/* From now until the cut, every write is durable once it completes. */
+	bool write_through;
 };
 
 struct control;

@@ -256,6 +256,7 @@ int ssd_request(struct ssd *ssd, struct request *request)
 	if (request->op == REQUEST_READ)
 		return request_run(ssd->cache, request);
 	ssd->write_requests++;
+	request->fua |= ssd->cut.write_through;
 	if (!ssd->cut.after_writes || --ssd->cut.after_writes)
 		return request_run(ssd->cache, request);
 
