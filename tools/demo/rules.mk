@@ -11,7 +11,7 @@ demo-prerequisites:
 
 demo: demo-prerequisites
 	@echo; echo "Booting a guest, which is thrown away afterwards..."
-	@$(HEARTBEAT) tools/guest/run --timeout 1800 \
+	@$(HEARTBEAT) tools/guest/run --timeout 1800 --cpus 1 --memory 512M \
 		--env "COLOUR=$$(test -t 2 && echo yes)" tools/demo/tour
 
 shell: demo-prerequisites

@@ -42,16 +42,16 @@ start_daemon() {
 	indent <<<"$device"
 }
 
-# mount_drive SIZE
+# mount_drive PART SIZE
 mount_drive() {
 	cd /tmp || exit
 	step "Load a chip" \
 		"Linux's own NAND core finds it through its ONFI parameter page."
-	show "modprobe cistern_nand part=mlc size=$1"
+	show "modprobe cistern_nand part=$1 size=$2"
 	show "dmesg --notime | grep '^nand:'"
 
 	step "Make a drive of it" \
-		"The daemon is the SSD's controller: mapping, collection, ECC and wear."
+		"The daemon is the SSD's controller: mapping, garbage collection, ECC and wear."
 	show "cistern format /dev/mtd0"
 	show "modprobe ublk_drv"
 	start_daemon
