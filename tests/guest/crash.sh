@@ -25,8 +25,9 @@ through() {
 }
 
 # FAT has no journal: it is sound after a cut only if all was synced before.
+# That takes fsync, because its syncfs does not flush the drive's cache.
 vfat_is_sound_when_synced() {
-	crash "${SLOW[@]}" --fs vfat --round 2 --run 'seq 9999 >f && sync -f f' \
+	crash "${SLOW[@]}" --fs vfat --round 2 --run 'seq 9999 >f && sync f .' \
 		--check 'seq 9999 | cmp - f'
 	same "$FAILURES" 0
 }
