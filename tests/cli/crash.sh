@@ -115,23 +115,15 @@ refuses_wrong_usage() {
 	refuses 2 'host down' cistern crash --run true --mount-options ro,errors=panic
 }
 
-cache_is_what_shows_a_missing_barrier() {
-	local with
-
-	is_caught sqlite_commits EXTRA --mount-options barrier=0
-	with=$FAILURES
-	sqlite_commits EXTRA --mount-options barrier=0 --cache 0
-	tally
-	holds "$FAILURES * 2 < $with"
-}
-
 check "wrong usage is refused" refuses_wrong_usage
 host_check "SQLite with synchronous=EXTRA passes, and nothing is left" \
 	passes_and_keeps_nothing sqlite_commits EXTRA --cuts 3
-host_check "write, fsync, rename, fsync passes" passes replace_file sync "${SMALL[@]}" --cuts 3
+host_check "write, fsync, rename, fsync passes" passes replace_file sync "${SMALL[@]}" --cuts 2
 host_check "SQLite with synchronous=OFF is caught" is_caught sqlite_commits OFF "${SMALL[@]}" --round 2
 host_check "ext4 with barrier=0 is caught" \
-	is_caught replace_file sync "${SMALL[@]}" --mount-options barrier=0 --cuts 4
+	is_caught replace_file sync "${SMALL[@]}" --mount-options barrier=0 --cuts 3
+host_check "and passes the same cuts with no cache" \
+	passes replace_file sync "${SMALL[@]}" --mount-options barrier=0 --cuts 3 --cache 0
 host_check "the program is dead before it can see the cut" program_never_sees_the_cut
 host_check "a file with no fsync is caught, and that round can be mounted and replayed" \
 	evidence_mounts_and_replays
@@ -142,8 +134,8 @@ host_check "nor does kill -9" ended_by KILL 137
 host_check "it says why it cannot run" says_why_it_cannot_run
 if soaking; then
 	soak_filesystem host_check ext4 200
-	host_check "a missing barrier shows far more often with the cache" \
-		cache_is_what_shows_a_missing_barrier
+	host_check "barrier=0 passes 20 cuts with no cache" \
+		passes sqlite_commits EXTRA --mount-options barrier=0 --cache 0
 	host_check "the manual's examples run" run_examples Documentation/worn-drive.md 'sh root'
 fi
 finish

@@ -80,7 +80,7 @@ static int run(int argc, char **argv)
 		{ "seed", "N", cli_u64, &test->seed,
 		  "chooses the chip, the cuts and what the cache loses (default 1)" },
 		{ "cache", "SIZE", cli_cache, &test->cache_bytes,
-		  "the drive's volatile cache; 0 for none (default 16M)" },
+		  "the drive's volatile cache; with 0 each write is durable at once (default 16M)" },
 		{ "part", "NAME|FILE", cli_string, &test->part,
 		  "a preset from 'cistern parts', or an INI file (default mlc)" },
 		{ "size", "RAW", cli_size, &test->raw_bytes,

@@ -206,6 +206,7 @@ static int run_until_cut(const struct crash_test *test, struct round *round,
 		.limit_ns = test->run_time_s * CLOCK_S,
 		.image = image.text,
 		.cut_at = round->cut_at,
+		.write_through = !test->cache_bytes,
 		.seed = round_random(test, round->number, 1),
 	};
 	struct attachment a;

@@ -65,7 +65,8 @@ static int cut_power(struct sandbox *s, u64 after_writes)
 {
 	const struct power_cut cut = { .after_writes = after_writes,
 				       .seed = s->job->seed,
-				       .hold = true };
+				       .hold = true,
+				       .write_through = s->job->write_through };
 
 	return control_cut(s->control, &cut, &s->err);
 }
@@ -152,9 +153,9 @@ static int run_and_count(struct sandbox *s)
 static int run_and_cut(struct sandbox *s)
 {
 	bool at_end = s->job->cut_at == SANDBOX_CUT_AT_END;
-	int ret = at_end ? 0 : cut_power(s, s->job->cut_at);
+	/* To the daemon, the end is a request that never comes. */
+	int ret = cut_power(s, s->job->cut_at) ?: run_command(s);
 
-	ret = ret ?: run_command(s);
 	if (!ret && !at_end && s->result.ending != SANDBOX_CUT)
 		ret = write_back(s);
 	if (ret)

@@ -28,6 +28,7 @@ struct sandbox_job {
 	 * writeback.
 	 */
 	u64 cut_at, seed;
+	bool write_through; /* not even the FTL's write buffer holds any back */
 };
 
 enum sandbox_ending {
