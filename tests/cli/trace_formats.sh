@@ -82,13 +82,13 @@ damage_is_never_a_shorter_trace() {
 
 	pack_every_way
 	for file in msr.csv.* msr.tar.gz nested.txz msr.zip; do
-		head -c 200 "$file" >cut
-		refuses 1 'cannot be unpacked' cistern trace cut
+		head -c 200 "$file" >short
+		refuses 1 'cannot be unpacked' cistern trace short
 		perl -0777 -pe 'substr($_, 150, 1) ^= "\1"' "$file" >flipped
 		refuses 1 . cistern trace flipped
 	done
-	head -c 1500 msr.tar >cut
-	refuses 1 'cannot be unpacked' cistern trace cut
+	head -c 1500 msr.tar >short
+	refuses 1 'cannot be unpacked' cistern trace short
 }
 
 # As SYSTOR's and MSR's are published: notes, and compressed traces.

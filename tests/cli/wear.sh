@@ -105,7 +105,7 @@ worn_drive_shows_its_levels_and_room() {
 	matches "$(cistern wear q.img)" 'levels in use: [0-9] in'
 	matches "$(cistern stat q.img)" 'Note.*extrapolation'
 	# The warning comes while writes still succeed.
-	nbd_io "write 8M $(($(jq .room_left_bytes stat.json) / 4096 * 9 / 10 * 4096))" flush
+	nbd_io "write 8M $(($(jq .room_left_bytes stat.json) * 9 / 10 & ~4095))" flush
 	matches "$(cistern stat q.img)" '^Room left.*LOW'
 	matches "$(cistern stat q.img)" 'will fail with ENOSPC'
 	stop_daemon
