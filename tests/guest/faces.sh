@@ -3,26 +3,27 @@
 #
 # The chip under Linux's spinand driver, and behind controllers that leave no
 # spare bytes or lose them.
+# guest: --cpus 1
 
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 SOUND=bad_blocks_ppm=0
 FACE=/sys/module/cistern_nand/parameters/face
-head -c 256K /dev/urandom >data
+head -c 16K /dev/urandom >data
 
 mtd() {
 	echo "$(<"$SYS/../$1")"
 }
 
-# read_back BYTES: the start of the chip is that of the data.
+# read_back [BYTES [OFFSET]]: the chip has the data there.
 read_back() {
-	nanddump -q -l "$1" "$MTD" | cmp -n "$1" - data
+	cmp -n "${1:-16384}" -i "${2:-0}" "$MTD" data
 }
 
 # reprobe FACE
 reprobe() {
-	echo "$1" >$FACE
+	echo "$1" >"$FACE"
 	find_chip
 }
 
@@ -50,28 +51,32 @@ spare() {
 
 # identified PART MAKER SPARE_BYTES FREE_BYTES ECC_BITS FLIPS:REPORTED...
 identified() {
-	local pair before
+	local pair byte offset=0 flips=() corrected=0
 
-	dmesg -C
 	load_chip "part=$1,errors=0,$SOUND" size=1M
-	matches "$(dmesg)" "spi-nand .*: $2 SPI NAND was found"
+	matches "$(dmesg -c)" "spi-nand .*: $2 SPI NAND was found"
 	same "$(chip face) $(mtd size) $(mtd oobsize) $(mtd oobavail) $(mtd ecc_strength)" \
 		"spi 1048576 $3 $4 $5"
 	for pair in "${@:6}"; do
-		flash_erase -q "$MTD" 0 1
-		head -c 2K data | nandwrite -q "$MTD" -
-		# shellcheck disable=SC2046 # a word for each bit
-		nandflipbits -q "$MTD" $(seq -f '1@%g' "${pair%:*}")
-		before=$(mtd corrected_bits)
-		if [[ ${pair#*:} == lost ]]; then
-			fails read_back 2048
-			same "$(mtd ecc_failures)" 1
-		else
-			read_back 2048
-			same "$(($(mtd corrected_bits) - before))" "${pair#*:}"
-		fi
+		for ((byte = 0; byte < ${pair%:*}; byte++)); do
+			flips+=("1@$((offset + byte))")
+		done
+		offset=$((offset + 2048))
 	done
-	same "$(chip violations)" 0
+	nandwrite -q "$MTD" data
+	nandflipbits -q "$MTD" "${flips[@]}"
+	offset=0
+	for pair in "${@:6}"; do
+		if [[ ${pair#*:} == lost ]]; then
+			fails read_back 2048 "$offset"
+		else
+			read_back 2048 "$offset"
+			corrected=$((corrected + ${pair#*:}))
+		fi
+		same "$(mtd corrected_bits)" "$corrected"
+		offset=$((offset + 2048))
+	done
+	same "$(mtd ecc_failures) $(chip violations)" "1 0"
 }
 
 whole_gigabit() {
@@ -85,7 +90,7 @@ whole_gigabit() {
 # Spare byte 4 is under this chip's ECC, and byte 2 is not.
 ecc_covers_some_free_bytes() {
 	load_chip "part=w25n01gv,errors=0,$SOUND" size=1M
-	head -c 2K data | nandwrite -q "$MTD" -
+	nandwrite -q "$MTD" data
 	nandflipbits -qo "$MTD" 0@2050 0@2052
 	nanddump -qo -l 2048 "$MTD" >page
 	same "$(od -An -tx1 -j 2050 -N 3 page | xargs)" "fe ff ff"
@@ -99,8 +104,8 @@ survives_its_driver() {
 	same "$(mtd bad_blocks)" 0
 	set_chip power off
 	reload_spinand
-	same "$(chip power) $(mtd bad_blocks) $(chip programs)" "on 1 129"
-	read_back 262144
+	same "$(chip power) $(mtd bad_blocks) $(chip programs)" "on 1 9"
+	read_back
 }
 
 # stays_while_open FACE PART
@@ -115,8 +120,8 @@ stays_while_open() {
 	exec 3<"$CHIP"
 	set_chip cut_after 1
 	reprobe "$1"
-	same "$(<$FACE) $(chip face) $(chip cut_after)" "$1 $1 0"
-	read_back 262144
+	same "$(<"$FACE") $(chip face) $(chip cut_after)" "$1 $1 0"
+	read_back
 }
 
 changes_face() {
@@ -124,7 +129,7 @@ changes_face() {
 	nandwrite -qn "$MTD" data
 	reprobe spi
 	same "$(mtd oobavail)" 24
-	nanddump -qn -l 262144 "$MTD" | cmp - data
+	nanddump -qn -l 16384 "$MTD" | cmp - data
 	refuses 1 Invalid eval "echo parallel >$FACE"
 	unload_chip
 	load_chip part=mlc size=8M
@@ -135,13 +140,13 @@ changes_face() {
 ages() {
 	load_chip "part=mt29f1g01abafd,$SOUND" size=1M
 	set_chip age_cycles "$(chip rated_cycles)"
-	head -c 16K data | nandwrite -q "$MTD" -
+	nandwrite -q "$MTD" data
 	set_chip age_seconds $((365 * 86400))
-	read_back 16384
+	read_back
 	same "$(mtd corrected_bits) $(mtd ecc_failures)" "64 0"
 	set_chip age_cycles $((3 * $(chip rated_cycles)))
-	fails read_back 16384
-	same "$(mtd ecc_failures)" 8
+	fails read_back 2048
+	same "$(mtd ecc_failures)" 1
 }
 
 faults() {
@@ -158,11 +163,11 @@ faults() {
 	matches "$(dmesg)" 'cistern_nand: refused at block 1, page 0: .*order'
 	reprobe spi
 	same "$(chip bad_blocks) $(mtd bad_blocks) $(chip erase_failures)" "1 1 1"
-	read_back 262144
+	nanddump -q -l 16384 "$MTD" | cmp - data
 }
 
 cuts() {
-	load_chip "part=w25n01gv,$SOUND" size=1M
+	load_chip "part=w25n01gv,erase_ns=40000000,$SOUND" size=1M timing=real
 	set_chip cut_after 3 torn writes
 	fails nandwrite -q "$MTD" data
 	refuses 1 shutdown dd if="$MTD" of=out bs=2k count=1
@@ -170,14 +175,9 @@ cuts() {
 	set_chip power on
 	read_back 4096
 	fails read_back 6144
-	flash_erase -q "$MTD" 0 0
-	same "$(chip erases) $(mtd ecc_failures)" "8 1"
-}
-
-# A sleep cannot end early, so this bound holds on any machine.
-paces() {
-	load_chip "part=w25n01gv,erase_ns=40000000,$SOUND" size=1M timing=real
 	command time -o seconds -f %e flash_erase -q "$MTD" 0 0
+	same "$(chip erases) $(mtd ecc_failures)" "8 1"
+	# A sleep cannot end early, so this bound holds on any machine.
 	holds "$(<seconds) >= 8 * 0.04"
 }
 
@@ -192,7 +192,7 @@ saves_and_loads() {
 	unload_chip
 	cistern load chip.img
 	same "$(chip face) $(mtd bad_blocks)" "spi $bad"
-	read_back 262144
+	read_back
 }
 
 leaves_no_spare_bytes() {
@@ -200,7 +200,7 @@ leaves_no_spare_bytes() {
 	same "$(mtd oobsize) $(mtd oobavail) $(mtd ecc_strength)" "64 0 9"
 	nandwrite -q "$MTD" data
 	set_chip flip_bits 0 0 9
-	read_back 262144
+	read_back
 }
 
 loses_spare_bytes() {
@@ -227,8 +227,7 @@ check "so is the raw face" stays_while_open raw slc-2k
 check "a chip can change its face" changes_face
 check "SPI-NAND lasts its rated life, asks for scrubbing, and then fails" ages
 check "SPI-NAND has failing blocks, write protect and rules" faults
-check "a cut tears an SPI-NAND's page, and makes no block bad" cuts
-check "timing=real sleeps through each SPI-NAND erase" paces
+check "a cut tears an SPI-NAND's page, and its blocks then erase in real time" cuts
 check "an SPI-NAND is saved and loaded" saves_and_loads
 check "face=no-spare" leaves_no_spare_bytes
 check "face=lost-spare" loses_spare_bytes

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Loading the module: its parameters, part files, images and backing MTDs.
-# guest: --memory 768M
+# guest: --memory 768M --cpus 1
 
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -31,6 +31,10 @@ bad_parameters() {
 	refused 'size: .*can spare' size=1G
 	refused 'timing: .*off or real' timing=fast
 	refused 'backing: .*/proc/mtd' backing=mtd9
+	refused 'face: .*raw, no-spare, lost-spare or spi' face=nor
+	refused 'face: .*part=w25n01gv' face=spi
+	refused 'part: .*wordlines=64.*face=raw' part=w25n01gv,wordlines=8
+	refused 'size: .*128 MiB' part=w25n01gv size=129M
 }
 
 sizes_and_overrides() {
@@ -94,6 +98,15 @@ save_and_load() {
 	printf '\2' | dd of=worn.img bs=1 seek=12 conv=notrunc
 	refuses 1 'worn.img: .*format 2 .* newer Cistern' cistern load --force worn.img
 	nanddump -q -l 262144 "$MTD" | cmp - data
+}
+
+# The presets of release 1 rated pseudo-SLC higher.
+loads_an_older_preset() {
+	load_chip part=mlc size=8M
+	cistern create old.img --part mlc,pslc_cycles=130000 --size 8M
+	cistern load --force old.img
+	cistern age old.img --cycles 200000
+	refuses 1 'worn past' cistern load --force old.img
 }
 
 one_owner_at_a_time() {
@@ -177,6 +190,7 @@ check "bad parameters are refused with the reason" bad_parameters
 check "sizes and overrides" sizes_and_overrides
 check "cistern load takes a part file" part_file
 check "a saved chip loads with its wear and its errors" save_and_load
+check "an image of an older preset loads, unless it is too worn" loads_an_older_preset
 check "a chip whose MTD is open cannot be taken" one_owner_at_a_time
 check "backing= on nandsim with small pages" on_nandsim
 check "backing= on nandsim with 2K pages" on_nandsim id_bytes=0x20,0xa2,0x00,0x15

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # The chip under Linux's NAND core and mtd-utils.
+# guest: --cpus 1
 
 # shellcheck source=tests/guest/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -121,10 +122,34 @@ failing_blocks_get_marked() {
 
 rules_are_enforced() {
 	load_chip "part=mlc,$SOUND" size=8M
+	dmesg -C
 	dd if=data of="$MTD" bs=4k count=1 seek=9
 	refuses 1 'Input/output error' dd if=data of="$MTD" bs=4k count=1 seek=3
 	refuses 1 'Input/output error' dd if=data of="$MTD" bs=4k count=1 seek=9
 	same "$(chip violations)" 2
+	matches "$(dmesg)" 'cistern_nand: refused at block 0, page 3: .*order'
+	matches "$(dmesg)" 'cistern_nand: refused at block 0, page 9: .*partial_programs'
+}
+
+# overwrite TIMES: the first page with the same data, as "nandbiterrs -o" does.
+overwrite() {
+	local i
+
+	for ((i = 0; i < $1; i++)); do
+		printf '%4096s' page 2>/dev/null 1<>"$MTD" || :
+	done
+}
+
+overwrites() {
+	load_chip "part=slc,$SOUND" size=8M
+	dmesg -C
+	overwrite 100
+	holds "$(chip violations) >= 96 && $(dmesg | grep -c 'refused at') < 48"
+	unload_chip
+	load_chip "part=slc,partial_programs=255,$SOUND" size=8M
+	overwrite 100
+	same "$(chip programs) $(chip violations)" "100 0"
+	same "$(head -c 4096 "$MTD" | xargs)" page
 }
 
 no_data_without_power() {
@@ -173,6 +198,7 @@ illegal_sequences_are_counted() {
 	same "$(cat <&3)" '!'
 	refuses 1 'Protocol error' eval 'echo "cmd 80 addr 0 cmd d0" >&3'
 	same "$(chip violations)" 1
+	matches "$(dmesg | tail -n 1)" 'cistern_nand: refused .*: a command needs its whole address'
 }
 
 check "Linux identifies slc" identified slc nand 4096 768 262144 54
@@ -192,7 +218,8 @@ check "read retry recovers a year at rated life" retry_recovers_aged_data
 check "a page that has faded is not taken for an erased one" faded_is_not_erased
 check "too many errors are reported as such" too_many_errors_are_reported
 check "failing blocks fail, and can be marked" failing_blocks_get_marked
-check "page order and partial programs are enforced" rules_are_enforced
+check "page order and partial programs are enforced, and named" rules_are_enforced
+check "the log is rate-limited, and a part can allow any overwrite" overwrites
 check "a cut tears a page, and no data come without power" no_data_without_power
 check "write protect" write_protect
 check "timing=real sleeps through each erase" pacing_sleeps
