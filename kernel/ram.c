@@ -28,7 +28,11 @@ static struct ram *to_ram(const struct chip_store *store)
 /* How many of @bytes from @offset lie in the first page. */
 static u32 in_page(u64 offset, u32 bytes)
 {
-	return min_t(u32, bytes, PAGE_SIZE - offset_in_page(offset));
+	u32 n = min_t(u32, bytes, PAGE_SIZE - offset_in_page(offset));
+
+	/* Knowing the bound, GCC would inline a copy slower than memcpy(). */
+	OPTIMIZER_HIDE_VAR(n);
+	return n;
 }
 
 static struct page *add_page(struct ram *ram, pgoff_t index)

@@ -162,11 +162,12 @@ static int add_chip(struct spi_host *host)
 	};
 	struct spi_device *spi;
 
-	/* udev would load the driver too, but only after modprobe returned. */
-	request_module(SPI_MODULE_PREFIX SPINAND_ALIAS);
 	spi = spi_new_device(host->controller, &info);
 	if (!spi)
 		return -ENODEV;
+	/* udev would load the driver too, but only after modprobe returned. */
+	if (!spi->dev.driver)
+		request_module(SPI_MODULE_PREFIX SPINAND_ALIAS);
 	if (!spi->dev.driver)
 		pr_warn("%s has no MTD until a spinand driver that knows %s is loaded (CONFIG_MTD_SPI_NAND)\n",
 			dev_name(&spi->dev), host->dev->config.part.name);
