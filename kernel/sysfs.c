@@ -232,6 +232,8 @@ static struct attribute *attrs[] = {
 	COUNTER_ATTR(erase_failures),
 	COUNTER_ATTR(violations),
 	COUNTER_ATTR(power_cuts),
+	COUNTER_ATTR(joined),
+	COUNTER_ATTR(last_torn),
 	COUNTER_ATTR(read_ns),
 	COUNTER_ATTR(program_ns),
 	COUNTER_ATTR(erase_ns),
