@@ -15,13 +15,14 @@ BENCH_PLUGIN := $(B)/bench/nbdkit-cistern-plugin.so
 .PHONY: bench bench-programs bench-release1
 bench:
 	@tools/setup/install build bench $(call for_part,guest,guest) \
-		$(call for_part,sqlite,guest test)
+		$(call for_part,mtd,guest) $(call for_part,sqlite,guest test)
 	@$(MAKE) $(PARALLEL) bench-programs
 	@tools/bench/run $(PARTS)
 
 bench-programs: all $(BENCH_PROGRAMS) $(BENCH_PLUGIN) \
 		$(call for_part,bch,$(B)/bench/bch bench-release1) \
 		$(call for_part,engine,bench-release1) \
+		$(call for_part,mtd,module $(B)/bench/read_pair) \
 		$(call for_part,sqlite,bench-release1)
 
 bench-release1: $(NO_AVX512)
@@ -34,6 +35,9 @@ $(B)/bench/cisternd: $(B)/obj/daemon/serve/cisternd.o $(NO_AVX512) $(B)/obj/all.
 $(B)/bench/engine: $(B)/obj/tools/bench/engine.o $(NO_AVX512) $(B)/obj/all.a
 $(BENCH_PROGRAMS):
 	$(call link,$(CFLAGS) $(LDFLAGS) $(BENCH_WRAP),-lmtd $(LIBS))
+
+$(B)/bench/read_pair: $(B)/obj/tools/bench/read_pair.o
+	$(call link,$(CFLAGS) $(LDFLAGS))
 
 $(BENCH_PLUGIN): $(B)/obj/daemon/serve/plugin.o $(NO_AVX512) $(B)/obj/all.a
 	$(call link,$(CFLAGS) $(LDFLAGS) $(BENCH_WRAP) -shared,$(LIBS))
