@@ -219,16 +219,18 @@ check "spinand finds w25n01gv" identified w25n01gv Winbond 64 24 1 1:1 2:lost
 check "spinand finds gd5f1gq5ue" identified gd5f1gq5ue GigaDevice 128 63 4 1:1 3:3 4:4 5:lost
 check "spinand finds mt29f1g01abafd" identified mt29f1g01abafd Micron 128 62 8 1:3 4:6 7:8 9:lost
 check "spinand finds f50l1g41lb" identified f50l1g41lb ESMT 64 8 1 1:1 2:lost
-check "an SPI-NAND is a gigabit, with its bad blocks" whole_gigabit
-check "on-die ECC covers only some free bytes" ecc_covers_some_free_bytes
 check "the chip outlives spinand, which finds new markers only then" survives_its_driver
 check "the SPI face is probed again, but not while it is open" stays_while_open spi w25n01gv
 check "so is the raw face" stays_while_open raw slc-2k
-check "a chip can change its face" changes_face
 check "SPI-NAND lasts its rated life, asks for scrubbing, and then fails" ages
 check "SPI-NAND has failing blocks, write protect and rules" faults
 check "a cut tears an SPI-NAND's page, and its blocks then erase in real time" cuts
-check "an SPI-NAND is saved and loaded" saves_and_loads
 check "face=no-spare" leaves_no_spare_bytes
 check "face=lost-spare" loses_spare_bytes
+if soaking; then
+	check "an SPI-NAND is a gigabit, with its bad blocks" whole_gigabit
+	check "on-die ECC covers only some free bytes" ecc_covers_some_free_bytes
+	check "a chip can change its face" changes_face
+	check "an SPI-NAND is saved and loaded" saves_and_loads
+fi
 finish
