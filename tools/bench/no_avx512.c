@@ -11,7 +11,6 @@
 
 #include "chip/types.h"
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the linker's names */
 typeof(cistern_bch_create) __real_cistern_bch_create, __wrap_cistern_bch_create;
 
 typedef unsigned int crc_function(u8 *buf, int bytes, unsigned int crc);
@@ -46,4 +45,3 @@ unsigned int __wrap_crc32_iscsi(u8 *buf, int bytes, unsigned int crc)
 {
 	return chosen_crc(buf, bytes, crc);
 }
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl*) */
