@@ -99,8 +99,9 @@ static void build_generator(struct cistern_bch *bch)
 		if (earlier < k)
 			continue;
 		for (u32 i = degree + 1; i--;)
-			for (u32 j = g[i] ? top : 0; j; j--)
-				g[i + j] ^= factor >> (top - j) & 1;
+			for (u32 taps = g[i] ? factor ^ 1 << top : 0; taps;
+			     taps &= taps - 1)
+				g[i + top - __builtin_ctz(taps)] ^= 1;
 		degree += top;
 	}
 	for (u32 i = 0; i < degree; i++) {

@@ -16,7 +16,6 @@
 
 #define AVX2 __attribute__((target("avx2,pclmul,bmi")))
 #define PAIR_BYTES 16
-#define CHUNK_PAIRS (CLMUL_CHUNK_BYTES / PAIR_BYTES)
 #define MAX_BLOCKS DIV_ROUND_UP(BCH_MAX_WORDS, 2)
 
 static bool usable(void)
@@ -48,11 +47,11 @@ AVX2 static __m128i swap_bytes(__m128i words)
 
 /* Adds two data words to @rows sums, and to that of the row of zeroes. */
 AVX2 BCH_TEMPLATE void add_words(__m128i *sums, u32 rows, __m128i words,
-				 const u64 *constants, u32 pitch)
+				 const u64 *constants)
 {
 #pragma GCC unroll 8
 	for (u32 row = 0; row < rows; row++) {
-		__m128i both = words ^ load(constants + row * pitch);
+		__m128i both = words ^ load(constants + 2 * row);
 
 		sums[row] ^= _mm_clmulepi64_si128(both, both, 0x01);
 	}
@@ -87,27 +86,20 @@ BCH_TEMPLATE void cut(struct chunks *chunks, const u8 *data, u32 bytes,
 	       bytes % chunk_bytes);
 }
 
-AVX2 BCH_TEMPLATE void add_pair(const struct bch_clmul *table, __m128i *sums,
-				u32 words, u32 pair, const u8 *data)
-{
-	u32 first = pair / CHUNK_PAIRS * (words + 1) * CLMUL_CHUNK_WORDS;
-
-	add_words(sums, words, swap_bytes(load(data)),
-		  table->constants + first + pair % CHUNK_PAIRS * 2,
-		  CLMUL_CHUNK_WORDS);
-}
-
 AVX2 BCH_TEMPLATE void multiply_short(const struct cistern_bch *bch,
 				      const u8 *data, __m128i *sums, u32 words)
 {
 	const struct bch_clmul *table = bch->encode_table;
+	const u64 *constants = table->constants;
 	struct chunks pairs;
 
 	cut(&pairs, data, bch->data_bytes, PAIR_BYTES);
+#pragma GCC unroll 2
+	for (size_t i = 0; i < pairs.count; i++, constants += 2 * (words + 1))
+		add_words(sums, words, swap_bytes(load(data + i * PAIR_BYTES)),
+			  constants);
 	if (pairs.has_tail)
-		add_pair(table, sums, words, pairs.count, pairs.tail);
-	for (u32 i = 0; i < pairs.count; i++)
-		add_pair(table, sums, words, i, data + i * PAIR_BYTES);
+		add_words(sums, words, swap_bytes(load(pairs.tail)), constants);
 	take_out_common(sums, words);
 }
 
@@ -136,12 +128,12 @@ AVX2 BCH_TEMPLATE void multiply_part(const struct bch_clmul *table,
 		add_words(
 			sums + skip, rows,
 			part_of(chunks->data + i * KARATSUBA_CHUNK_BYTES, part),
-			constants, 2);
+			constants);
 		constants += KARATSUBA_PARTS * blocks * 2;
 	}
 	if (chunks->has_tail)
 		add_words(sums + skip, rows, part_of(chunks->tail, part),
-			  constants, 2);
+			  constants);
 	take_out_common(sums + skip, rows);
 }
 

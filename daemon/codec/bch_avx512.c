@@ -10,6 +10,7 @@
 #include "codec/bch_avx512.h"
 #include "codec/bch_search.h"
 
+#define CHUNK_BYTES 64
 #define GROUP_ROWS 4 /* one in each 128-bit lane */
 #define MAX_GROUPS (CLMUL_MAX_ROWS / GROUP_ROWS)
 #define GROUP_BYTES (GROUP_ROWS * 8)
@@ -110,17 +111,17 @@ AVX512 BCH_TEMPLATE void encode_one(const struct cistern_bch *bch,
 				    const u8 *data, u8 *parity, u32 groups)
 {
 	const struct bch_clmul *table = bch->encode_table;
-	u32 last = (bch->data_bytes - 1) / CLMUL_CHUNK_BYTES;
-	u32 left = bch->data_bytes - last * CLMUL_CHUNK_BYTES;
+	u32 last = (bch->data_bytes - 1) / CHUNK_BYTES;
+	u32 left = bch->data_bytes - last * CHUNK_BYTES;
 	__m512i sums[CLMUL_MAX_ROWS] = { 0 }, reduced[MAX_GROUPS];
 	u32 rows = groups * GROUP_ROWS;
 
 	add_chunk(table, sums, rows, last,
 		  _mm512_maskz_loadu_epi8(_bzhi_u64(~0ULL, left),
-					  data + last * CLMUL_CHUNK_BYTES));
+					  data + last * CHUNK_BYTES));
 	for (u32 i = 0; i < last; i++)
 		add_chunk(table, sums, rows, i,
-			  _mm512_loadu_si512(data + i * CLMUL_CHUNK_BYTES));
+			  _mm512_loadu_si512(data + i * CHUNK_BYTES));
 	reduce(table, sums, groups, reduced);
 	store_parity(bch, reduced, groups, parity);
 }

@@ -26,19 +26,20 @@ static void last_place(const struct cistern_bch *bch, u32 bytes, u64 *place)
 			    64 * bch->words - 8 * (bytes - bch->data_bytes));
 }
 
-static void fill_rows(const struct cistern_bch *bch, struct bch_clmul *table)
+static void fill_rows(const struct cistern_bch *bch, struct bch_clmul *table,
+		      u32 chunk_words)
 {
 	u32 data_words = DIV_ROUND_UP(bch->data_bytes, 8);
 	u64 place[BCH_MAX_WORDS];
 
 	last_place(bch, 8 * data_words, place);
 	for (u32 i = data_words; i--;) {
-		u32 first = i / CLMUL_CHUNK_WORDS * table->nr_rows;
-		u32 column = (i % CLMUL_CHUNK_WORDS) ^ 1;
+		u32 first = i / chunk_words * table->nr_rows;
+		u32 column = (i % chunk_words) ^ 1;
 
 		for (u32 row = 0; row < bch->words; row++)
-			table->constants[(first + row) * CLMUL_CHUNK_WORDS +
-					 column] = place[row];
+			table->constants[(first + row) * chunk_words + column] =
+				place[row];
 		bch_shift_remainder(bch, place, 64);
 	}
 }
@@ -100,17 +101,17 @@ static struct bch_clmul *new_table(struct cistern_bch *bch, u32 constants)
 	return table;
 }
 
-int bch_prepare_clmul(struct cistern_bch *bch, u32 group_rows)
+int bch_prepare_clmul(struct cistern_bch *bch, u32 lanes)
 {
-	u32 chunks = DIV_ROUND_UP(bch->data_bytes, CLMUL_CHUNK_BYTES);
-	u32 rows = DIV_ROUND_UP(bch->words + 1, group_rows) * group_rows;
-	struct bch_clmul *table = new_table(bch,
-					    chunks * rows * CLMUL_CHUNK_WORDS);
+	u32 chunk_words = 2 * lanes;
+	u32 chunks = DIV_ROUND_UP(bch->data_bytes, 8 * chunk_words);
+	u32 rows = DIV_ROUND_UP(bch->words + 1, lanes) * lanes;
+	struct bch_clmul *table = new_table(bch, chunks * rows * chunk_words);
 
 	if (!table)
 		return -ENOMEM;
 	table->nr_rows = rows;
-	fill_rows(bch, table);
+	fill_rows(bch, table, chunk_words);
 	return measure_bias(bch, table);
 }
 

@@ -27,8 +27,6 @@
 
 #include "codec/bch_code.h"
 
-#define CLMUL_CHUNK_BYTES 64
-#define CLMUL_CHUNK_WORDS (CLMUL_CHUNK_BYTES / 8)
 #define CLMUL_MAX_ROWS (BCH_MAX_WORDS + 1)
 
 #define KARATSUBA_MIN_WORDS 4
@@ -57,8 +55,11 @@ struct bch_clmul {
 	u64 constants[] __attribute__((aligned(64)));
 };
 
-/* Both call encode(), to learn the bias. Rows come in whole groups. */
-int bch_prepare_clmul(struct cistern_bch *bch, u32 group_rows);
+/*
+ * Both call encode(), to learn the bias. For vectors of so many 128-bit @lanes,
+ * a chunk is one vector, and the number of rows is a multiple of @lanes.
+ */
+int bch_prepare_clmul(struct cistern_bch *bch, u32 lanes);
 int bch_prepare_karatsuba(struct cistern_bch *bch);
 
 #endif

@@ -2,8 +2,7 @@
 /* Builds the table that bch_sequences.h describes, and finds rows in it. */
 #include "codec/bch_sequences.h"
 
-/* Bytes that one step of a sequence's recurrence makes. */
-#define STEP_BYTES 16
+typedef u64 stretch __attribute__((vector_size(16), aligned(1), may_alias));
 
 static u32 trace_mask(const struct gf *gf)
 {
@@ -45,20 +44,23 @@ static struct bch_sequence plan_sequence(const struct gf *gf, u32 k,
  * alpha^k below x^@m. The taps may be any power of two apart, since squaring a
  * binary polynomial spreads it out, and then as many bytes can be made at once.
  */
-BCH_TEMPLATE void extend(u8 *bytes, u32 m, u32 recurrence, u32 spacing,
-			 u32 from, u32 to)
+static void extend(u8 *bytes, u32 m, u32 recurrence, u32 length)
 {
-	for (u32 i = from; i < to; i += spacing) {
-		const u8 *earlier = bytes + i - m * spacing;
-		u8 sum[STEP_BYTES] = { 0 }, term[STEP_BYTES];
+	stretch *stretches = (stretch *)bytes;
 
-		for (u32 taps = recurrence; taps; taps &= taps - 1) {
-			memcpy(term, earlier + __builtin_ctz(taps) * spacing,
-			       spacing);
-			for (u32 j = 0; j < spacing; j++)
-				sum[j] ^= term[j];
-		}
-		memcpy(bytes + i, sum, spacing);
+	for (u32 i = 0; i + m < m * sizeof(stretch); i++) {
+		u8 sum = 0;
+
+		for (u32 taps = recurrence; taps; taps &= taps - 1)
+			sum ^= bytes[i + __builtin_ctz(taps)];
+		bytes[i + m] = sum;
+	}
+	for (u32 i = 0; (i + m) * sizeof(stretch) < length; i++) {
+		stretch sum = { 0 };
+
+		for (u32 taps = recurrence; taps; taps &= taps - 1)
+			sum ^= stretches[i + __builtin_ctz(taps)];
+		stretches[i + m] = sum;
 	}
 }
 
@@ -81,9 +83,7 @@ static void fill_sequence(const struct gf *gf, struct bch_sequences *sequences,
 
 			bytes[i / 8] |= trace(sequences, element) << i % 8;
 		}
-		extend(bytes, m, recurrence, 1, m, m * STEP_BYTES);
-		extend(bytes, m, recurrence, STEP_BYTES, m * STEP_BYTES,
-		       seq->cycle_bytes);
+		extend(bytes, m, recurrence, seq->cycle_bytes);
 	}
 }
 

@@ -14,6 +14,7 @@
 #include "bench/bench.h"
 #include "ftl/ftl.h"
 #include "media/image.h"
+#include "util/standard_fds.h"
 
 #define MIB (1U << 20)
 #define MAX_CUT_OPERATIONS 40000
@@ -126,6 +127,7 @@ int main(int argc, char **argv)
 	struct ftl *ftl;
 	u64 live_bytes;
 
+	standard_fds_reserve();
 	live_bytes = argc < 3 ? 0 : strtoull(argv[2], NULL, 10) * MIB;
 	if (!live_bytes)
 		errx(2, "usage: engine IMAGE LIVE_MIB [timed] [STEP]... [cut]");
