@@ -12,7 +12,10 @@
 #include "chip/timing.h"
 
 #define WEAR_ONE 256U /* a cycle */
-#define SCRATCH_STRIDE (PART_MAX_PAGE_BYTES + PART_MAX_SPARE_BYTES + 8)
+/* Scratch planes start on a cache line, and have a word or more to spare. */
+#define SCRATCH_ALIGN 64
+#define SCRATCH_STRIDE \
+	(PART_MAX_PAGE_BYTES + PART_MAX_SPARE_BYTES + SCRATCH_ALIGN)
 
 struct chip {
 	struct chip_config config;
@@ -22,7 +25,7 @@ struct chip {
 	u32 max_defects;
 	u32 defect_odds[PART_MAX_DEFECTS];
 	struct timing timing;
-	u8 scratch[2][PART_MAX_BITS * SCRATCH_STRIDE];
+	u8 scratch[2][PART_MAX_BITS * SCRATCH_STRIDE + SCRATCH_ALIGN];
 	struct noise_search search;
 	struct profile_cache profiles;
 	struct die_flights flights[PART_MAX_DIES];
@@ -47,7 +50,10 @@ static inline u64 chip_draw(const struct chip *chip, enum stream stream, u64 n)
 static inline struct planes chip_scratch(struct chip *chip, u32 which,
 					 u32 count)
 {
-	return (struct planes){ chip->scratch[which], SCRATCH_STRIDE, count };
+	u8 *buf = chip->scratch[which];
+
+	return (struct planes){ buf + -(uintptr_t)buf % SCRATCH_ALIGN,
+				SCRATCH_STRIDE, count };
 }
 
 /* A wordline in its surroundings. Beyond the block's ends all is erased. */

@@ -33,6 +33,38 @@ u32 symbol_level(struct window window, u32 planes, u32 symbol)
 	return window.mode == CISTERN_MODE_PSLC && n ? window.top : n ^ n >> 2;
 }
 
+#if defined(__x86_64__) && !defined(__KERNEL__)
+typedef u64 vector __attribute__((vector_size(32), aligned(1), may_alias));
+
+static __attribute__((target("avx2"))) u8 *xor_avx2(u8 *buf, const u8 *end,
+						    u64 word)
+{
+	for (; end - buf >= 128; buf += 128) {
+		vector *v = (vector *)buf;
+
+		v[0] ^= word;
+		v[1] ^= word;
+		v[2] ^= word;
+		v[3] ^= word;
+	}
+	return buf;
+}
+
+/* Does what the vector unit can, and returns where it stopped. */
+static u8 *xor_vectors(u8 *buf, const u8 *end, u64 word)
+{
+	if (end - buf < 128 || !__builtin_cpu_supports("avx2"))
+		return buf;
+	return xor_avx2(buf, end, word);
+}
+#else
+static u8 *xor_vectors(u8 *buf, const u8 *end __attribute__((unused)),
+		       u64 word __attribute__((unused)))
+{
+	return buf;
+}
+#endif
+
 void plane_xor(u8 *buf, u32 bytes, u8 mask)
 {
 	u64 word = mask * 0x0101010101010101ULL;
@@ -40,13 +72,15 @@ void plane_xor(u8 *buf, u32 bytes, u8 mask)
 
 	if (!mask)
 		return;
-	/* Four at a time, which a compiler turns into vectors where it may. */
+	buf = xor_vectors(buf, end, word);
 	for (; end - buf >= 32; buf += 32) {
 		store_word(buf, load_word(buf) ^ word);
 		store_word(buf + 8, load_word(buf + 8) ^ word);
 		store_word(buf + 16, load_word(buf + 16) ^ word);
 		store_word(buf + 24, load_word(buf + 24) ^ word);
 	}
+	for (; end - buf >= 8; buf += 8)
+		store_word(buf, load_word(buf) ^ word);
 	while (buf < end)
 		*buf++ ^= mask;
 }
