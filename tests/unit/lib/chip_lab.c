@@ -117,6 +117,23 @@ void lab_random(struct lab_cells *cells, struct window window, u64 seed)
 		memset(cells->plane[0] + 4096, 0xff, CISTERN_MARKER_BYTES);
 }
 
+struct window lab_window(const struct chip_media *cm, u16 levels, u32 height,
+			 u32 write)
+{
+	return model_set_window(&cm->part, levels, (write - 1) * height,
+				height);
+}
+
+int lab_write(struct chip_media *cm, u32 block, u32 wordline,
+	      struct window window)
+{
+	static struct lab_cells cells;
+
+	if (!cm->media.info.dry)
+		lab_random(&cells, window, draw(block, wordline));
+	return lab_program(cm, lab_op(block, wordline, window), &cells);
+}
+
 u32 lab_symbol(const struct lab_cells *cells, u32 planes, u32 cell)
 {
 	u32 symbol = 0;
@@ -139,7 +156,7 @@ u32 lab_distance(const u8 *a, const u8 *b, u32 bytes)
 u32 lab_errors(struct chip_media *cm, struct cistern_op op,
 	       const struct lab_cells *cells)
 {
-	struct lab_cells got;
+	static struct lab_cells got;
 	u32 bits = 0;
 
 	ck_assert_int_eq(lab_read(cm, op, &got), 0);

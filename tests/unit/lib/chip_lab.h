@@ -34,6 +34,14 @@ int lab_program(struct chip_media *cm, struct cistern_op op,
 /* Levels spread evenly over @window. Pages get a good bad-block marker. */
 void lab_random(struct lab_cells *cells, struct window window, u64 seed);
 
+/* The window of a level set that a wordline's @write-th write uses, from 1. */
+struct window lab_window(const struct chip_media *cm, u16 levels, u32 height,
+			 u32 write);
+
+/* Programs what lab_random() gives for the seed draw(@block, @wordline). */
+int lab_write(struct chip_media *cm, u32 block, u32 wordline,
+	      struct window window);
+
 /* Bits that differ between what @op reads and the same planes of @cells. */
 u32 lab_errors(struct chip_media *cm, struct cistern_op op,
 	       const struct lab_cells *cells);
