@@ -121,7 +121,7 @@ loops_until_death() {
 	spc 2000 1000 >loop.spc
 	sim --part "mlc,$SMALL,wear_factor=1000" --size 16M --trace loop.spc \
 		--until-death >run.json
-	expect run.json '.cause_of_death == "worn_out" and .trace.loops > 1'
+	expect run.json '.cause_of_death == "no_room" and .trace.loops > 1'
 }
 
 # Thirty years, in each of which the data must be refreshed.

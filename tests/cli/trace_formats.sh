@@ -70,9 +70,10 @@ packed_any_way() {
 	local file
 
 	pack_every_way
+	replay msr.csv --loops 3 >plain.json
+	expect plain.json '.requests == 120'
 	for file in msr.csv.* msr.zip msr.tar* nested.txz; do
-		is_the_forty msr "$file"
-		matches "$(replay "$file" --loops 3)" '"requests": 120,'
+		replay "$file" --loops 3 | cmp - <(sed "s/msr.csv/$file/" plain.json)
 		matches "$(cistern trace - < <(cat "$file"))" '^Requests +40,'
 	done
 }
