@@ -29,6 +29,6 @@ cooke() {
 	} | table
 	say "The chip's figures count the data area alone, as Cooke's do, with" \
 		"four-plane cache operations on the high-speed part. The MT29F2G08 is" \
-		"\`slc-2k\` with that chip's timings. Our FTL programs one plane at a" \
-		"time, and also pays for parity and erases."
+		"\`slc-2k\` with that chip's timings. The FTL uses the same" \
+		"operations, and also pays for parity, erases and commits."
 }

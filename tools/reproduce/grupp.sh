@@ -55,13 +55,14 @@ grupp_emulation() {
 		"at a time, on the parts that \`cistern project --write-part\` writes."
 	say "The equations keep three dies of each four busy and hide every" \
 		"transfer; they have no erases, spare bytes or metadata. The emulated" \
-		"drive can use all four, so it may beat them by up to a third where" \
-		"programs are slow. Where they are fast, it loses that to transfers and" \
-		"erases."
+		"drive can use all four, but each commit of the map waits for every die" \
+		"to finish. On 96 dies that leaves the arrays idle for a quarter of the" \
+		"time or more."
 	say "A read also moves its parity, a fifth more bytes, and random reads" \
-		"load the dies unevenly. On MLC-2 and TLC-3 the codec spreads each" \
-		"codeword over all the pages of a wordline, to even out their errors." \
-		"So a read senses two or three pages where the equations sense one."
+		"load the dies unevenly. These drives are young, so a unit lies within" \
+		"one page. A worn MLC-2 or TLC-3 block spreads it over all the pages of" \
+		"a wordline, and a read then senses two or three where the equations" \
+		"sense one."
 }
 
 grupp() {

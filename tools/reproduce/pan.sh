@@ -109,9 +109,10 @@ pan_steps() {
 			"$(time_saved "${used[@]}")"
 		row 'The same, measured over a life' - - "$(program_saved adaptive fixed)"
 	} | table
-	say "We differ. Solved from the paper's own equations, the published" \
+	say "Solved from the paper's own equations, the published" \
 		"thresholds give more errors after a year than the rated life does." \
-		"The FTL keeps to the safe ones, and so saves less."
+		"The FTL keeps to the safe ones, and so saves less. It gives up a little" \
+		"more by taking a finer step where that lets a unit be read from one page."
 }
 
 response_row() {
@@ -152,7 +153,9 @@ pan_response() {
 		"share of life, and a package is two dies on one bus. The workloads are" \
 		"stand-ins with Poisson arrivals: Zipf with 25% and with 80% reads, and" \
 		"sequential writes of 64 KiB. The saving depends on the load, which we" \
-		"chose, so compare trends and not figures."
+		"chose, so compare trends and not figures. Unlike the paper's, our writes" \
+		"complete once they are buffered. So the saving is mostly in reads that" \
+		"wait behind programs, and a stream of writes alone sees little of it."
 }
 
 defects_row() {
