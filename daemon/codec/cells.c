@@ -147,6 +147,9 @@ static inline bool aim(const struct cells *c, const struct frame_addr *addr,
 				   tag_only ? GLIMPSE_BYTES : UNIT_BYTES,
 				   &io->data);
 	share->spare_at = area_span(&f->spare, s, unit, record, &io->spare);
+	/* One plane is its own stream, and is read straight into place. */
+	if (c->data && f->planes == 1)
+		io->data.buf = c->data + share->data_at;
 	return io->data.bytes || io->spare.bytes;
 }
 
@@ -184,8 +187,9 @@ int cells_read(struct cells *c, const struct frame_addr *addr, u32 unit,
 				&f->data, s, unit, result.defect_offset);
 		if (!c->data)
 			continue;
-		stripe_get(&f->data.striping, c->data + share.data_at,
-			   &io.data);
+		if (f->planes > 1)
+			stripe_get(&f->data.striping, c->data + share.data_at,
+				   &io.data);
 		stripe_get(&f->spare.striping, c->spare + share.spare_at,
 			   &io.spare);
 	}
@@ -238,9 +242,11 @@ static bool senses_erased_level(const struct media_io *io)
 }
 
 /* Makes @io tell level 0 from all others. Returns the planes that it fills. */
-static u32 sense_erased_level(const struct media_info *info,
-			      struct media_io *io)
+static u32 sense_erased_level(const struct cells *c, struct media_io *io)
 {
+	const struct media_info *info = &c->media->info;
+
+	io->data.buf = c->data_planes;
 	io->mode = info->levels ? MEDIA_WINDOW : MEDIA_PAGES;
 	io->levels = io->base = io->page = io->pages = 0;
 	io->height = info->levels;
@@ -266,7 +272,7 @@ int cells_erased(struct cells *c, const struct frame_addr *addr, u32 unit,
 		if (sensed && !io_is_low(&io, planes))
 			return 0;
 		if (!senses_erased_level(&io))
-			planes = sense_erased_level(&c->media->info, &io);
+			planes = sense_erased_level(c, &io);
 		else if (sensed)
 			continue;
 		ret = media_read(c->media, &io, &result);
