@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Nothing on an MTD says which mode its drive is in, so an opening tries each.
+ * Nothing on an MTD says which mode its drive is in, so a mount tries each.
  * A format therefore leaves no drive in any other mode: that one would be found
  * in place of the new one, or after it.
  *
@@ -93,31 +93,50 @@ struct formatting {
 	const struct ftl_config *config;
 	const struct format_options *options;
 	struct codec_format codes; /* of the mode being tried */
-	bool holds_drive[NR_MTD_MODES];
-	u32 cycles; /* the highest mean erase count among those drives */
+	/* What is on the flash now. */
+	bool occupied;		  /* by a drive, even one that does not open */
+	u32 drives;		  /* that open */
+	enum mtd_mode drive_mode; /* of the last of those */
+	u32 drive_number;
+	u32 cycles; /* the highest mean erase count among them */
 };
 
-static void find_drives(struct formatting *f)
+/* A raw drive may also open under the driver's ECC, and is counted once. */
+static void note_drive(struct formatting *f, enum mtd_mode mode,
+		       const struct ftl *ftl)
+{
+	struct ftl_stats stats;
+
+	ftl_stats(ftl, &stats);
+	if (f->drives && stats.config.drive == f->drive_number)
+		return;
+	f->drives++;
+	f->drive_mode = mode;
+	f->drive_number = stats.config.drive;
+	f->cycles = max_t(u32, f->cycles,
+			  stats.erase_count_total / f->target->blocks);
+}
+
+static int find_drives(struct formatting *f, struct error *err)
 {
 	static const struct ftl_options read_only = { .read_only = true };
 
 	for (enum mtd_mode mode = 0; mode < NR_MTD_MODES; mode++) {
-		struct ftl_stats stats;
-		struct error unused;
 		struct ftl *ftl;
 		int ret;
 
 		if (mode_enter(f->media, mode, &f->codes, NULL))
 			continue;
-		ret = ftl_open(f->media, &read_only, &ftl, &unused);
-		f->holds_drive[mode] = ret != -ENOMEDIUM;
-		if (ret)
-			continue;
-		ftl_stats(ftl, &stats);
-		ftl_close(ftl);
-		f->cycles = max_t(u32, f->cycles,
-				  stats.erase_count_total / f->target->blocks);
+		ret = ftl_open(f->media, &read_only, &ftl, err);
+		if (ret == -ENOMEM || ret == -ESHUTDOWN)
+			return ret;
+		f->occupied |= ret != -ENOMEDIUM;
+		if (!ret) {
+			note_drive(f, mode, ftl);
+			ftl_close(ftl);
+		}
 	}
+	return 0;
 }
 
 static bool is_allowed(const struct format_options *options, enum mtd_mode mode)
@@ -262,13 +281,11 @@ int mode_format(const struct target *target, struct media *media,
 {
 	struct formatting f = { target, media, config, .options = options };
 	struct ftl_config chosen = *config;
-	u32 drives = 0;
-	int mode, ret = 0;
+	int ret = find_drives(&f, err), mode;
 
-	find_drives(&f);
-	for (mode = 0; mode < NR_MTD_MODES; mode++)
-		drives += f.holds_drive[mode];
-	if (drives && !options->force)
+	if (ret)
+		return ret;
+	if (f.occupied && !options->force)
 		return drive_refuse_overwrite(err);
 	mode = choose_mode(&f, result, err);
 	if (mode < 0)
@@ -277,7 +294,7 @@ int mode_format(const struct target *target, struct media *media,
 	result->tags = f.codes.tags;
 
 	/* The FTL itself ends a drive in its own mode, and keeps its wear. */
-	if (options->force && (drives != 1 || !f.holds_drive[mode])) {
+	if (options->force && (f.drives != 1 || (int)f.drive_mode != mode)) {
 		assume_wear(&chosen.ageing, media, f.cycles);
 		ret = erase_all(media, err);
 	}

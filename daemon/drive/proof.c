@@ -127,7 +127,7 @@ static int try_blocks(const struct proof *p, struct error *err)
 	int ret = fail(err, -ENOSPC, "every block is bad; use other flash");
 
 	for (u32 i = 0; i < 2 * blocks && tried < PROOF_BLOCKS; i++) {
-		u32 block = blocks - 1 - i % blocks;
+		u32 block = (i < blocks ? blocks : 2 * blocks) - 1 - i;
 
 		if (media_is_bad(p->media, block) ||
 		    (i < blocks && !is_blank(p, block)))

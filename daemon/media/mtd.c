@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * MTD says nothing of levels, references or which pages share cells, so every
- * page counts as a wordline of one bit per cell, with no retry ladder.
+ * page counts as a wordline of one bit per cell, with no read retry.
  *
  * In raw mode the spare area is the whole OOB less the bad-block markers, which
  * are always written as 0xff. With the driver's ECC it is the OOB bytes that

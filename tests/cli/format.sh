@@ -61,6 +61,51 @@ forgets_data_and_keeps_wear() {
 	nbd_io 'read -P 0 0 32M'
 }
 
+sees_ageing_without_a_write() {
+	new_drive drive.img mlc 32M --rewrite off
+	cistern age drive.img --cycles 25000
+	holds "$(stat_of drive.img .life_used_percent) >= 250"
+	fails grep -Eq '^Health +healthy' <(cistern stat drive.img)
+
+	cistern create old.img --part mlc --size 32M
+	cistern age old.img --cycles 3000
+	cistern format old.img
+	holds "$(stat_of old.img .erase_count_min) >= 3000"
+}
+
+counts_blocks_that_fail_in_the_format() {
+	local block first
+
+	cistern create drive.img --part slc-2k,bad_blocks_ppm=0 --size 16M
+	for block in {0..7}; do
+		cistern fault drive.img --fail-erase --block "$block"
+	done
+	first=$(cistern format drive.img --json | jq -c '[.capacity_bytes, .health]')
+	matches "$first" healthy
+	same "$(cistern format drive.img --force --json |
+		jq -c '[.capacity_bytes, .health]')" "$first"
+}
+
+says_when_the_anchors_are_gone() {
+	local block
+
+	new_drive drive.img slc-2k,bad_blocks_ppm=0 16M
+	for block in 0 1 2; do
+		cistern fault drive.img --fail-program --block "$block"
+	done
+	cistern check drive.img --rebuild >report 2>&1 || :
+	grep -i anchor report
+	fails grep -q 'and saved' report
+}
+
+names_what_would_fit() {
+	cistern create tiny.img --part slc-2k,bad_blocks_ppm=0 --size 2M
+	refuses 1 '16 good blocks.*[0-9]+' cistern format tiny.img
+	cistern create wide.img --size 48M \
+		--part tlc,page_bytes=16384,spare_bytes=1968,wordlines=8,ecc_bits=54
+	refuses 1 'ecc_bits=33 fits' cistern format wide.img
+}
+
 counts_served_or_not() {
 	new_drive drive.img mlc 64M
 	serve drive.img --nbd sock
@@ -166,6 +211,10 @@ check "--capacity takes sizes and shares" takes_sizes_and_shares
 check "format records the configuration" records_the_configuration
 check "a refused format changes nothing" refusals_change_nothing
 check "format forgets data and keeps wear" forgets_data_and_keeps_wear
+check "ageing shows at once, and before a format" sees_ageing_without_a_write
+check "blocks that fail in a format count" counts_blocks_that_fail_in_the_format
+check "a rebuild with no anchor left says so" says_when_the_anchors_are_gone
+check "a chip that is too small is told what fits" names_what_would_fit
 check "stat counts alike, served or not" counts_served_or_not
 check "stat estimates the life left" estimates_life
 check "--rewrite 1 gives mlc 3 writes per erase" writes_per_erase mlc 3

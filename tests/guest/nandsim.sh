@@ -29,7 +29,7 @@ holds_file() {
 	cmp -n "$(stat -c %s "$1")" "$1" "$ENDPOINT"
 }
 
-# round_trip PAGE_BYTES ECC PARAMETER...
+# round_trip PAGE_BYTES MODE PARAMETER...
 #
 # Overwrites the drive until blocks are reused, and finds it again.
 round_trip() {
@@ -37,7 +37,7 @@ round_trip() {
 
 	load_nandsim "${@:3}"
 	same "$(</sys/class/mtd/mtd0/writesize)" "$1"
-	cistern format "$raw" --ecc "$2" --capacity 2M
+	cistern format "$raw" "$2" --capacity 2M
 	serve_mtd "$raw"
 	! soaking || fio_direct --rw=randwrite --bsrange=512-128k --loops=8 \
 		--verify=crc32c
@@ -52,7 +52,7 @@ round_trip() {
 	serve_mtd "$raw"
 	holds_file model
 	stop_daemon
-	markers_are_blank "$1"
+	[[ $2 == --tags=data ]] || markers_are_blank "$1"
 }
 
 # markers_are_blank PAGE_BYTES: in the first 128 KiB, which hold data of ours.
@@ -153,10 +153,63 @@ refuses_other_flash() {
 	refuses 1 '"ram".*NAND' cistern format /dev/mtd0
 }
 
-refuses_a_crowded_spare_area() {
-	load_nandsim "$PAGES_2K" parts=64 bch=8
-	refuses 1 '8-bit ECC needs' cistern format /dev/mtd0 --ecc bch
+fits_a_crowded_spare_area() {
+	load_nandsim "$PAGES_2K" parts=40 bch=8
+	refuses 1 '8-bit ECC needs.*--ecc-bits' cistern format /dev/mtd0 --ecc bch
 	refuses 1 'a tag needs' cistern format /dev/mtd0 --ecc driver --tags spare
+	refuses 1 'corrects 8 bits' cistern format /dev/mtd0 --ecc-bits 9
+	matches "$(cistern format /dev/mtd0)" 'chose --ecc driver --tags data'
+	cistern format /dev/mtd0 --force --ecc-bits 4 --json |
+		jq -e '.ecc == "bch" and .ecc_strength_bits == 6'
+	cistern check /dev/mtd0
+}
+
+# Each format follows one in another mode, whose data must be gone for good.
+no_earlier_drive_comes_back() {
+	local mode size=256 modes=('bch spare' 'driver spare') before
+
+	! soaking || modes+=('driver data' 'bch spare')
+	load_nandsim "$PAGES_2K" parts=40
+	noise model 256K
+	defer end_daemon
+	for mode in "${modes[@]}"; do
+		size=$((size + 256))
+		cistern format /dev/mtd0 --force --capacity "${size}K" \
+			--ecc "${mode% *}" --tags "${mode#* }"
+		cistern check /dev/mtd0 --rebuild
+		same "$(stat_of /dev/mtd0 .capacity_bytes)" $((size * 1024))
+		serve /dev/mtd0
+		cmp -n 256K /dev/zero "$ENDPOINT"
+		put model
+		stop_daemon
+	done
+
+	# A format in the same mode keeps each block's own erase count.
+	before=$(stat_of /dev/mtd0 .erase_count_max)
+	cistern format /dev/mtd0 --force --ecc "${mode% *}" --json |
+		jq -e ".erase_count_max >= $before and .erase_count_min == 0"
+
+	before=$(nanddump -q -n -o /dev/mtd0 | cksum)
+	refuses 1 'capacity' cistern format /dev/mtd0 --force --tags data --capacity 99%
+	same "$(nanddump -q -n -o /dev/mtd0 | cksum)" "$before"
+}
+
+# A board's root filesystem is mounted from a node with another name.
+refuses_a_mount_under_any_name() {
+	local source
+
+	load_nandsim "$PAGES_2K" parts=40,40
+	modprobe mtdblock
+	defer rmmod mtdblock
+	mknod /dev/root b 31 1
+	defer rm /dev/root
+	mkdir mnt
+	defer umount -q "$PWD/mnt"
+	for source in /dev/root mtd1; do
+		mount -t jffs2 "$source" mnt
+		refuses 1 'mounted from mtd1' cistern format /dev/mtd1 --force
+		umount mnt
+	done
 }
 
 runs_the_manual() {
@@ -165,19 +218,25 @@ runs_the_manual() {
 }
 
 for ecc in bch driver; do
-	check "512-byte pages, --ecc $ecc" round_trip 512 "$ecc" "$SMALL" parts=256
 	check "flipped bits on 4K pages, --ecc $ecc" corrects_or_fails "$ecc"
 done
-check "2K pages, --ecc driver" round_trip 2048 driver "$PAGES_2K" parts=44
-check "4K MLC of unknown pairing" round_trip 4096 bch "$MLC_4K" parts=36
+check "512-byte pages, --ecc bch" round_trip 512 --ecc=bch "$SMALL" parts=256
+check "2K pages, --ecc driver" round_trip 2048 --ecc=driver "$PAGES_2K" parts=44
+check "4K MLC of unknown pairing" round_trip 4096 --ecc=bch "$MLC_4K" parts=36
 if soaking; then
-	check "2K pages, --ecc bch" round_trip 2048 bch "$PAGES_2K" parts=44
-	check "4K pages, --ecc driver" round_trip 4096 driver "$PAGES_4K" parts=36
+	check "512-byte pages, --ecc driver" round_trip 512 --ecc=driver "$SMALL" parts=256
+	check "512-byte pages, --tags data" round_trip 512 --tags=data "$SMALL" parts=256
+	check "2K pages, --tags data" round_trip 2048 --tags=data "$PAGES_2K" parts=48
+	check "4K MLC, --tags data" round_trip 4096 --tags=data "$MLC_4K" parts=48
+	check "2K pages, --ecc bch" round_trip 2048 --ecc=bch "$PAGES_2K" parts=44
+	check "4K pages, --ecc driver" round_trip 4096 --ecc=driver "$PAGES_4K" parts=36
 fi
 check "NBD on a partition with bad blocks" keeps_to_its_partition_and_good_blocks
 check "refusals give the reason" refuses_what_it_cannot_do
 check "format wants --force over foreign data" spares_foreign_data
 check "flash that is not NAND is refused" refuses_other_flash
-check "a spare area with no room is refused" refuses_a_crowded_spare_area
+check "a crowded spare area" fits_a_crowded_spare_area
+check "no earlier drive comes back" no_earlier_drive_comes_back
+check "a mounted MTD is refused" refuses_a_mount_under_any_name
 check "the examples of real-nand.md run" runs_the_manual
 finish

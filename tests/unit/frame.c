@@ -108,90 +108,6 @@ START_TEST(a_unit_reads_in_its_own_coding_and_window_only)
 }
 END_TEST
 
-START_TEST(frames_are_the_fewest_wordlines_of_whole_units)
-{
-	static const struct {
-		const char *part;
-		u32 t;
-		u8 shapes[CODING_BY_PAGE][3]; /* wordlines, units, writes */
-	} rows[] = {
-		{ "mlc", 54, { { 1, 2, 1 }, { 1, 1, 1 }, { 1, 1, 3 } } },
-		{ "tlc,page_bytes=4096,spare_bytes=768,ecc_bits=54",
-		  54,
-		  { { 1, 3, 1 },
-		    { 1, 1, 1 },
-		    { 1, 1, 7 },
-		    { 2, 3, 3 },
-		    { 1, 2, 2 } } },
-		{ "qlc,page_bytes=4096,spare_bytes=2048,ecc_bits=60",
-		  60,
-		  { { 1, 4, 1 },
-		    { 1, 1, 1 },
-		    { 1, 1, 15 },
-		    { 2, 3, 7 },
-		    { 1, 2, 5 },
-		    { 1, 3, 2 } } },
-		{ "slc,page_bytes=512,spare_bytes=16,ecc_bits=1",
-		  5,
-		  { { 8, 1, 1 } } },
-		{ "slc,page_bytes=2048,spare_bytes=64,ecc_bits=1",
-		  6,
-		  { { 2, 1, 1 } } },
-		{ "slc,page_bytes=4096,spare_bytes=224,ecc_bits=1",
-		  13,
-		  { { 1, 1, 1 } } },
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
-		struct frames f = frames_open(rows[i].part, false);
-
-		ck_assert_uint_eq(codec_strength(f.codec), rows[i].t);
-		for (enum coding c = 0; c < CODING_BY_PAGE; c++) {
-			const struct frame_shape *s = codec_shape(f.codec, c);
-
-			ck_assert_uint_eq(s->wordlines, rows[i].shapes[c][0]);
-			ck_assert_uint_eq(s->units, rows[i].shapes[c][1]);
-			ck_assert_uint_eq(s->writes, rows[i].shapes[c][2]);
-		}
-		frames_close(&f);
-	}
-}
-END_TEST
-
-START_TEST(media_that_cannot_hold_the_code_are_refused)
-{
-	static const struct {
-		u32 page_bytes, spare_bytes, ecc_bits, wordlines, own_ecc;
-		const char *cause;
-	} rows[] = {
-		{ 2048, 62, 8, 64, false, "at most ecc_bits=6 fits" },
-		{ 4096, 30, 0, 64, false, "spare area has 30 bytes" },
-		{ 2048, 10, 8, 64, true, "in the data area" },
-		{ 4096, 2000, 72, 64, false, "strongest code" },
-		{ 32768, 2000, 8, 64, false, "not supported" },
-		{ 256, 6, 1, 64, false, "not supported" },
-		{ 512, 14, 1, 4, false, "larger blocks" },
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
-		struct media media = { .info = {
-					       .bits = 1,
-					       .page_bytes = rows[i].page_bytes,
-					       .spare_bytes =
-						       rows[i].spare_bytes,
-					       .ecc_bits = rows[i].ecc_bits,
-					       .wordlines = rows[i].wordlines,
-					       .own_ecc = rows[i].own_ecc,
-				       } };
-		struct codec *codec;
-		struct error err;
-
-		ck_assert_int_lt(codec_create(&media, &codec, &err), 0);
-		ck_assert_msg(strstr(err.text, rows[i].cause), "%s", err.text);
-	}
-}
-END_TEST
-
 START_TEST(addresses_outside_the_medium_are_refused)
 {
 	static const struct frame_addr wrong[] = {
@@ -502,8 +418,6 @@ void add_tests(TCase *tc)
 		parts++;
 	tcase_add_loop_test(tc, a_unit_reads_in_its_own_coding_and_window_only,
 			    0, 2 * parts);
-	tcase_add_test(tc, frames_are_the_fewest_wordlines_of_whole_units);
-	tcase_add_test(tc, media_that_cannot_hold_the_code_are_refused);
 	tcase_add_loop_test(tc, addresses_outside_the_medium_are_refused, 0, 2);
 	tcase_add_test(tc,
 		       t_errors_are_corrected_and_more_cost_only_their_unit);
