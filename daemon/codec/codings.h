@@ -29,8 +29,7 @@ enum coding {
 	CODING_RATE_2,
 	CODING_RATE_3,
 	CODING_BY_PAGE, /* plain, with each unit and its record in one page */
-	NR_NAMED_CODINGS,
-	NR_CODINGS = CODING_BY_PAGE /* the rows of format 1 */
+	NR_NAMED_CODINGS
 };
 
 struct coding_row {

@@ -180,20 +180,6 @@ int frame_append(struct codec *codec, const struct frame_addr *addr, u32 count,
 	return ret ?: 1;
 }
 
-int frame_program(struct codec *codec, const struct frame_addr *addr,
-		  const struct tag *tags, const void *const *data)
-{
-	const struct frame_shape *shape;
-
-	if (!unit_exists(codec, addr, 0))
-		return -EINVAL;
-	shape = codec_shape(codec, addr->coding);
-	if (shape->run)
-		return -EINVAL;
-	return min_t(int, frame_append(codec, addr, shape->units, tags, data),
-		     0);
-}
-
 /* A sealed tag is whitened, so none comes within the code's reach of this. */
 static bool all_ones(const u8 *tag)
 {

@@ -70,14 +70,6 @@ const struct frame_shape *codec_shape(const struct codec *codec, u32 coding);
 /* Bits that a data codeword can correct. */
 u32 codec_strength(const struct codec *codec);
 
-/*
- * Programs a frame with one tag and one unit for each of the shape's units. A
- * NULL in @data stands for zeroes. Returns as media_program() does. A coding
- * with runs takes frame_append() only.
- */
-int frame_program(struct codec *codec, const struct frame_addr *addr,
-		  const struct tag *tags, const void *const *data);
-
 /* The most units that one frame_append() at @frame can take. */
 static inline u32 frame_room(const struct frame_shape *shape, u32 frame)
 {
@@ -91,13 +83,14 @@ static inline u32 frame_room(const struct frame_shape *shape, u32 frame)
 }
 
 /*
- * Programs at a block's write pointer, in any coding. Returns how many frames
- * the pointer moves on, or an error as media_program() does.
+ * Programs @count units, each with its tag, at a block's write pointer. A NULL
+ * in @data stands for zeroes. Returns how many frames the pointer moves on, or
+ * an error as media_program() does.
  *
- * Without runs this is frame_program(), and @count is the shape's units. With
- * them @count is from 1 to frame_room(), and unit i becomes frame addr->frame
- * + i. The frames that the pointer passes after those are lost to padding, and
- * read as -ENOMSG or, at the end of a block, as -ENODATA.
+ * Without runs that is one frame, and @count is the shape's units. With them
+ * @count is from 1 to frame_room(), and unit i becomes frame addr->frame + i.
+ * The frames that the pointer passes after those are lost to padding, and read
+ * as -ENOMSG or, at the end of a block, as -ENODATA.
  */
 int frame_append(struct codec *codec, const struct frame_addr *addr, u32 count,
 		 const struct tag *tags, const void *const *data);

@@ -123,7 +123,9 @@ START_TEST(addresses_outside_the_medium_are_refused)
 
 	for (size_t i = 0; i < ARRAY_SIZE(wrong); i++) {
 		ck_assert_int_eq(frames_read(&f, &wrong[i], 0, NULL), -EINVAL);
-		ck_assert_int_eq(frame_program(f.codec, &wrong[i], NULL, NULL),
+		ck_assert_int_eq(frame_append(f.codec, &wrong[i],
+					      wrong[i].coding ? 1 : 2, NULL,
+					      NULL),
 				 -EINVAL);
 	}
 	ck_assert_int_eq(frames_read(&f, &(struct frame_addr){ 0 }, 2, NULL),
@@ -296,7 +298,7 @@ START_TEST(no_data_look_erased)
 		const void *unit = a.frame ? data[a.frame] : NULL;
 
 		memset(&tag, 0xff, sizeof(tag));
-		ck_assert_int_eq(frame_program(f.codec, &a, &tag, &unit), 0);
+		ck_assert_int_eq(frame_append(f.codec, &a, 1, &tag, &unit), 1);
 		ck_assert_int_eq(
 			frame_read(f.codec, &a, 0, &tag, back, &errors), 0);
 		ck_assert_mem_eq(back, data[a.frame], UNIT_BYTES);

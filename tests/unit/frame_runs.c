@@ -132,7 +132,6 @@ START_TEST(single_frames_are_programmed_one_by_one)
 	a = (struct frame_addr){ 0 };
 	ck_assert_int_eq(frames_read(&f, &a, 0, NULL), -ENOMSG);
 	a.block = 1;
-	ck_assert_int_eq(frame_program(f.codec, &a, NULL, NULL), -EINVAL);
 	ck_assert_int_eq(frames_append(&f, &a, 0), -EINVAL);
 	a.frame = 1;
 	ck_assert_int_eq(frames_append(&f, &a, RUN_MAX_UNITS - 1), -EINVAL);
