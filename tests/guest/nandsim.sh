@@ -227,7 +227,7 @@ if soaking; then
 	check "512-byte pages, --ecc driver" round_trip 512 --ecc=driver "$SMALL" parts=256
 	check "512-byte pages, --tags data" round_trip 512 --tags=data "$SMALL" parts=256
 	check "2K pages, --tags data" round_trip 2048 --tags=data "$PAGES_2K" parts=48
-	check "4K MLC, --tags data" round_trip 4096 --tags=data "$MLC_4K" parts=48
+	check "4K MLC, --tags data" round_trip 4096 --tags=data "$MLC_4K" parts=100
 	check "2K pages, --ecc bch" round_trip 2048 --ecc=bch "$PAGES_2K" parts=44
 	check "4K pages, --ecc driver" round_trip 4096 --ecc=driver "$PAGES_4K" parts=36
 fi
