@@ -163,8 +163,9 @@ static inline AVX2 lanes gap_lanes(lanes random)
 
 static inline AVX2 lanes running_sum(lanes x)
 {
-	x += __builtin_shuffle(x, all(0), (lanes){ 4, 0, 4, 2 });
-	return x + __builtin_shuffle(x, all(0), (lanes){ 4, 4, 1, 1 });
+	x += (lanes)_mm256_slli_si256((__m256i)x, sizeof(u64));
+	return x + ((lanes)_mm256_permute4x64_epi64((__m256i)x, 0x55) &
+		    (lanes){ 0, 0, ~0ULL, ~0ULL });
 }
 
 /*
@@ -189,7 +190,7 @@ static __always_inline AVX2 bool run_avx2(struct process *p,
 		_mm256_storeu_si256((__m256i *)(batch + *count),
 				    (__m256i)(places | times << 32));
 		*count += found;
-		time = __builtin_shuffle(times, all(3));
+		time = (lanes)_mm256_permute4x64_epi64((__m256i)times, 0xff);
 		p->drawn += 4;
 		if (p->drawn > likely && found < 4)
 			return true;

@@ -123,7 +123,9 @@ static void count_wrong_bits(const struct voltages *v, struct window window,
 
 static u32 mean_share(s64 sum, u32 count)
 {
-	return min_t(u64, ONE_Q32 - 1, div64_u64(max_t(s64, sum, 0), count));
+	if (sum <= 0 || !count)
+		return 0;
+	return min_t(u64, ONE_Q32 - 1, div64_u64(sum, count));
 }
 
 u32 voltages_error_rate(const struct voltages *v, struct window window,
@@ -143,7 +145,7 @@ u32 voltages_error_rate(const struct voltages *v, struct window window,
 		page_rate[page] = mean_share(wrong[page], levels);
 		all += wrong[page];
 	}
-	return levels > 1 ? mean_share(all, levels * window_planes(window)) : 0;
+	return mean_share(all, levels * window_planes(window));
 }
 
 u32 model_error_rate(const struct part *part, const struct condition *cond,

@@ -283,13 +283,13 @@ static int read_span(const struct reading *r, const struct cistern_span *span,
 
 static u32 dry_error_rate(const struct reading *r)
 {
-	u64 sum = 0;
+	u32 mean = 0;
 
 	if (r->planes == window_planes(r->view))
 		return r->profile->error_rate;
 	for (u32 p = 0; p < r->planes; p++)
-		sum += r->profile->page_rate[r->first_plane + p];
-	return div64_u64(sum, r->planes);
+		mean += r->profile->page_rate[r->first_plane + p] / r->planes;
+	return mean;
 }
 
 /* Whether the read takes in any of a mask of the stored planes. */

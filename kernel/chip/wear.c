@@ -143,13 +143,12 @@ bool erase_fails(const struct chip *chip, u32 nr,
 /* Twice the mean level of random data. */
 u32 window_charge(struct window window)
 {
-	u32 levels, sum = 0;
+	u32 levels = 1, sum = window.base;
 
 	if (!window.skipped)
 		return window.base + window.top;
-	levels = window_levels(window);
-	for (u32 n = 0; n < levels; n++)
-		sum += window_level(window, n);
+	for (; levels < window_levels(window); levels++)
+		sum += window_level(window, levels);
 	return (2 * sum + levels / 2) / levels;
 }
 
