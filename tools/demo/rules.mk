@@ -5,9 +5,10 @@
 HEARTBEAT := tools/demo/heartbeat
 
 # The module is named first, so that its kernel downloads while the rest builds.
+# If it had to wait for its set-up, make would start every other job before it.
 demo-prerequisites:
 	@$(HEARTBEAT) tools/setup/install build guest
-	@$(HEARTBEAT) $(MAKE) $(PARALLEL) module all
+	@$(HEARTBEAT) $(MAKE) $(PARALLEL) --assume-old=setup-guest module all
 
 demo: demo-prerequisites
 	@echo; echo "Booting a guest, which is thrown away afterwards..."
