@@ -110,7 +110,7 @@ static const char *sample_doubt(struct trace_reader *reader,
 {
 	struct trace_tally tally = { 0 };
 	u64 devices[SAMPLE_LINES];
-	u32 broken = 0;
+	u32 nr_devices = 0, broken = 0;
 
 	for (u32 i = 0; i < reader->lines.sampled; i++) {
 		struct record record = { 0 };
@@ -122,12 +122,12 @@ static const char *sample_doubt(struct trace_reader *reader,
 			continue;
 		}
 		trace_tally_add(&tally, &record);
-		while (device < tally.devices &&
-		       devices[device] != record.device)
+		while (device < nr_devices && devices[device] != record.device)
 			device++;
-		if (device == tally.devices)
-			devices[tally.devices++] = record.device;
+		if (device == nr_devices)
+			devices[nr_devices++] = record.device;
 	}
+	tally.devices = nr_devices;
 	if (tally.requests && 2 * broken > reader->lines.sampled)
 		return "most lines would not parse";
 	if (tally.requests && format->unix_times &&
