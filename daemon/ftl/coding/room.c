@@ -8,6 +8,9 @@
 /* A drive that has shrunk stops growing this far below what would still fit. */
 #define AIR_ONE_IN 16
 
+/* Wear levelling keeps the most worn block within this of the mean. */
+#define OVERTIME_LEAD_PERCENT 105
+
 /* The warning looks this much further into the wear, and this near the limit.
  */
 #define FORECAST_PERCENT 115
@@ -37,29 +40,55 @@ static u32 limit_of(const struct room *room, u32 fit)
 	return fit - fit / AIR_ONE_IN;
 }
 
+/* What will fit once every block is in the densest coding for @cycles. */
+static u32 forecast(const struct room *room, u64 cycles)
+{
+	struct recipe r = menu_densest(room->menu,
+				       min_t(u64, cycles, INT32_MAX), false);
+
+	return fit_in(room,
+		      (u64)room->blocks->nr_good *
+			      block_units(room->geo, r.coding),
+		      r.coding != room->menu->base);
+}
+
+/*
+ * Blocks reach their rating together, and one that has been thinned cannot give
+ * its room back until the others have. So this looks an erase or two ahead.
+ */
+static bool needs_overtime(const struct room *room, u32 must_fit)
+{
+	const struct blocks *blocks = room->blocks;
+	u64 cycles = blocks_mean_cycles(blocks) +
+		     2ULL * room->menu->erase_cycles;
+
+	if (blocks->overtime_room <= blocks->safe_room)
+		return false;
+	return must_fit > room->fit ||
+	       must_fit > forecast(room, cycles * OVERTIME_LEAD_PERCENT / 100);
+}
+
 void room_update(struct room *room)
 {
 	const struct blocks *blocks = room->blocks;
 	u64 young = (u64)blocks->nr_good *
 		    block_units(room->geo, room->menu->base);
 	u32 valid = room->map->valid;
-	u32 must_fit = room->shrinks ? valid : room->map->addresses;
 	u64 units = blocks->safe_room;
-	bool worn = units < young;
 	u32 spare;
 
-	room->fit = fit_in(room, units, worn);
-	room->limit = limit_of(room, room->fit);
-	room->overtime = must_fit > room->fit && blocks->overtime_room > units;
+	room->fit = fit_in(room, units, units < young);
+	room->overtime = needs_overtime(
+		room, room->shrinks ? valid : room->map->addresses);
 	if (room->overtime) {
 		units = blocks->overtime_room;
-		worn = units < young;
-		room->fit = fit_in(room, units, worn);
+		room->fit = fit_in(room, units, units < young);
 	}
+	room->limit = limit_of(room, room->fit);
 
 	spare = room->fit - min_t(u32, room->fit, valid);
 	provision_adjust(room->prov, (u64)spare * blocks->nr_good / (units + 1),
-			 worn);
+			 units < young);
 	room->seen_room = blocks->safe_room + blocks->overtime_room;
 	room->seen_valid = valid;
 }
@@ -77,12 +106,7 @@ bool room_is_low(const struct room *room)
 {
 	u64 cycles = (u64)blocks_mean_cycles(room->blocks) * FORECAST_PERCENT /
 		     100;
-	struct recipe soon = menu_densest(room->menu,
-					  min_t(u64, cycles, INT32_MAX), false);
-	u64 units = (u64)room->blocks->nr_good *
-		    block_units(room->geo, soon.coding);
-	u32 limit = limit_of(
-		room, fit_in(room, units, soon.coding != room->menu->base));
+	u32 limit = limit_of(room, forecast(room, cycles));
 
 	limit = min_t(u32, limit, room->limit);
 	return room->shrinks && limit < room->map->addresses &&

@@ -159,13 +159,22 @@ void provision_init(struct provision *prov, const struct geometry *geo,
 	size_extras(prov, geo);
 }
 
+/* What a stripe over several dies costs, in open blocks. */
+static u32 stripe_blocks(const struct provision *prov)
+{
+	return 2 * min_t(u32, prov->groups, 2) * (prov->stripe_dies - 1);
+}
+
+/* A worn drive's log is larger, and it would rather be slow than be full. */
 u32 provision_overhead(const struct provision *prov, bool worn)
 {
+	u32 blocks = prov->overhead_blocks;
+
 	if (!worn)
-		return prov->overhead_blocks;
-	return prov->overhead_blocks + prov->worn_log.reserve +
-	       prov->worn_log.chain - prov->young_log.reserve -
-	       prov->young_log.chain;
+		return blocks;
+	blocks += prov->worn_log.reserve + prov->worn_log.chain -
+		  prov->young_log.reserve - prov->young_log.chain;
+	return blocks - min_t(u32, blocks, stripe_blocks(prov));
 }
 
 void provision_adjust(struct provision *prov, u32 spare_blocks, bool worn)
@@ -180,6 +189,7 @@ void provision_adjust(struct provision *prov, u32 spare_blocks, bool worn)
 		(prov->overlap ? prov->overlap_blocks : 0);
 	extra = min_t(u32, extra, spare_blocks);
 	prov->spare_blocks = spare_blocks - extra;
+	prov->narrow = worn && prov->spare_blocks < 2 * stripe_blocks(prov);
 
 	/* The margin lies idle anyway, so the extra reserve comes from it
 	 * first. */

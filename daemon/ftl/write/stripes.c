@@ -51,7 +51,7 @@ static bool is_busy(const struct stripes *stripes, const struct stripe *s)
 /* The overhead pays for two groups' stripes. More groups must share that. */
 static u32 dies_for(const struct stripes *stripes, const struct stripe *s)
 {
-	u32 dies = stripes->prov->stripe_dies;
+	u32 dies = stripes->prov->narrow ? 1 : stripes->prov->stripe_dies;
 
 	if (plan_groups(stripes->plan) <= 2 || is_busy(stripes, s))
 		return dies;
