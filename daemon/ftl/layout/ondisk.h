@@ -190,7 +190,7 @@ _Static_assert(sizeof(struct disk_anchor) == 848, "on-flash size");
 _Static_assert(sizeof(struct disk_block) == 32, "on-flash size");
 _Static_assert(sizeof(struct disk_commit) == 264, "on-flash size");
 
-static inline u32 record_item_bytes(enum record_type type)
+static inline u32 disk_item_bytes(enum record_type type)
 {
 	static const u32 bytes[NR_RECORD_TYPES] = {
 		[RECORD_BLOCKS] = sizeof(struct disk_block),
@@ -203,10 +203,10 @@ static inline u32 record_item_bytes(enum record_type type)
 	return bytes[type];
 }
 
-static inline u32 record_bytes(enum record_type type, u32 count)
+static inline u32 disk_record_bytes(enum record_type type, u32 count)
 {
 	return sizeof(struct disk_record) +
-	       ((record_item_bytes(type) * count + 7) & ~7U);
+	       ((disk_item_bytes(type) * count + 7) & ~7U);
 }
 
 #endif

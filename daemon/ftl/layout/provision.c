@@ -23,10 +23,11 @@ enum coding provision_coding(u8 rewrite)
 	return rewrite == FTL_REWRITE_AUTO ? CODING_PLAIN : rewrite;
 }
 
-static u32 log_blocks(const struct geometry *geo, u32 coding, u64 record_bytes)
+static u32 log_blocks(const struct geometry *geo, u32 coding,
+		      u64 disk_record_bytes)
 {
 	/* Headers and the ends of units take less than a sixteenth. */
-	u64 units = DIV_ROUND_UP(record_bytes, UNIT_BYTES * 15 / 16);
+	u64 units = DIV_ROUND_UP(disk_record_bytes, UNIT_BYTES * 15 / 16);
 
 	/* The last frame may be nearly empty, and another follows it. */
 	units += 2ULL * geo->shape[coding].units;

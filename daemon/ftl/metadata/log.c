@@ -126,10 +126,10 @@ static u32 unit_used(const struct log *log)
 {
 	const struct disk_record *record = last_record(log);
 
-	return log->record + (record->type
-				      ? record_bytes(le16toh(record->type),
-						     le16toh(record->count))
-				      : 0);
+	return log->record +
+	       (record->type ? disk_record_bytes(le16toh(record->type),
+						 le16toh(record->count))
+			     : 0);
 }
 
 /* Makes room for one item. Only a slice has an @address. */
@@ -141,9 +141,9 @@ static void *append(struct log *log, enum record_type type, u32 address)
 	if (le16toh(record->type) != type ||
 	    (type == RECORD_SLICE &&
 	     le32toh(record->first) + count != address) ||
-	    log->record + record_bytes(type, count + 1) > UNIT_BYTES) {
+	    log->record + disk_record_bytes(type, count + 1) > UNIT_BYTES) {
 		log->record = unit_used(log);
-		if (log->record + record_bytes(type, 1) > UNIT_BYTES) {
+		if (log->record + disk_record_bytes(type, 1) > UNIT_BYTES) {
 			log->record = sizeof(struct disk_log);
 			if (++log->unit == shape(log)->units)
 				end_frame(log);
@@ -154,8 +154,8 @@ static void *append(struct log *log, enum record_type type, u32 address)
 		count = 0;
 	}
 	record->count = htole16(count + 1);
-	log->bytes += record_item_bytes(type);
-	return (u8 *)(record + 1) + (size_t)count * record_item_bytes(type);
+	log->bytes += disk_item_bytes(type);
+	return (u8 *)(record + 1) + (size_t)count * disk_item_bytes(type);
 }
 
 static void start_sweep(struct log *log)

@@ -104,16 +104,16 @@ static int load_unit(struct log_replay *r, const u8 *unit)
 		if (type == RECORD_NONE)
 			break;
 		if (type >= NR_RECORD_TYPES ||
-		    at + record_bytes(type, count) > UNIT_BYTES)
+		    at + disk_record_bytes(type, count) > UNIT_BYTES)
 			return -EUCLEAN;
 		for (u64 i = 0; i < count; i++) {
 			int ret = load_item(r, type, le32toh(record->first) + i,
-					    item + i * record_item_bytes(type));
+					    item + i * disk_item_bytes(type));
 
 			if (ret)
 				return ret;
 		}
-		at += record_bytes(type, count);
+		at += disk_record_bytes(type, count);
 	}
 	return 0;
 }
