@@ -43,7 +43,9 @@ static int inspect(struct ftl *ftl, bool force, u32 *old_drive,
 					     : "a Cistern drive");
 		goto out;
 	}
-	inherit(ftl, old);
+	/* A drive whose codings do not suit this medium has no tables. */
+	if (old->blocks.table)
+		inherit(ftl, old);
 	*old_drive = old->flash.drive;
 	ret = 0;
 out:

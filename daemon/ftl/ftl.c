@@ -145,8 +145,13 @@ static int pay(struct ftl *ftl)
 static enum stream place(struct ftl *ftl, lba_t lba)
 {
 	struct placement unit = { .groups = plan_groups(&ftl->plan) };
+	ppa_t last = map_get(&ftl->map, lba);
 
 	unit.hot = heat_write(&ftl->heat, lba, ftl->map.valid);
+	if (last.n &&
+	    block_at(&ftl->blocks, ppa_block(&ftl->geo, last))->pinned &&
+	    plan_journal_is_cheap(&ftl->plan))
+		return STREAM_JOURNAL;
 	unit.recent_writes = heat_recent_writes(&ftl->heat, lba);
 	return policy_stream(ftl->super.policies.placement, &unit, false);
 }

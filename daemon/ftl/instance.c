@@ -30,8 +30,10 @@ static void wire(struct ftl *ftl, struct media *media)
 				   USES(passes) };
 	ftl->stripes = (struct stripes){ USES(pool), USES(flash), USES(geo),
 					 USES(seq),  USES(prov),  USES(plan) };
-	ftl->journal = (struct journal){ USES(pool), USES(pipeline), USES(geo),
-					 USES(blocks), USES(prov) };
+	ftl->journal = (struct journal){
+		USES(pool),   USES(pipeline), USES(geo),
+		USES(blocks), USES(prov),     .counters = &ftl->flash.counters
+	};
 	ftl->committer = (struct committer){ USES(flash),   USES(pipeline),
 					     USES(seq),	    USES(prov),
 					     USES(map),	    USES(log),

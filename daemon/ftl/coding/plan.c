@@ -105,6 +105,17 @@ bool plan_wants_journal(const struct plan *plan, struct recipe data, u32 units)
 		       FIT_PADDING_COST * padding;
 }
 
+bool plan_journal_is_cheap(const struct plan *plan)
+{
+	const struct geometry *geo = plan->geo;
+
+	return plan->journal.writes &&
+	       cost_of_frame(geo, plan->journal) *
+			       geo->shape[plan->moved.coding].units <
+		       cost_of_frame(geo, plan->moved) *
+			       geo->shape[plan->journal.coding].units;
+}
+
 void plan_refresh(struct plan *plan)
 {
 	u32 cycles = blocks_mean_cycles(plan->blocks);

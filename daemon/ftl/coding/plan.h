@@ -65,6 +65,9 @@ u32 plan_groups(const struct plan *plan);
 /* Whether to flush @units to the journal, rather than pad a frame of @data. */
 bool plan_wants_journal(const struct plan *plan, struct recipe data, u32 units);
 
+/* Whether a unit that will not outlive the journal costs less there. */
+bool plan_journal_is_cheap(const struct plan *plan);
+
 /*
  * How many of its @windows a new block should leave unused. Blocks that start
  * together would be spent together, and erases would come in waves. So while

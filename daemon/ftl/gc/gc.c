@@ -119,8 +119,7 @@ static enum stream destination(const struct gc *gc, const struct block *b,
 	struct placement unit = {
 		.groups = gc->groups,
 		.from = min_t(u32, stream_group(b->stream), gc->groups - 1),
-		.moved_before = !stream_is_host(b->stream) &&
-				b->stream != STREAM_JOURNAL,
+		.moved_before = !stream_is_host(b->stream),
 	};
 
 	if (jobs & JOB_LEVEL || lba.n >= gc->map->units)

@@ -27,10 +27,10 @@ typedef struct {
 
 /* The units of a stream share blocks. Each group has two streams. */
 enum stream {
-	STREAM_HOST = 0,		 /* + group: written by the host */
-	STREAM_MOVED = MAX_GROUPS,	 /* + group: moved by the FTL */
-	STREAM_JOURNAL = 2 * MAX_GROUPS, /* flushed before a frame was full */
-	NR_STREAMS
+	STREAM_HOST = 0,	     /* + group: written by the host */
+	STREAM_JOURNAL = MAX_GROUPS, /* the host's too: see write/journal.h */
+	STREAM_MOVED,		     /* + group: moved by the FTL */
+	NR_STREAMS = STREAM_MOVED + MAX_GROUPS
 };
 
 static inline bool stream_is_host(enum stream stream)
@@ -40,7 +40,8 @@ static inline bool stream_is_host(enum stream stream)
 
 static inline u32 stream_group(enum stream stream)
 {
-	return stream % MAX_GROUPS;
+	return stream_is_host(stream) ? stream % MAX_GROUPS
+				      : stream - STREAM_MOVED;
 }
 
 /* On flash, bit 1 tells moved data from the host's, and the rest is the group.

@@ -100,7 +100,10 @@ static struct log_needs size_log(const struct provision *prov,
 	suspects *= plain->units;
 	/* Runs are long, and without padding only the last one is unsettled. */
 	if (plain->run)
-		suspects = guard ? suspects * plain->run : plain->run;
+		suspects = guard ? min_t(u32, suspects * plain->run,
+					 (prov->max_open + SUSPECT_FRAMES) *
+						 geo->slots)
+				 : plain->run;
 	return (struct log_needs){
 		.coding = coding,
 		.commit = commit,

@@ -37,7 +37,7 @@ struct buffer {
 	struct slot slots[BUFFER_SLOTS];
 	struct slot *unused[BUFFER_SLOTS];
 	u32 nr_unused;
-	struct slot_queue queues[STREAM_JOURNAL];
+	struct slot_queue queues[NR_STREAMS];
 	struct slot_queue inherited; /* from a process that died */
 	struct slot_queue
 		held; /* on flash, but perhaps not readable for long */

@@ -75,7 +75,7 @@ static int commit(struct committer *c, bool stop, enum ftl_health health)
 	int ret = commit_barrier(c);
 
 	/* Their places may be reused now, perhaps for the same addresses. */
-	for (u32 stream = STREAM_MOVED; stream < NR_DATA_STREAMS; stream++)
+	for (u32 stream = STREAM_MOVED; stream < NR_STREAMS; stream++)
 		buffer_drop_stale(c->buffer, stream, c->map);
 	if (!ret && !stop && !sequence_is_recovering(c->seq))
 		ret = announce(c);

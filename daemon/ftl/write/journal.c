@@ -1,17 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A lane fills the blocks of its ring in turn, and has the older half of the
- * ring emptied ahead of it. A block is written again only after a commit has
- * announced it, so the more are empty, the rarer the commits.
+ * A lane fills the blocks of its ring in turn, and has the oldest few emptied
+ * ahead of it. A block is written again only after a commit has announced it,
+ * so the more are empty, the rarer the commits. The longer the ring, the more
+ * of its units the host overwrites in time, and the less room garbage
+ * collection has.
  */
 #include "ftl/write/journal.h"
 
 #include <stdlib.h>
 
 #define MIN_DEPTH 2
+#define BUSY_DEPTH 6 /* at most, while garbage collection needs the room */
 
-/* The journal takes at most one in so many of the spare blocks. */
-#define SPARE_ONE_IN 4
+/* Blocks of a lane that are emptied before their turn, at most. */
+#define BLOCKS_AHEAD 2
+
+/* Its share of the spare blocks, by whether garbage collection needs them. */
+#define SMALL_PERCENT 20
+#define LARGE_PERCENT 100
+
+/* That is judged by the units moved for every so many that the host writes. */
+#define JUDGED_UNITS 1024
+#define IDLE_MOVES (JUDGED_UNITS / 16)
+#define BUSY_MOVES (JUDGED_UNITS / 4)
 
 /* After so many commits without a flush, its blocks are of more use elsewhere.
  */
@@ -28,9 +40,18 @@ void journal_exit(struct journal *journal)
 	free(journal->die_taken);
 }
 
-static u32 budget(const struct journal *journal)
+static u32 budget(const struct journal *journal, u32 percent)
 {
-	return journal->prov->spare_blocks / SPARE_ONE_IN;
+	return (u64)journal->prov->spare_blocks * percent / 100;
+}
+
+static u32 wanted_depth(const struct journal *journal)
+{
+	u32 blocks = budget(journal, journal->gc_is_busy ? SMALL_PERCENT
+							 : LARGE_PERCENT);
+
+	return min_t(u32, blocks / journal->nr_lanes,
+		     journal->gc_is_busy ? BUSY_DEPTH : JOURNAL_MAX_DEPTH);
 }
 
 /* A lane on every die lets a flush avoid those that are busy with plain data.
@@ -39,17 +60,12 @@ static void set_up(struct journal *journal)
 {
 	u32 lanes = min_t(u32, journal->geo->dies, JOURNAL_MAX_LANES);
 
-	lanes = min_t(u32, lanes, budget(journal) / MIN_DEPTH);
-	journal->nr_lanes = lanes;
-	if (!lanes)
+	journal->nr_lanes = min_t(u32, lanes,
+				  budget(journal, SMALL_PERCENT) / MIN_DEPTH);
+	if (!journal->nr_lanes)
 		return;
-	/* Half the budget is plenty, but a ring of two must wait for its moves.
-	 */
-	journal->depth = clamp_t(u32, budget(journal) / lanes / 2, MIN_DEPTH,
-				 JOURNAL_MAX_DEPTH);
-	if (journal->depth == MIN_DEPTH && budget(journal) / lanes > MIN_DEPTH)
-		journal->depth++;
-	for (u32 i = 0; i < lanes; i++) {
+	journal->depth = wanted_depth(journal);
+	for (u32 i = 0; i < journal->nr_lanes; i++) {
 		journal->lanes[i] =
 			(struct journal_lane){ .wp = CLOSED_POINTER };
 		memset(journal->lanes[i].ring, 0xff,
@@ -160,21 +176,67 @@ void journal_advance(struct journal *journal, struct write_pointer *wp)
 	if (wp->block != NO_BLOCK)
 		return;
 	lane->at = (lane->at + 1) % journal->depth;
-	for (u32 ahead = 1; ahead <= journal->depth / 2; ahead++) {
+	for (u32 ahead = 1;
+	     ahead <= min_t(u32, journal->depth / 2, BLOCKS_AHEAD); ahead++) {
 		u32 block = lane->ring[(lane->at + ahead) % journal->depth];
+		const struct block *b;
 
-		if (block != NO_BLOCK &&
-		    block_at(journal->blocks, block)->state == BLOCK_FULL &&
-		    !block_at(journal->blocks, block)->drained)
-			blocks_add_job(journal->blocks, block, JOB_JOURNAL);
+		if (block == NO_BLOCK)
+			continue;
+		b = block_at(journal->blocks, block);
+		if (b->state != BLOCK_FULL || b->drained || b->jobs)
+			continue;
+		journal->own_moved_bytes += (u64)b->valid * UNIT_BYTES;
+		blocks_add_job(journal->blocks, block, JOB_JOURNAL);
 	}
+}
+
+static void judge_gc(struct journal *journal)
+{
+	const struct ftl_counters *counters = journal->counters;
+	u64 host = counters->host_bytes_written - journal->seen_host_bytes;
+	u64 moved = counters->programmed_bytes[FTL_COLLECTION] -
+		    journal->seen_moved_bytes;
+
+	if (host < (u64)JUDGED_UNITS * UNIT_BYTES)
+		return;
+	moved -= min_t(u64, moved, journal->own_moved_bytes);
+	journal->gc_is_busy = moved / (host / JUDGED_UNITS) >
+			      (journal->gc_is_busy ? IDLE_MOVES : BUSY_MOVES);
+	journal->seen_host_bytes = counters->host_bytes_written;
+	journal->seen_moved_bytes = counters->programmed_bytes[FTL_COLLECTION];
+	journal->own_moved_bytes = 0;
+}
+
+/* The spare blocks come and go a little, which is no reason to resize. */
+static void resize(struct journal *journal)
+{
+	u32 depth = wanted_depth(journal);
+
+	if (depth + 1 < MIN_DEPTH) {
+		journal_disband(journal);
+		return;
+	}
+	if (depth <= journal->depth + 1 && depth + 1 >= journal->depth)
+		return;
+	depth = max_t(u32, depth, MIN_DEPTH);
+	for (u32 i = 0; i < journal->nr_lanes; i++) {
+		struct journal_lane *lane = &journal->lanes[i];
+
+		for (u32 at = depth; at < journal->depth; at++)
+			give_up(journal, lane, at);
+		lane->at = lane->at < depth ? lane->at : 0;
+	}
+	journal->depth = depth;
 }
 
 void journal_refill(struct journal *journal)
 {
-	if (++journal->idle_commits > MAX_IDLE_COMMITS ||
-	    journal->nr_lanes * journal->depth > 2 * budget(journal))
+	judge_gc(journal);
+	if (++journal->idle_commits > MAX_IDLE_COMMITS)
 		journal_disband(journal);
+	if (journal->nr_lanes)
+		resize(journal);
 
 	for (u32 i = 0; i < journal->nr_lanes * journal->depth; i++) {
 		struct journal_lane *lane = &journal->lanes[i / journal->depth];

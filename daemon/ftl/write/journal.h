@@ -8,6 +8,8 @@
  * They are ordinary data blocks to the map and to recovery. The journal only
  * keeps them from the free list while they have windows left, and has them
  * emptied in turn. What the host has overwritten by then is never moved.
+ * An address that is overwritten that soon goes to the journal again, even if
+ * it could have filled a frame.
  */
 #ifndef FTL_WRITE_JOURNAL_H
 #define FTL_WRITE_JOURNAL_H
@@ -15,7 +17,7 @@
 #include "ftl/write/pool.h"
 
 #define JOURNAL_MAX_LANES 8
-#define JOURNAL_MAX_DEPTH 8
+#define JOURNAL_MAX_DEPTH 64
 #define JOURNAL_MAX_BLOCKS (JOURNAL_MAX_LANES * JOURNAL_MAX_DEPTH)
 
 /* A ring of blocks on one die. Each is open, full, or empty and announced. */
@@ -31,12 +33,19 @@ struct journal {
 	const struct geometry *geo;
 	struct blocks *blocks;
 	const struct provision *prov;
+	const struct ftl_counters *counters;
 
 	struct journal_lane lanes[JOURNAL_MAX_LANES];
 	u32 nr_lanes, depth; /* 0 while there is no journal */
 	u32 turn;
 	u32 idle_commits; /* since it was last written */
 	u8 *die_taken;
+
+	/* Whether garbage collection has use for the spare blocks, as last
+	 * seen. */
+	bool gc_is_busy;
+	u64 seen_host_bytes, seen_moved_bytes;
+	u64 own_moved_bytes; /* since then, out of the journal */
 };
 
 int journal_init(struct journal *journal);

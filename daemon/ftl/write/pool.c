@@ -39,8 +39,14 @@ void pool_exit(struct pool *pool)
 
 u32 pool_target(const struct pool *pool)
 {
-	return pool->prov->target_blocks + fresh_batch(pool, pool->planes) -
-	       pool->prov->fresh_batch + spacing_target(&pool->spacing);
+	u32 target = pool->prov->target_blocks +
+		     fresh_batch(pool, pool->planes) - pool->prov->fresh_batch;
+
+	/* Passes over kept frames need no more free blocks for a longer tail.
+	 */
+	if (plan_kept_rate(pool->plan, STREAM_HOST) != RATE_DENSEST)
+		return target;
+	return target + spacing_target(&pool->spacing);
 }
 
 void pool_close(struct pool *pool, struct write_pointer *wp)

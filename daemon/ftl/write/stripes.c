@@ -31,7 +31,7 @@ int stripes_init(struct stripes *stripes)
 		return -ENOMEM;
 	for (u32 i = 0; i < stripes_nr_lanes(stripes); i++)
 		stripes->all[i] = CLOSED_POINTER;
-	for (u32 i = 0; i < NR_DATA_STREAMS; i++)
+	for (u32 i = 0; i < NR_STREAMS; i++)
 		stripes->of[i].lanes =
 			&stripes->all[(size_t)i * stripes->width];
 	return 0;
@@ -67,7 +67,7 @@ u32 stripes_planes(const struct stripes *stripes)
 
 	if (plan_kept_rate(stripes->plan, STREAM_HOST) != RATE_DENSEST)
 		return 1;
-	for (u32 i = STREAM_MOVED; i < NR_DATA_STREAMS; i++)
+	for (u32 i = STREAM_MOVED; i < NR_STREAMS; i++)
 		moved += stripes->of[i].units;
 	budget = prov->spare_blocks /
 		 (moved * LITTLE_MOVED_ONE_IN <= stripes->units
@@ -165,7 +165,7 @@ void stripes_advance(struct stripes *stripes, enum stream stream,
 	    MEMORY_BLOCKS * stripes->width * stripes->geo->slots)
 		return;
 	stripes->units = 0;
-	for (u32 i = 0; i < NR_DATA_STREAMS; i++) {
+	for (u32 i = 0; i < NR_STREAMS; i++) {
 		stripes->of[i].units /= 2;
 		stripes->units += stripes->of[i].units;
 	}

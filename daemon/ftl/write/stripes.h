@@ -13,8 +13,6 @@
 
 #include "ftl/write/pool.h"
 
-#define NR_DATA_STREAMS STREAM_JOURNAL
-
 struct stripe {
 	struct write_pointer *lanes; /* by die, then plane */
 	u32 lane;		     /* to write next */
@@ -29,7 +27,7 @@ struct stripes {
 	const struct provision *prov;
 	const struct plan *plan;
 
-	struct stripe of[NR_DATA_STREAMS];
+	struct stripe of[NR_STREAMS];
 	struct write_pointer *all; /* the lanes of every stream */
 	u32 width;		   /* lanes of one stream */
 	u32 units;		   /* written lately, by all */
@@ -41,7 +39,7 @@ void stripes_exit(struct stripes *stripes);
 
 static inline u32 stripes_nr_lanes(const struct stripes *stripes)
 {
-	return NR_DATA_STREAMS * stripes->width;
+	return NR_STREAMS * stripes->width;
 }
 
 /* Gives the pointer at which @stream writes next. Returns as pool_open(). */

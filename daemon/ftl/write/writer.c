@@ -35,6 +35,12 @@ static struct slot_queue *queue_of(const struct writer *writer,
 	return &writer->buffer->queues[stream];
 }
 
+/* Units for the journal that do not get there join the hottest group. */
+static enum stream stripe_of(enum stream stream)
+{
+	return stream == STREAM_JOURNAL ? STREAM_HOST : stream;
+}
+
 static u32 room_at(const struct writer *writer, const struct write_pointer *wp)
 {
 	u32 coding = block_at(writer->blocks, wp->block)->coding;
@@ -42,13 +48,16 @@ static u32 room_at(const struct writer *writer, const struct write_pointer *wp)
 	return frame_room(&writer->geo->shape[coding], wp->frame);
 }
 
-static bool should_journal(const struct writer *writer,
-			   const struct write_pointer *wp, u32 units)
+static bool should_journal(const struct writer *writer, enum stream stream,
+			   const struct write_pointer *wp)
 {
+	u32 units = queue_of(writer, stream)->count;
 	const struct block *b = block_at(writer->blocks, wp->block);
 	struct recipe data = { b->coding, block_windows(writer->blocks, b),
 			       b->lockstep };
 
+	if (stream == STREAM_JOURNAL)
+		return true;
 	return units < room_at(writer, wp) &&
 	       !sequence_is_recovering(writer->seq) &&
 	       plan_wants_journal(writer->plan, data, units);
@@ -63,10 +72,8 @@ static int find_pointer(struct writer *writer, enum stream stream,
 	while (!ret) {
 		struct write_pointer *small;
 
-		ret = stripes_next(writer->stripes, stream, wp);
-		if (!ret && flushing &&
-		    should_journal(writer, *wp,
-				   queue_of(writer, stream)->count)) {
+		ret = stripes_next(writer->stripes, stripe_of(stream), wp);
+		if (!ret && flushing && should_journal(writer, stream, *wp)) {
 			ret = journal_next(writer->journal, &small);
 			if (!ret)
 				*wp = small;
@@ -145,8 +152,8 @@ static int program(struct writer *writer, enum stream stream,
 	if (b->pinned)
 		journal_advance(writer->journal, wp);
 	else
-		stripes_advance(writer->stripes, stream, wp, write.frames,
-				write.count);
+		stripes_advance(writer->stripes, stripe_of(stream), wp,
+				write.frames, write.count);
 	return ret;
 }
 
@@ -183,6 +190,10 @@ static int drain(struct writer *writer, enum stream stream, bool pad)
 static int add(struct writer *writer, enum stream stream, struct slot *slot)
 {
 	buffer_add(writer->buffer, stream, slot);
+	/* These wait for their flush, for as long as the buffer has room. */
+	if (stream == STREAM_JOURNAL &&
+	    queue_of(writer, stream)->count < FRAME_MAX_UNITS)
+		return 0;
 	return drain(writer, stream, false);
 }
 
@@ -400,8 +411,7 @@ int writer_drain_moved(struct writer *writer)
 {
 	int ret = 0;
 
-	for (u32 stream = STREAM_MOVED; stream < NR_DATA_STREAMS && !ret;
-	     stream++)
+	for (u32 stream = STREAM_MOVED; stream < NR_STREAMS && !ret; stream++)
 		ret = drain(writer, stream, true);
 	return ret;
 }
@@ -426,8 +436,10 @@ static enum stream gather(struct writer *writer)
 
 int writer_flush(struct writer *writer)
 {
-	int ret = drain(writer, gather(writer), true);
+	int ret = drain(writer, STREAM_JOURNAL, true);
 
+	if (!ret)
+		ret = drain(writer, gather(writer), true);
 	writer->pending_runs = 0;
 	return ret ? ret : commit_barrier(writer->committer);
 }
