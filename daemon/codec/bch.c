@@ -145,14 +145,14 @@ static int add_screen(struct cistern_bch *bch, u32 words)
 	u32 t = 64 * words / bch->gf.m;
 	struct cistern_bch *screen;
 
-	if (!bch->path->screens || bch->gf.m < BCH_SCREEN_MIN_M ||
-	    2 * words >= bch->words || !code_exists(bch->gf.m, t, bytes))
+	if (bch->gf.m < BCH_SCREEN_MIN_M || 2 * words >= bch->words ||
+	    !code_exists(bch->gf.m, t, bytes))
 		return 0;
 	screen = calloc(1, sizeof(*screen));
 	if (!screen)
 		return -ENOMEM;
 	bch->screens[bch->nr_screens++] = screen;
-	*screen = (struct cistern_bch){ .path = bch->path,
+	*screen = (struct cistern_bch){ .path = bch->path->screen_path,
 					.gf = bch->gf,
 					.t = t,
 					.data_bytes = bytes,
@@ -173,7 +173,7 @@ static int build(struct cistern_bch *bch)
 	bch->bits = 8 * bch->data_bytes + bch->parity_bits;
 	bch->sequences = bch_make_sequences(&bch->gf, bch->t, bch->bits);
 	ret = bch->sequences ? bch->path->prepare(bch) : -ENOMEM;
-	for (u32 i = 0; i < BCH_MAX_SCREENS && !ret; i++)
+	for (u32 i = 0; i < bch->path->max_screens && !ret; i++)
 		ret = add_screen(bch, screen_words[i]);
 	return ret;
 }

@@ -250,6 +250,7 @@ const struct bch_path bch_avx2 = {
 	.encode = encode,
 	.find_locator = find_locator,
 	.find_positions = find_positions,
-	.screens = true,
+	.max_screens = BCH_MAX_SCREENS,
+	.screen_path = &bch_avx2,
 };
 #endif

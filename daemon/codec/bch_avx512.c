@@ -107,14 +107,12 @@ AVX512 BCH_TEMPLATE void store_parity(const struct cistern_bch *bch,
 	}
 }
 
-AVX512 BCH_TEMPLATE void encode_one(const struct cistern_bch *bch,
-				    const u8 *data, u8 *parity, u32 groups)
+AVX512 BCH_TEMPLATE void add_chunks(const struct cistern_bch *bch,
+				    const u8 *data, __m512i *sums, u32 rows)
 {
 	const struct bch_clmul *table = bch->encode_table;
 	u32 last = (bch->data_bytes - 1) / CHUNK_BYTES;
 	u32 left = bch->data_bytes - last * CHUNK_BYTES;
-	__m512i sums[CLMUL_MAX_ROWS] = { 0 }, reduced[MAX_GROUPS];
-	u32 rows = groups * GROUP_ROWS;
 
 	add_chunk(table, sums, rows, last,
 		  _mm512_maskz_loadu_epi8(_bzhi_u64(~0ULL, left),
@@ -122,7 +120,15 @@ AVX512 BCH_TEMPLATE void encode_one(const struct cistern_bch *bch,
 	for (u32 i = 0; i < last; i++)
 		add_chunk(table, sums, rows, i,
 			  _mm512_loadu_si512(data + i * CHUNK_BYTES));
-	reduce(table, sums, groups, reduced);
+}
+
+AVX512 BCH_TEMPLATE void encode_one(const struct cistern_bch *bch,
+				    const u8 *data, u8 *parity, u32 groups)
+{
+	__m512i sums[CLMUL_MAX_ROWS] = { 0 }, reduced[MAX_GROUPS];
+
+	add_chunks(bch, data, sums, groups * GROUP_ROWS);
+	reduce(bch->encode_table, sums, groups, reduced);
 	store_parity(bch, reduced, groups, parity);
 }
 
@@ -150,11 +156,43 @@ AVX512 static bool find_positions(const struct cistern_bch *bch,
 	return bch_search(bch, locator, positions);
 }
 
+/* Of a one-word remainder's four rows, three are zeroes and have one sum. */
+AVX512 static void encode_word(const struct cistern_bch *bch, const u8 *data,
+			       u8 *parity, size_t count)
+{
+	const struct bch_clmul *table = bch->encode_table;
+
+	for (; count--; data += bch->data_bytes, parity += bch->parity_bytes) {
+		__m512i sums[GROUP_ROWS] = { 0 }, reduced;
+
+		add_chunks(bch, data, sums, GROUP_ROWS);
+		sums[1] = sums[2] = sums[GROUP_ROWS - 1];
+		reduce(table, sums, 1, &reduced);
+		store_parity(bch, &reduced, 1, parity);
+	}
+}
+
+static int prepare_screen(struct cistern_bch *bch)
+{
+	return bch_prepare_clmul(bch, GROUP_ROWS) ?: bch_prepare_syndromes(bch);
+}
+
+/* For the first screen alone, whose few syndromes would not fill a vector. */
+static const struct bch_path first_screen = {
+	.prepare = prepare_screen,
+	.encode = encode_word,
+	.find_locator = bch_find_locator,
+	.find_positions = find_positions,
+};
+
 const struct bch_path bch_avx512 = {
 	.usable = usable,
 	.prepare = prepare,
 	.encode = encode,
 	.find_locator = bch_gfni_find_locator,
 	.find_positions = find_positions,
+	.max_screens = 1,
+	.screen_path = &first_screen,
+	.fast_in_full = true,
 };
 #endif

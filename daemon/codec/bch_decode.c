@@ -190,10 +190,12 @@ static void decode_batch(struct decoder *d, u8 *data, const u8 *parity,
 {
 	const struct cistern_bch *bch = d->bch;
 	u8 expected[BATCH * MAX_PARITY_BYTES];
+	bool screened = bch->nr_screens &&
+			(d->quick || !bch->path->fast_in_full);
 	u32 bytes = bch->parity_bytes;
 
 	/* Without screens all need encoding, which is faster in one call. */
-	if (!bch->nr_screens) {
+	if (!screened) {
 		bch->path->encode(bch, data, expected, count);
 		if (!memcmp(expected, parity, count * bytes))
 			return;
@@ -202,8 +204,7 @@ static void decode_batch(struct decoder *d, u8 *data, const u8 *parity,
 		struct errors errors;
 
 		if (find_in_codeword(d, data, parity + i * bytes,
-				     bch->nr_screens ? NULL
-						     : expected + i * bytes,
+				     screened ? NULL : expected + i * bytes,
 				     &errors))
 			flip(&errors, data, 0, bch->data_bytes);
 		else

@@ -100,5 +100,6 @@ const struct bch_path bch_portable = {
 	.encode = encode,
 	.find_locator = bch_find_locator,
 	.find_positions = find_positions,
-	.screens = true,
+	.max_screens = BCH_MAX_SCREENS,
+	.screen_path = &bch_portable,
 };
