@@ -186,7 +186,7 @@ static int decode(const struct code *code, decoder *how, u32 path,
 {
 	static const u8 leaders[] = { 0, 1, 5 };
 	u32 bytes = code->shape.bytes, parity_bytes = code->parity_bytes;
-	u32 leading = min_t(u32, leaders[draw(3)], code -> shape.t);
+	u32 leading = min_t(u32, leaders[draw(3)], code->shape.t);
 	u8 data[2 * MAX_BYTES], parity[2 * sizeof(word->parity)], counts[2];
 	int ret;
 
