@@ -50,8 +50,9 @@ static inline bool error_remainder(const struct cistern_bch *bch, const u8 *a,
 }
 
 /* Finds @most errors or fewer that leave this non-zero remainder. */
-static bool find_errors(const struct cistern_bch *bch, const u64 *remainder,
-			u32 most, struct errors *errors)
+BCH_TEMPLATE bool find_errors(const struct cistern_bch *bch,
+			      const u64 *remainder, u32 most,
+			      struct errors *errors)
 {
 	u16 roots[BCH_FORMULA_DEGREE], *positions = errors->bits;
 	struct bch_poly locator;
@@ -78,7 +79,8 @@ static bool find_errors(const struct cistern_bch *bch, const u64 *remainder,
 }
 
 /* Flips the wrong bits that lie in @bytes bytes from byte @first on. */
-static void flip(const struct errors *errors, u8 *buf, u32 first, u32 bytes)
+static inline void flip(const struct errors *errors, u8 *buf, u32 first,
+			u32 bytes)
 {
 	for (u32 i = 0; i < errors->count; i++) {
 		u32 byte = errors->bits[i] / 8 - first;
@@ -163,9 +165,9 @@ static bool find_by_screens(const struct decoder *d, const u8 *data,
 }
 
 /* @expected is the parity of @data, or NULL if that is not yet known. */
-static bool find_in_codeword(const struct decoder *d, const u8 *data,
-			     const u8 *parity, const u8 *expected,
-			     struct errors *errors)
+BCH_TEMPLATE bool find_in_codeword(const struct decoder *d, const u8 *data,
+				   const u8 *parity, const u8 *expected,
+				   struct errors *errors)
 {
 	const struct cistern_bch *bch = d->bch;
 	u64 remainder[BCH_MAX_WORDS];
@@ -185,8 +187,8 @@ static bool find_in_codeword(const struct decoder *d, const u8 *data,
 	       find_errors(bch, remainder, bch->t, errors);
 }
 
-static void decode_batch(struct decoder *d, u8 *data, const u8 *parity,
-			 u32 count, u8 *corrected)
+BCH_TEMPLATE void decode_batch(struct decoder *d, u8 *data, const u8 *parity,
+			       u32 count, u8 *corrected)
 {
 	const struct cistern_bch *bch = d->bch;
 	u8 expected[BATCH * MAX_PARITY_BYTES];
@@ -216,8 +218,8 @@ static void decode_batch(struct decoder *d, u8 *data, const u8 *parity,
 	}
 }
 
-static int decode(struct decoder *d, u8 *data, const u8 *parity, size_t count,
-		  u8 *corrected)
+BCH_TEMPLATE int decode(struct decoder *d, u8 *data, const u8 *parity,
+			size_t count, u8 *corrected)
 {
 	for (size_t first = 0; first < count; first += BATCH) {
 		u32 batch = min_t(size_t, count - first, BATCH);
