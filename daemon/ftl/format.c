@@ -120,9 +120,10 @@ static int create_once(struct media *media, const struct ftl_config *config,
 		ret = plan_drive(*ftl, config, force, err);
 	if (!ret)
 		ret = write_drive(*ftl, config);
-	if (*ftl)
-		*failures = (*ftl)->flash.counters.program_failures +
-			    (*ftl)->flash.counters.erase_failures;
+	if (!*ftl)
+		return instance_explain(NULL, -ENOMEM, err);
+	*failures = (*ftl)->flash.counters.program_failures +
+		    (*ftl)->flash.counters.erase_failures;
 	if (!ret)
 		return 0;
 	if (ret == -EROFS)

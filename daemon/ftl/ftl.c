@@ -131,15 +131,18 @@ int ftl_read(struct ftl *ftl, u64 offset, u64 bytes, void *buf)
 	return ret;
 }
 
-/* The host does not wait for the moves that it pays for. */
-static int pay(struct ftl *ftl)
+/*
+ * The host does not wait for the moves that it pays for. A discard is the way
+ * out of a drive that is too full, and may use the margin above the reserve.
+ */
+static int pay(struct ftl *ftl, bool discarding)
 {
 	int ret;
 
 	pipeline_begin_posting(&ftl->pipeline);
 	ret = gc_pay(&ftl->gc);
 	pipeline_end_posting(&ftl->pipeline);
-	return ret;
+	return ret == -ENOSPC && discarding ? 0 : ret;
 }
 
 static enum stream place(struct ftl *ftl, lba_t lba)
@@ -159,7 +162,7 @@ static enum stream place(struct ftl *ftl, lba_t lba)
 /* A NULL @data stands for zeroes, in a piece that is less than a unit. */
 static int write_piece(struct ftl *ftl, struct piece p, const void *data)
 {
-	int ret = pay(ftl);
+	int ret = pay(ftl, !data && !ftl->geo.info->dry);
 
 	if (!ret && p.bytes < UNIT_BYTES) {
 		ret = read_unit(ftl, p.lba, ftl->partial);
@@ -263,6 +266,10 @@ int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
 		if (!ret)
 			ret = write_piece(ftl, p,
 					  dry ? NULL : (const u8 *)buf + done);
+		/* Room that ran out within the write came too late to refuse
+		 * it. */
+		if (ret == -ENOSPC && done)
+			ret = -EIO;
 		ftl->flash.counters.host_bytes_written += ret ? 0 : p.bytes;
 		done += p.bytes;
 	}
@@ -273,12 +280,8 @@ static int discard_units(struct ftl *ftl, lba_t first, u32 count)
 {
 	u32 end = first.n + count;
 	lba_t lba = map_next(&ftl->map, first, end);
-	int ret = lba.n < end ? pay(ftl) : 0;
+	int ret = lba.n < end ? pay(ftl, true) : 0;
 
-	/* A discard is the way out, and may use the margin above the reserve.
-	 */
-	if (ret == -ENOSPC)
-		ret = 0;
 	for (; lba.n < end; lba = map_next(&ftl->map, LBA(lba.n + 1), end))
 		heat_cool(&ftl->heat, lba);
 	return ret ? ret : writer_discard(&ftl->writer, first, count);

@@ -48,7 +48,7 @@ saves_erases() {
 	local mode
 
 	for mode in off auto; do
-		steady --part "$1" --fill "$2" --workload uniform --rewrite $mode >$mode.json
+		steady --part "$1" --fill "$2" --workload uniform --rewrite "$mode" >"$mode.json"
 	done
 	as_stated "$1 $2" "$(ratio .erases off.json auto.json)"
 }
@@ -81,7 +81,7 @@ auto_never_loses() {
 
 	auto=$(life "${args[@]}")
 	for mode in off pslc 1 1.5 2 3; do
-		fixed=$(life "${args[@]}" --rewrite $mode 2>refusal) ||
+		fixed=$(life "${args[@]}" --rewrite "$mode" 2>refusal) ||
 			{ grep -q 'does not fit' refusal && continue; }
 		note "$* $mode: $(jq -n "$auto / $fixed")"
 		holds "$auto >= 0.95 * $fixed"
@@ -173,7 +173,7 @@ check "auto never loses, on a skewed workload" auto_never_loses mlc 30 hotcold:9
 check "auto never loses, with wear by charge" auto_never_loses mlc 20 uniform 1
 check "the capacity lasts as long as plain coding" keeps_the_capacity mlc limit
 check "and as long as it takes plain blocks to fail" keeps_the_capacity mlc failure
-check "the adaptive step saves program time" adaptive_step_leaves 0.92
+check "the adaptive step saves program time" adaptive_step_leaves 0.88
 check "differential levelling at lambda 1" differential_gains 1 1.08
 check "differential levelling at lambda 4" differential_gains 4 1.17
 check "static data waste no life" static_data_waste_no_life

@@ -208,8 +208,9 @@ START_TEST(a_full_drive_that_is_aged_goes_on_once_enough_is_discarded)
 	rig_open(&rig, NULL);
 	rig_verify(&rig, false);
 	for (u64 unit = 1000; unit < 3000; unit += 10) {
-		ck_assert_int_eq(rig_discard(&rig, unit * UNIT_SECTORS,
-					     10ULL * UNIT_SECTORS),
+		/* It begins within a unit, which must then be written. */
+		ck_assert_int_eq(rig_discard(&rig, unit * UNIT_SECTORS - 1,
+					     10ULL * UNIT_SECTORS + 1),
 				 0);
 		ck_assert_int_eq(rig_flush(&rig), 0);
 	}

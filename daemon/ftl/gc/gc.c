@@ -256,6 +256,8 @@ static int make_room(struct gc *gc)
 	}
 	if (ret || !below(gc, gc->prov->floor_blocks))
 		return ret;
+	/* The blocks that were freed here may have been the last to thin. */
+	room_review(gc->room);
 	return room_has_shrunk(gc->room) ? -ENOSPC : -EROFS;
 }
 

@@ -94,7 +94,10 @@ int geometry_init(struct geometry *geo, const struct media_info *info,
 		.planes = max_t(u32, info->planes, 1),
 		.slots = plain->units * plain->frames,
 	};
-	if (plain->frames < MIN_FRAMES || geo->slots > MAX_SLOTS)
+	if (plain->frames < MIN_FRAMES ||
+	    (plain->run &&
+	     codec_shape(codec, CODING_SINGLE)->frames < MIN_FRAMES) ||
+	    geo->slots > MAX_SLOTS)
 		return fail(
 			err, -EOPNOTSUPP,
 			"a block must hold at least %u frames and at most 64 MiB; use another part",

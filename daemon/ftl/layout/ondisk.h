@@ -19,7 +19,7 @@ typedef u64 le64;
 #define LAYOUT_VERSION 2
 
 /* Format 1 states no table of codings, and has only its first rows. */
-#define FORMAT_1_CODINGS FTL_NR_RATES
+#define FORMAT_1_CODINGS 6
 
 /* tag.kind. The first four are in the map, and tag.address says where. */
 enum unit_kind {

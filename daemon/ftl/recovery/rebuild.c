@@ -135,7 +135,7 @@ static int list_tail(const struct rebuild *r, struct commit *commit)
 
 	*commit = (struct commit){
 		.seq = r->settled_seq ? r->settled_seq - 1 : 0,
-		.open = calloc(blocks, sizeof(*commit->open)),
+		.open = calloc(blocks + 1, sizeof(*commit->open)),
 	};
 	if (!commit->open)
 		return -ENOMEM;

@@ -2,7 +2,7 @@
 /*
  * The flush journal. A flush must program whatever is in the buffer, and to pad
  * one unit to a whole plain frame is slow and wastes a wordline. So such units
- * go to a few blocks of one bit in a cell: water-filled if the part allows it,
+ * go to blocks of one bit in a cell: water-filled if the part allows it,
  * where a wordline takes a unit many times between erases, or else pseudo-SLC.
  *
  * They are ordinary data blocks to the map and to recovery. The journal only
