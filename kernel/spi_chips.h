@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What tells one SPI-NAND chip from another on the bus. The part has the rest.
+/*
+ * What tells one SPI-NAND chip from another on the bus. The part has the rest.
  */
 #ifndef CISTERN_SPI_CHIPS_H
 #define CISTERN_SPI_CHIPS_H

@@ -264,7 +264,8 @@ static int write_array(struct spi_die *die, const struct spi_mem_op *op,
 		return illegal(die, "a program or erase needs a write enable");
 	die->status &= ~(STATUS_WRITE_ENABLED | STATUS_ERASE_FAILED |
 			 STATUS_PROGRAM_FAILED);
-	/* Told of a failure, Linux would take the block for bad from then on.
+	/*
+	 * Told of a failure, Linux would take the block for bad from then on.
 	 */
 	if (READ_ONCE(die->dev->write_protect))
 		return -EROFS;

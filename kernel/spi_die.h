@@ -8,7 +8,8 @@
 struct spi_die;
 struct spi_mem_op;
 
-/* The part must pass cistern_spi_check(). Returns NULL if there is no memory.
+/*
+ * The part must pass cistern_spi_check(). Returns NULL if there is no memory.
  */
 struct spi_die *cistern_spi_die_create(struct cistern_device *dev);
 void cistern_spi_die_destroy(struct spi_die *die);

@@ -109,7 +109,8 @@ static void mtd_added(struct mtd_info *mtd)
 	cistern_mtd_adopt(host->dev, mtd_get_master(mtd));
 	if (mtd_is_partition(mtd))
 		return;
-	/* The ID gives the whole gigabit, of which the chip may be the start.
+	/*
+	 * The ID gives the whole gigabit, of which the chip may be the start.
 	 */
 	mtd->size = (u64)host->dev->config.blocks * mtd->erasesize;
 	scan_bad_blocks(mtd);

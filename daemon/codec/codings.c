@@ -80,7 +80,8 @@ static int size_codes(struct codec_format *format,
 	return 0;
 }
 
-/* As many units as can be, and then the strongest codes that fit beside them.
+/*
+ * As many units as can be, and then the strongest codes that fit beside them.
  */
 static int format_without_spare(const struct media_info *info,
 				struct codec_format *format, struct error *err)

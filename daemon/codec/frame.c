@@ -212,7 +212,8 @@ static bool correct_data(struct codec *codec, const struct slot *s, u32 crc,
 				     UNIT_CODEWORDS, errors->codeword);
 	bool good = ret >= 0 && unit_crc(s->data) == crc;
 
-	/* The quick decoder checks only some of the parity, and can be misled.
+	/*
+	 * The quick decoder checks only some of the parity, and can be misled.
 	 */
 	if (ret >= 0 && !good)
 		good = cistern_bch_decode(codec->data_code, s->data,

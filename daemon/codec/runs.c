@@ -229,7 +229,8 @@ int runs_read(const struct cells *c, const struct frame_addr *addr,
 
 	if (start < 0)
 		return start;
-	/* Padding at the end of a group or a block is too short for an entry.
+	/*
+	 * Padding at the end of a group or a block is too short for an entry.
 	 */
 	last = (start + at.entry_bytes - 1) / at.payload_bytes;
 	if (last >= at.f->group.wordlines ||

@@ -266,8 +266,7 @@ int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
 		if (!ret)
 			ret = write_piece(ftl, p,
 					  dry ? NULL : (const u8 *)buf + done);
-		/* Room that ran out within the write came too late to refuse
-		 * it. */
+		/* ENOSPC promises that nothing has changed. */
 		if (ret == -ENOSPC && done)
 			ret = -EIO;
 		ftl->flash.counters.host_bytes_written += ret ? 0 : p.bytes;
@@ -359,8 +358,10 @@ int ftl_add_cycles(struct ftl *ftl, u32 cycles)
 
 	if (ret)
 		return ret;
-	/* Their codings were chosen for less wear, so no open block takes more
-	 * data. */
+	/*
+	 * Their codings were chosen for less wear, so no open block takes more
+	 * data.
+	 */
 	commit_withdraw_all(&ftl->committer);
 	endurance_add_cycles(&ftl->blocks, cycles);
 	room_update(&ftl->room);

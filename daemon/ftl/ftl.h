@@ -43,7 +43,8 @@ struct ftl_config {
 	bool fixed_step; /* always use the finest program step */
 	/* Retire a block at its cycle limit rather than when it fails. */
 	bool retire_at_limit;
-	/* Turn read-only, rather than shrink, when the capacity no longer fits.
+	/*
+	 * Turn read-only, rather than shrink, when the capacity no longer fits.
 	 */
 	bool fixed_capacity;
 	struct ftl_ageing ageing; /* of the chip before the format */
@@ -112,9 +113,9 @@ struct ftl_stats {
 	u64 erase_count_total;
 	u32 life_used_ppm; /* of the blocks' limits, which they can outlive */
 	u32 ecc_strength;
-	u32 format;	   /* the on-flash version */
-	u32 anchor_blocks; /* good ones; with none, each mount reads every tag
-			    */
+	u32 format; /* the on-flash version */
+	/* Good ones; with none, each mount reads every tag. */
+	u32 anchor_blocks;
 	u64 age_s; /* since the format, by the medium's clock; 0 in format 1 */
 
 	u64 room_bytes;	  /* the most valid data that it takes; at first, the

@@ -227,7 +227,8 @@ void ftl_enable_self_check(struct ftl *ftl)
 	ftl->self_check = true;
 }
 
-/* Often enough to catch a fault early, and at a cost that stays in proportion.
+/*
+ * Often enough to catch a fault early, and at a cost that stays in proportion.
  */
 void instance_watch(struct ftl *ftl)
 {

@@ -60,8 +60,10 @@ struct ftl {
 
 	bool self_check;
 	u64 next_check_seq;
-	/* By how much the counters disagreed on flash, which proves no bug
-	 * here. */
+	/*
+	 * The counters' skew on flash, which the self-check must not blame on
+	 * us.
+	 */
 	u64 counter_skew;
 };
 

@@ -163,7 +163,8 @@ static int add_tail(struct mount *m)
 	}
 	ftl->counter_skew = counters_skew(&ftl->flash.counters);
 	ftl->health = m->commit.health;
-	/* With no anchor left, there is no telling how the drive was stopped.
+	/*
+	 * With no anchor left, there is no telling how the drive was stopped.
 	 */
 	ftl->recovered = !m->commit.clean && anchors_good_blocks(&ftl->anchors);
 	ret = tail_adopt(&m->tail);

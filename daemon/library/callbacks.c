@@ -55,7 +55,8 @@ static int flash_program(struct media *media, const struct media_io *io)
 	struct callbacks *c = to_callbacks(media);
 	const struct cistern_flash *flash = &c->flash;
 
-	/* Even with no spare bytes, the callback may pass @spare to memcpy().
+	/*
+	 * Even with no spare bytes, the callback may pass @spare to memcpy().
 	 */
 	return verdict(flash->program(flash->context, io->block, io->wordline,
 				      io->data.buf, io->spare.buf ?: c->page));

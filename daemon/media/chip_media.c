@@ -65,8 +65,10 @@ static int transfer(struct media *media, enum cistern_opcode opcode,
 		[MEDIA_PSLC] = CISTERN_MODE_PSLC,
 		[MEDIA_WINDOW] = CISTERN_MODE_WINDOW,
 	};
-	/* Copying this is faster than the string instruction that would zero
-	 * it. */
+	/*
+	 * Copying this is faster than the string instruction that would zero
+	 * it.
+	 */
 	static const struct cistern_op blank = { .pages = 1 };
 	const struct media_info *info = &media->info;
 

@@ -7,9 +7,9 @@
 
 /* The ways to see an MTD. A drive is found only in the one it was made in. */
 enum mtd_mode {
-	MTD_MODE_RAW,	 /* no ECC of the driver's; the OOB less its markers */
-	MTD_MODE_DRIVER, /* the driver's ECC, and the OOB bytes it leaves free
-			  */
+	MTD_MODE_RAW, /* no ECC of the driver's; the OOB less its markers */
+	/* The driver's ECC, and the OOB bytes it leaves free. */
+	MTD_MODE_DRIVER,
 	MTD_MODE_NO_SPARE, /* the driver's ECC, and no OOB at all */
 	NR_MTD_MODES
 };

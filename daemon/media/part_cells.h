@@ -19,11 +19,13 @@ double cells_sized_rate(const struct part *part);
 /* The raw bit error rate after the part's rated cycles and retention time. */
 double cells_rated_rate(const struct part *part);
 
-/* The most cycles after which the part keeps to @rate for its retention time.
+/*
+ * The most cycles after which the part keeps to @rate for its retention time.
  */
 u32 cells_cycles_at(const struct part *part, double rate);
 
-/* The preset whose cells are the pattern for other parts with @bits per cell.
+/*
+ * The preset whose cells are the pattern for other parts with @bits per cell.
  */
 struct part cells_pattern(u32 bits);
 

@@ -275,7 +275,8 @@ static int set_ecc(struct part_draft *draft, char *text, struct error *err)
 			err, -EINVAL,
 			"no such code is known; give the bits that are corrected in 256 to %u bytes",
 			MAX_CODEWORD_BYTES);
-	/* 528 and 1,080 bytes are 512 and 1,024 with their share of the spare.
+	/*
+	 * 528 and 1,080 bytes are 512 and 1,024 with their share of the spare.
 	 */
 	bytes = 1ULL << (63 - __builtin_clzll(bytes));
 	sector_bits = DIV_ROUND_UP(bits * ECC_SECTOR_BYTES, bytes);
@@ -372,7 +373,8 @@ int datasheet_set(struct part_draft *draft, const char *key, const char *value,
 	struct error cause;
 	int ret;
 
-	/* Text that is copied from a PDF has no-break spaces before its units.
+	/*
+	 * Text that is copied from a PDF has no-break spaces before its units.
 	 */
 	for (; *value && kept < text + sizeof(text) - 1; value++) {
 		bool no_break = !strncmp(value, "\u00a0", 2);
@@ -412,7 +414,8 @@ static int resolve_size(struct part_draft *draft, struct error *err)
 	u64 bytes = draft->pending.blocks * part_block_bytes(&sheet->part);
 	u64 stated = draft->pending.raw_bytes;
 
-	/* Vendors add a few blocks to the nominal size, to cover the bad ones.
+	/*
+	 * Vendors add a few blocks to the nominal size, to cover the bad ones.
 	 */
 	if (bytes && stated && (bytes < stated || bytes - stated > stated / 4))
 		return fail(

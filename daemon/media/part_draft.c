@@ -206,7 +206,8 @@ static void warn_of_assumptions(struct part_draft *draft)
 		draft_warn(
 			draft,
 			"it states no retention, so a year at 25 C is assumed; add one, like `retention = 10 years`");
-	/* A file with a name of its own probably describes a chip that is sold.
+	/*
+	 * A file with a name of its own probably describes a chip that is sold.
 	 */
 	if (draft->base.bits > 1 && part_has_levels(part) && name &&
 	    name->line && !draft_has(draft, "modes"))

@@ -44,7 +44,8 @@ struct part_draft {
 	} fields[DRAFT_MAX_FIELDS];
 };
 
-/* Notes that @key gives the field @name. Refuses a field that is given twice.
+/*
+ * Notes that @key gives the field @name. Refuses a field that is given twice.
  */
 int draft_claim(struct part_draft *draft, const char *name, const char *key,
 		struct error *err);

@@ -324,7 +324,8 @@ static int write_through(struct cache *c, u64 offset, u64 bytes, const u8 *data)
 {
 	int ret = 0;
 
-	/* The rest of a unit that is changed in part must reach the FTL first.
+	/*
+	 * The rest of a unit that is changed in part must reach the FTL first.
 	 */
 	if (offset % UNIT_BYTES)
 		ret = for_range(c, offset, 1, write_back);

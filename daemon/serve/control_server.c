@@ -92,7 +92,8 @@ void control_serve(struct control_server *server)
 		for (u32 i = count; i-- > POLL_CLIENTS;) {
 			int fd = fds[i].fd;
 
-			/* It reads an end of file; we wait for it to hang up.
+			/*
+			 * It reads an end of file; we wait for it to hang up.
 			 */
 			if (fd == holder && fds[POLL_OFF].revents) {
 				shutdown(fd, SHUT_WR);

@@ -32,8 +32,8 @@ struct inventory_entry {
 struct inventory {
 	struct inventory_entry *entries; /* to be freed */
 	u32 count;
-	bool devices_hidden; /* there are ublk devices that we may not ask about
-			      */
+	/* There are ublk devices that we may not ask about. */
+	bool devices_hidden;
 };
 
 /* Changes nothing. */

@@ -226,7 +226,8 @@ static int serve_drive(struct server *s, int signal_fd, struct error *err)
 	if (ret)
 		return ret;
 	identity_of(options->path, &s->identity);
-	/* Several may serve a drive read-only, and none has writes to finish.
+	/*
+	 * Several may serve a drive read-only, and none has writes to finish.
 	 */
 	taken_over = !options->ssd.read_only && adopt_orphan(s);
 	ret = taken_over ? 0 : add_device(s);

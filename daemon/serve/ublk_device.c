@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Names and owners of ublk devices. Another server's is never taken for ours.
+/*
+ * Names and owners of ublk devices. Another server's is never taken for ours.
  */
 #include "serve/ublk_device.h"
 

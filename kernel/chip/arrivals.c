@@ -10,7 +10,8 @@
 
 #define TIME_ONE (1U << 20)
 
-/* With f the mantissa and g = f (1 - f), log2(1 + f) = f + g (A - B f - C g).
+/*
+ * With f the mantissa and g = f (1 - f), log2(1 + f) = f + g (A - B f - C g).
  */
 #define LOG_A_Q16 29013
 #define LOG_B_Q16 10751

@@ -104,7 +104,8 @@ static __always_inline u32 move_cells(struct noise_search *search,
 	for (const struct arrival *a = search->arrivals.batch; a < end; a++) {
 		u32 cell = arrival_cell(*a), bit = 1U << cell % 32, flips;
 
-		/* A cell's first arrival is its rank. Later ones mean nothing.
+		/*
+		 * A cell's first arrival is its rank. Later ones mean nothing.
 		 */
 		if (search->moved[cell / 32] & bit)
 			continue;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Packs and unpacks records. Whatever is unpacked is within the part's range.
+/*
+ * Packs and unpacks records. Whatever is unpacked is within the part's range.
  */
 #include "chip/record.h"
 

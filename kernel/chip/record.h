@@ -87,8 +87,10 @@ void block_pack(const struct block_record *block, u8 *raw);
 void block_unpack(const struct part *part, const u8 *raw,
 		  struct block_record *block);
 
-/* A wordline's record counts only under the erase count that it was packed
- * with. */
+/*
+ * A wordline's record counts only under the erase count that it was packed
+ * with.
+ */
 void wordline_pack(const struct wordline_record *wordline, u32 erases, u8 *raw);
 void wordline_unpack(const struct part *part, const u8 *raw,
 		     const struct block_record *block,

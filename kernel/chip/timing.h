@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The modelled clocks of the dies and channels, which no operation waits for.
+/*
+ * The modelled clocks of the dies and channels, which no operation waits for.
  */
 #ifndef CHIP_TIMING_H
 #define CHIP_TIMING_H

@@ -61,7 +61,8 @@ static void episode(struct rig *rig, struct script *script)
 	demand(oracle_check(&rig->oracle, rig->ftl, NULL));
 }
 
-/* Each flip inverts one bit in all copies of a header, or a stretch of a page.
+/*
+ * Each flip inverts one bit in all copies of a header, or a stretch of a page.
  */
 static void wreck(struct rig *rig, struct script *script)
 {

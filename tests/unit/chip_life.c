@@ -230,8 +230,10 @@ static double worst_kept_rate(const struct part *part, u32 height, u32 write)
 		for (u32 to = from + 1; to <= writes; to++) {
 			struct swing swing = { window[from], window[to] };
 
-			/* The long swings out of the erased level are the
-			 * worst. */
+			/*
+			 * The long swings out of the erased level are the
+			 * worst.
+			 */
 			if (!getenv("SOAK") &&
 			    (from > 1 || (to > 2 && to < writes)))
 				continue;

@@ -123,7 +123,8 @@ START_TEST(one_page_reads_as_it_does_among_the_others)
 
 		op.retry = trials[_i].retry;
 		ck_assert_int_eq(lab_read(cm, op, &whole), 0);
-		/* Another wordline's cells, where the last read left its own.
+		/*
+		 * Another wordline's cells, where the last read left its own.
 		 */
 		ck_assert_int_eq(lab_read(cm, lab_pages(2, 0, 0, 1), &page), 0);
 		op.page = i % bits;

@@ -223,7 +223,8 @@ START_TEST(each_plane_is_torn_in_its_own_way)
 }
 END_TEST
 
-/* The second plane comes at once, while the array works, and when it is done.
+/*
+ * The second plane comes at once, while the array works, and when it is done.
  */
 START_TEST(a_program_joins_only_what_it_arrives_in_time_for)
 {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Parts written as datasheets: how they are read, and that they keep their
- * word. */
+/*
+ * Parts written as datasheets: how they are read, and that they keep their
+ * word.
+ */
 #include <math.h>
 #include <stdlib.h>
 #include <sys/mman.h>

@@ -50,7 +50,8 @@ static void expect_frame(const struct frames *f, const struct frame_addr *addr,
 	}
 }
 
-/* Each window is a new error profile for the chip to work out, which is slow.
+/*
+ * Each window is a new error profile for the chip to work out, which is slow.
  */
 static bool is_worth_trying(const struct frame_addr *a,
 			    const struct frame_addr *written)

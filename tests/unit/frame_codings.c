@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The table of codings: what it offers, its stored form, and its rows' lives.
+/*
+ * The table of codings: what it offers, its stored form, and its rows' lives.
  */
 #include "lib/frames.h"
 #include "lib/suite.h"

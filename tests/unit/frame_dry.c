@@ -85,8 +85,8 @@ static const struct {
 	u8 window;
 	double life;
 	bool year;
-	bool three_levels; /* whose two crossings cost unequal numbers of bits
-			    */
+	/* Whose two crossings cost unequal numbers of bits. */
+	bool three_levels;
 } cases[] = {
 	{ "mlc", CODING_PLAIN, 0, 0.1, false, false },
 	{ "mlc", CODING_PLAIN, 0, 1, true, false },

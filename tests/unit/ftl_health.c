@@ -144,7 +144,8 @@ START_TEST(no_answer_of_a_placement_policy_loses_data)
 }
 END_TEST
 
-/* A later datasheet may choose other level sets than the drive was made with.
+/*
+ * A later datasheet may choose other level sets than the drive was made with.
  */
 START_TEST(a_drive_is_read_by_the_codings_that_it_states)
 {

@@ -240,7 +240,8 @@ START_TEST(a_drive_of_fixed_capacity_turns_read_only_instead)
 }
 END_TEST
 
-/* Just past the rating a plain drive would still work, so a full one must too.
+/*
+ * Just past the rating a plain drive would still work, so a full one must too.
  */
 START_TEST(plain_coding_outlasts_its_rating_only_where_nothing_else_fits)
 {

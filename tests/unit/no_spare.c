@@ -229,7 +229,8 @@ START_TEST(a_flush_programs_one_page_more_than_its_data)
 				rig_write(&rig, i * UNIT_SECTORS, UNIT_SECTORS),
 				0);
 		ck_assert_int_eq(rig_flush(&rig), 0);
-		/* A commit, or a run in each of two blocks, is another matter.
+		/*
+		 * A commit, or a run in each of two blocks, is another matter.
 		 */
 		if (metadata != counters->programmed_bytes[FTL_METADATA] ||
 		    erases != counters->erases)

@@ -68,7 +68,8 @@ int cli_choice(const char *text, const char *const *names, struct error *err);
  */
 const char *cli_parse(int argc, char **argv, const struct cli_option *options);
 
-/* The same for up to @most operands, of which only the first can be required.
+/*
+ * The same for up to @most operands, of which only the first can be required.
  */
 void cli_parse_operands(int argc, char **argv, const struct cli_option *options,
 			const char **operands, int most);

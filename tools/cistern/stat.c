@@ -49,7 +49,8 @@ static u64 image_age_s(const char *path)
 	return now - st.stx_btime.tv_sec;
 }
 
-/* An emulated chip's clock stands still unless it is aged. Its file's does not.
+/*
+ * An emulated chip's clock stands still unless it is aged. Its file's does not.
  */
 static struct forecast forecast(const char *path, const struct ftl_stats *stats)
 {

@@ -208,7 +208,8 @@ int attach_release(struct attachment *a, struct error *err)
 {
 	int status = EXIT_FAILURE;
 
-	/* The last close writes back what is cached, so the daemon outlasts it.
+	/*
+	 * The last close writes back what is cached, so the daemon outlasts it.
 	 */
 	if (a->fd >= 0)
 		close(a->fd);

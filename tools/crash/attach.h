@@ -47,7 +47,8 @@ bool attach_busy(const struct attachment *attachment);
 /* Removes the device. Fails unless the daemon stopped with all data durable. */
 int attach_release(struct attachment *attachment, struct error *err);
 
-/* For attach.c: each joins a new device to @socket, or leaves nothing behind.
+/*
+ * For attach.c: each joins a new device to @socket, or leaves nothing behind.
  */
 int attach_nbd(const char *socket, struct attachment *attachment,
 	       struct error *err);

@@ -107,7 +107,8 @@ int attach_fuse(const char *socket, struct attachment *a, struct error *err)
 	file = start_nbdfuse(socket, a, err);
 	ret = file < 0 ? file : bind_loop(file, a, err);
 	umount2(point.text, MNT_DETACH);
-	/* This also unmounts it from any namespace that was copied meanwhile.
+	/*
+	 * This also unmounts it from any namespace that was copied meanwhile.
 	 */
 	rmdir(point.text);
 	if (file < 0)

@@ -121,7 +121,8 @@ int filesystem_mount(const char *name, const char *options, const char *device,
 	int ret = process_run(argv, scratch_file("mount.log").text, &cause);
 	const char *named = strstr(cause.text, directory);
 
-	/* The directory may be a temporary one, which tells the user nothing.
+	/*
+	 * The directory may be a temporary one, which tells the user nothing.
 	 */
 	if (ret && named)
 		return fail(err, ret, "mount%s", named + strlen(directory));

@@ -171,7 +171,8 @@ static int bring_up(struct keeper *k, struct error *err)
 	k->callers = epoll_create1(EPOLL_CLOEXEC);
 	if (request->directory)
 		ret = listen_as(k, k->directory, err);
-	/* Any number of snapshots may be mounted, each known by its directory.
+	/*
+	 * Any number of snapshots may be mounted, each known by its directory.
 	 */
 	if (!ret && !(request->snapshot && request->directory))
 		ret = listen_as(k, k->target, err);

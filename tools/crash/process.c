@@ -130,7 +130,8 @@ static enum process_event await(pid_t pid, int fd, u64 limit_ns,
 	u64 start_ns = clock_now_ns();
 
 	for (;;) {
-		/* Before looking for the child, or its SIGCHLD could be lost.
+		/*
+		 * Before looking for the child, or its SIGCHLD could be lost.
 		 */
 		bool stop = process_interrupted() && interruptible;
 		u64 spent_ns = clock_now_ns() - start_ns;
@@ -157,7 +158,8 @@ int process_end(pid_t pid, int signal)
 {
 	int status = 0;
 
-	/* Its session's leader, it is also the leader of its children's group.
+	/*
+	 * Its session's leader, it is also the leader of its children's group.
 	 */
 	if (kill(-pid, signal))
 		kill(pid, signal);

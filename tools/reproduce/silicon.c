@@ -19,7 +19,8 @@
 #define LEVELS 8
 #define CYCLES 2000
 
-/* The table's voltages are normalised. This gives them the tlc preset's pitch.
+/*
+ * The table's voltages are normalised. This gives them the tlc preset's pitch.
  */
 #define UNIT_UV 7000.0
 
@@ -136,7 +137,8 @@ static double miss(double ours, double theirs)
 	return pow(log(ours / theirs), 2);
 }
 
-/* Only differences of voltages count, since the references follow the levels.
+/*
+ * Only differences of voltages count, since the references follow the levels.
  */
 static double misfit(const struct part *part)
 {

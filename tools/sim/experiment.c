@@ -37,7 +37,8 @@ static u64 volume_bytes(const struct experiment *e, const struct volume *volume)
 		       ?: (u64)fmin(volume->times * e->fill_bytes, 0x1p62);
 }
 
-/* A size on the drive that the user asked about, of which ours may be a model.
+/*
+ * A size on the drive that the user asked about, of which ours may be a model.
  */
 static u64 real_bytes(const struct experiment *e, u64 bytes)
 {
@@ -382,7 +383,8 @@ static int verify(struct experiment *e, struct error *err)
 	return ret;
 }
 
-/* A check that failed on the way has stopped the drive, and fails again here.
+/*
+ * A check that failed on the way has stopped the drive, and fails again here.
  */
 static int check_books(struct experiment *e, struct error *err)
 {

@@ -61,7 +61,8 @@ static int count_writes(struct fold *fold, struct error *err)
 				.written_bytes += piece.bytes;
 			fold->written_bytes += piece.bytes;
 		}
-		/* A few lines of large writes are a long time without a read.
+		/*
+		 * A few lines of large writes are a long time without a read.
 		 */
 		if (stop && *stop)
 			return fail(err, -EINTR, "interrupted");

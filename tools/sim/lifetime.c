@@ -9,7 +9,8 @@
 
 #include "util/temperature.h"
 
-/* As the FTL's patrol does: at this share of the retention time, or of a year.
+/*
+ * As the FTL's patrol does: at this share of the retention time, or of a year.
  */
 #define REFRESH_AT 0.74
 

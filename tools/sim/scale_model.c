@@ -70,7 +70,8 @@ static u32 longest_life(const struct media_info *info, double fill_share)
 	return cycles;
 }
 
-/* Returns the cycles that a block may be expected to go through, or an errno.
+/*
+ * Returns the cycles that a block may be expected to go through, or an errno.
  */
 static int expected_cycles(const struct scale_model *model,
 			   const struct scale_model_use *use, struct error *err)

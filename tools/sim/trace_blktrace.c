@@ -194,7 +194,8 @@ u32 blktrace_files(const struct blktrace *b)
 
 static int stage_of(const struct blk_io_trace *event)
 {
-	/* The others are messages, and commands passed through to the device.
+	/*
+	 * The others are messages, and commands passed through to the device.
 	 */
 	if (event->action & BLK_TC_ACT(BLK_TC_NOTIFY | BLK_TC_PC))
 		return -1;

@@ -93,7 +93,8 @@ static int parse_device(const struct fields *line, u32 i, bool numbered,
 
 	if (numbered && record_number(line, i, "device", 1, &number, err))
 		return -EINVAL;
-	/* One device, however its name is spelt: "07" and "7.0", "HM" and "hm".
+	/*
+	 * One device, however its name is spelt: "07" and "7.0", "HM" and "hm".
 	 */
 	while (numbered && *text == '0' && isdigit((u8)text[1]))
 		text++;

@@ -49,7 +49,8 @@ static double cost_of_unit(const struct geometry *geo, struct recipe recipe)
 	       (geo->life->plain_wear * density(geo, recipe) * recipe.writes);
 }
 
-/* The share of a pool's writes that are moves, if valid frames stay in place.
+/*
+ * The share of a pool's writes that are moves, if valid frames stay in place.
  */
 static double kept_moves(const struct geometry *geo, struct recipe recipe,
 			 double v)

@@ -17,7 +17,8 @@
 /* Of a block's windows, the share that is written before it is erased. */
 #define FIT_WINDOWS_USED 0.97
 
-/* A block is erased with fewer valid frames than a pass finds, by this share.
+/*
+ * A block is erased with fewer valid frames than a pass finds, by this share.
  */
 #define FIT_VALID_AT_ERASE 0.8
 

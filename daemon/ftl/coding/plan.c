@@ -83,7 +83,8 @@ enum coding plan_kept_rate(const struct plan *plan, enum stream stream)
 
 u32 plan_groups(const struct plan *plan)
 {
-	/* Where frames stay in place, little is moved that groups could sort.
+	/*
+	 * Where frames stay in place, little is moved that groups could sort.
 	 */
 	if (plan_kept_rate(plan, STREAM_HOST) != RATE_DENSEST)
 		return min_t(u32, plan->prov->groups, 2);

@@ -35,7 +35,8 @@ struct plan {
 	u8 rewrite; /* as in struct ftl_config */
 	struct choice choice;
 	u32 quota; /* blocks to hold at the chosen rate */
-	/* What a block of average wear gets for moved data, and for a journal.
+	/*
+	 * What a block of average wear gets for moved data, and for a journal.
 	 */
 	struct recipe moved, journal;
 

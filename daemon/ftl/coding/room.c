@@ -11,7 +11,8 @@
 /* Wear levelling keeps the most worn block within this of the mean. */
 #define OVERTIME_LEAD_PERCENT 105
 
-/* The warning looks this much further into the wear, and this near the limit.
+/*
+ * The warning looks this much further into the wear, and this near the limit.
  */
 #define FORECAST_PERCENT 115
 #define LOW_PERCENT 90

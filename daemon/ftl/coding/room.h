@@ -22,7 +22,8 @@ struct room {
 	struct provision *prov;
 
 	bool shrinks;
-	/* Plain coding is in use past its rating: nothing else holds the data.
+	/*
+	 * Plain coding is in use past its rating: nothing else holds the data.
 	 */
 	bool overtime;
 	u32 fit;   /* mapped addresses that the blocks can hold */
@@ -64,7 +65,8 @@ static inline bool room_is_exceeded(const struct room *room)
 /* Whether the drive must turn read-only. */
 bool room_is_gone(const struct room *room);
 
-/* Whether the valid data are near the limit that a little more wear will set.
+/*
+ * Whether the valid data are near the limit that a little more wear will set.
  */
 bool room_is_low(const struct room *room);
 

@@ -28,8 +28,10 @@ struct flash {
 	int error; /* what the medium returned when it failed */
 	u32 now_h;
 	u64 reads;
-	/* Best retry level for fresh water-filled frames, by neighbours'
-	 * writes. */
+	/*
+	 * Best retry level for fresh water-filled frames, by neighbours'
+	 * writes.
+	 */
 	s8 hit_retry[MAX_CODINGS][MAX_HITS + 1];
 	u8 *scratch; /* a unit */
 };

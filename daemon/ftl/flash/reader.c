@@ -61,8 +61,10 @@ static s32 first_retry(const struct flash *flash, const struct block *b,
 	return clamp_t(s32, retry, info->retry_min, info->retry_max);
 }
 
-/* Gives the @n-th nearest retry level to @first, or false when there are no
- * more. */
+/*
+ * Gives the @n-th nearest retry level to @first, or false when there are no
+ * more.
+ */
 static bool nth_retry(const struct flash *flash, s32 first, s32 n, s8 *retry)
 {
 	const struct media_info *info = flash->geo->info;
@@ -117,8 +119,10 @@ static void learn_frame(struct flash *flash, const struct block *b,
 		      });
 }
 
-/* Reads at one retry level, finding the frame's window on the way if it is
- * unknown. */
+/*
+ * Reads at one retry level, finding the frame's window on the way if it is
+ * unknown.
+ */
 static int sense(struct flash *flash, struct attempt *a)
 {
 	const struct block *b = block_at(flash->blocks, a->addr.block);
@@ -153,7 +157,8 @@ static int sense(struct flash *flash, struct attempt *a)
 /* Cells that have leaked below the references look erased, but are not. */
 static int try_once(struct flash *flash, struct attempt *a)
 {
-	/* The lowest references at which worn, erased cells still look erased.
+	/*
+	 * The lowest references at which worn, erased cells still look erased.
 	 */
 	s32 low = flash->geo->info->retry_year * 2 / 3;
 	int ret = sense(flash, a);
@@ -380,7 +385,8 @@ int reader_identify(struct flash *flash, u32 block, struct identified *found)
 	s32 first = first_retry(flash, b, NULL);
 	u32 step;
 
-	/* One bad frame must not hide a block, so several get each retry level.
+	/*
+	 * One bad frame must not hide a block, so several get each retry level.
 	 */
 	for (s32 n = 0; nth_retry(flash, first, n, &a.addr.retry); n++) {
 		u32 frames = n ? 2 : geo->shape[CODING_PLAIN].frames;

@@ -44,7 +44,8 @@ struct identified {
  */
 int reader_identify(struct flash *flash, u32 block, struct identified *found);
 
-/* The charge that a block's data has lost: 1 is all that its coding can bear.
+/*
+ * The charge that a block's data has lost: 1 is all that its coding can bear.
  */
 double reader_charge_loss(const struct flash *flash, const struct block *b);
 

@@ -198,8 +198,10 @@ static int job_step(struct gc *gc)
 
 		if (block == NO_BLOCK)
 			return 0;
-		/* The journal asks again for units that only wait in the
-		 * buffer. */
+		/*
+		 * The journal asks again for units that only wait in the
+		 * buffer.
+		 */
 		if (jobs == JOB_JOURNAL && block_at(gc->blocks, block)->drained)
 			return writer_drain_moved(gc->writer) ?: 1;
 		start(gc, &gc->job, block, jobs);
@@ -279,8 +281,10 @@ static void level(struct gc *gc)
 	if (b->state != BLOCK_FULL && b->state != BLOCK_OPEN)
 		return;
 
-	/* In erases: loose enough to cost little, and 2% of the life so far at
-	 * most. */
+	/*
+	 * In erases: loose enough to cost little, and 2% of the life so far at
+	 * most.
+	 */
 	life = life_erases(blocks);
 	mean = blocks_used(blocks) * life;
 	lag = mean - block_used(blocks, b) * life;
@@ -296,7 +300,8 @@ int gc_pay(struct gc *gc)
 	int ret = 0;
 
 	room_review(gc->room);
-	/* A group that is no longer used must not be left with units or blocks.
+	/*
+	 * A group that is no longer used must not be left with units or blocks.
 	 */
 	if (gc->groups != plan_groups(gc->plan)) {
 		gc->groups = plan_groups(gc->plan);

@@ -44,7 +44,8 @@ static inline u32 stream_group(enum stream stream)
 				      : stream - STREAM_MOVED;
 }
 
-/* On flash, bit 1 tells moved data from the host's, and the rest is the group.
+/*
+ * On flash, bit 1 tells moved data from the host's, and the rest is the group.
  */
 static inline u8 stream_to_disk(enum stream stream)
 {

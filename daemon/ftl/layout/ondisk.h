@@ -42,7 +42,8 @@ enum unit_kind {
 #define REGION_UNITS (UNIT_BYTES * 8)
 #define NO_BLOCK 0xffffffffU
 
-/* The host's addresses, a discard bitmap for each region, and the superblock.
+/*
+ * The host's addresses, a discard bitmap for each region, and the superblock.
  */
 static inline u32 mapped_addresses(u32 units)
 {

@@ -9,7 +9,8 @@
 #define MAX_STRIPE_DIES 128
 #define MIN_TAIL_UNITS 768
 
-/* An open block is half empty on average, so each takes this many to pay for.
+/*
+ * An open block is half empty on average, so each takes this many to pay for.
  */
 #define BLOCKS_PER_STRIPE_DIE 128
 #define BLOCKS_FOR_TWO_GROUPS 128
@@ -109,7 +110,8 @@ static struct log_needs size_log(const struct provision *prov,
 		.commit = commit,
 		.reserve = commit + checkpoint +
 			   DIV_ROUND_UP(suspects, block_units(geo, coding)),
-		/* Two sweeps, each half deltas, and a part block at either end.
+		/*
+		 * Two sweeps, each half deltas, and a part block at either end.
 		 */
 		.chain = log_blocks(geo, coding, 4 * table_bytes) + commit + 2,
 	};
@@ -195,8 +197,10 @@ void provision_adjust(struct provision *prov, u32 spare_blocks, bool worn)
 	prov->spare_blocks = spare_blocks - extra;
 	prov->narrow = worn && prov->spare_blocks < 2 * stripe_blocks(prov);
 
-	/* The margin lies idle anyway, so the extra reserve comes from it
-	 * first. */
+	/*
+	 * The margin lies idle anyway, so the extra reserve comes from it
+	 * first.
+	 */
 	prov->last_blocks = prov->log.commit;
 	prov->reserve_blocks = prov->log.reserve + extra;
 	prov->floor_blocks = prov->log.reserve +

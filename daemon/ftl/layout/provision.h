@@ -51,8 +51,8 @@ struct provision {
 	struct log_needs log;
 	u32 spare_blocks; /* for a journal, or for more open blocks */
 	bool overlap;
-	bool narrow; /* a worn drive is too full to write several dies in turn
-		      */
+	/* A worn drive is too full to write several dies in turn. */
+	bool narrow;
 	/* Thresholds on erasable blocks, in rising order. */
 	u32 last_blocks;    /* only the log may take these */
 	u32 reserve_blocks; /* for the log, and for a recovery */

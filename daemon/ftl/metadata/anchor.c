@@ -118,7 +118,8 @@ static int erase(struct anchors *anchors, u32 block)
 {
 	struct flash *flash = anchors->flash;
 
-	/* One that looks blank may be half erased, unless we saw its erase end.
+	/*
+	 * One that looks blank may be half erased, unless we saw its erase end.
 	 */
 	if (anchors->erased >> block & 1)
 		return 0;

@@ -166,8 +166,7 @@ static void start_sweep(struct log *log)
 	log->sweep_lba = LBA(0);
 }
 
-/* Carries the slice that is open on, over up to @most addresses that are
- * mapped. */
+/* Adds up to @most further mapped addresses to the last slice. */
 static void extend_slice(struct log *log, u32 most)
 {
 	struct disk_record *record = last_record(log);
@@ -230,8 +229,10 @@ static void add_changes(struct log *log, bool whole)
 	struct blocks *blocks = log->blocks;
 
 	while (blocks->nr_dirty) {
-		/* Making room can erase a block for the log, which is then
-		 * dirty too. */
+		/*
+		 * Making room can erase a block for the log, which is then
+		 * dirty too.
+		 */
 		struct disk_block *item = whole ? NULL
 						: append(log, RECORD_BLOCKS, 0);
 		u32 block = blocks_take_dirty(blocks);
@@ -333,7 +334,8 @@ static int restart(struct log *log, const struct commit *commit)
 	return ret;
 }
 
-/* A chain on blocks that have worn needs another coding, and the room for it.
+/*
+ * A chain on blocks that have worn needs another coding, and the room for it.
  */
 static bool must_restart(const struct log *log)
 {

@@ -23,7 +23,8 @@ static u32 heat_written(const struct placement *unit)
 	return unit->groups > 2 ? by_recent_writes(unit) : !unit->hot;
 }
 
-/* Of two groups: what outlives a hot block is lukewarm, and all else is cold.
+/*
+ * Of two groups: what outlives a hot block is lukewarm, and all else is cold.
  */
 static u32 heat_moved(const struct placement *unit)
 {

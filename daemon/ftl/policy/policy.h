@@ -10,9 +10,9 @@
 #include "ftl/layout/geometry.h"
 
 struct victim {
-	double valid; /* share of a block that its valid units would fill, < 1
-		       */
-	u32 age;      /* units that the host wrote since the block was opened */
+	/* Share of a block that its valid units would fill, < 1. */
+	double valid;
+	u32 age; /* units that the host wrote since the block was opened */
 };
 
 struct victim_policy {
@@ -36,8 +36,10 @@ struct placement {
 	u32 groups;	   /* in use; 0 is the hottest */
 	u32 recent_writes; /* of its address; counted only with over 2 groups */
 	bool hot; /* for a host write: the address was written lately */
-	/* For a move: the group that it leaves, and whether a move put it
-	 * there. */
+	/*
+	 * For a move: the group that it leaves, and whether a move put it
+	 * there.
+	 */
 	u32 from;
 	bool moved_before;
 };
@@ -64,7 +66,8 @@ struct policies {
 int policies_find(struct policies *policies, struct ftl_config *config,
 		  struct error *err);
 
-/* The stream for a unit. Whatever the policy answers, it is on the right side.
+/*
+ * The stream for a unit. Whatever the policy answers, it is on the right side.
  */
 static inline enum stream policy_stream(const struct placement_policy *policy,
 					const struct placement *unit,

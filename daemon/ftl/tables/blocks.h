@@ -51,8 +51,8 @@ struct block {
 	u8 passes;	   /* times opened since the erase, modulo 256 */
 	u8 unused_windows; /* at the top, which this erase cycle leaves out */
 	u8 defects;	   /* one more than were learned; 0 until then */
-	s8 retry_bias; /* best read-retry level, less the one that age predicts
-			*/
+	/* Best read-retry level, less the one that age predicts. */
+	s8 retry_bias;
 	u8 jobs;
 	bool sealed : 1;    /* no more passes before it is erased */
 	bool keeps : 1;	    /* water-filled, with passes over valid frames */

@@ -89,7 +89,8 @@ static inline bool block_is_doomed(const struct blocks *blocks,
 	       (blocks->retire_at_limit && !block_has_life(blocks, b));
 }
 
-/* Whether a block was already too worn for its coding when it was last erased.
+/*
+ * Whether a block was already too worn for its coding when it was last erased.
  */
 bool block_is_past_life(const struct blocks *blocks, const struct block *b);
 

@@ -259,8 +259,7 @@ void lifecycle_inherit(struct blocks *blocks, u32 block,
 
 	b->erases = old->erases;
 	b->wear = old->wear;
-	/* The old drive may have had other codings, and this one only weighs an
-	 * erase. */
+	/* This only weighs the next erase, so any coding of ours will do. */
 	b->coding = block_units(blocks->geo, old->coding) ? old->coding
 							  : CODING_PLAIN;
 	b->passes = old->passes;

@@ -28,7 +28,8 @@
 u32 lifecycle_take_free(struct blocks *blocks, enum block_state state,
 			const u8 *avoid);
 
-/* FULL to READY and back, for a pass over a block that keeps its valid frames.
+/*
+ * FULL to READY and back, for a pass over a block that keeps its valid frames.
  */
 void lifecycle_announce_rewrite(struct blocks *blocks, u32 block);
 void lifecycle_cancel_rewrite(struct blocks *blocks, u32 block);

@@ -27,7 +27,8 @@ static inline bool block_can_rewrite(const struct block *b)
 	return b->keeps && !b->sealed;
 }
 
-/* Whether an empty block in lockstep can take a pass at @rate, with no erase.
+/*
+ * Whether an empty block in lockstep can take a pass at @rate, with no erase.
  */
 bool windows_can_rise(const struct blocks *blocks, u32 block, enum coding rate);
 

@@ -25,7 +25,8 @@
 #define IDLE_MOVES (JUDGED_UNITS / 16)
 #define BUSY_MOVES (JUDGED_UNITS / 4)
 
-/* After so many commits without a flush, its blocks are of more use elsewhere.
+/*
+ * After so many commits without a flush, its blocks are of more use elsewhere.
  */
 #define MAX_IDLE_COMMITS 16
 
@@ -54,7 +55,8 @@ static u32 wanted_depth(const struct journal *journal)
 		     journal->gc_is_busy ? BUSY_DEPTH : JOURNAL_MAX_DEPTH);
 }
 
-/* A lane on every die lets a flush avoid those that are busy with plain data.
+/*
+ * A lane on every die lets a flush avoid those that are busy with plain data.
  */
 static void set_up(struct journal *journal)
 {
@@ -248,7 +250,8 @@ void journal_refill(struct journal *journal)
 		b = block_at(journal->blocks, block);
 		if (b->state != BLOCK_FULL || b->valid)
 			continue;
-		/* One that must be erased takes its turn with all the others.
+		/*
+		 * One that must be erased takes its turn with all the others.
 		 */
 		if (windows_can_rise(journal->blocks, block, CODING_RATE_1))
 			lifecycle_announce_empty(journal->blocks, block);
@@ -279,13 +282,10 @@ void journal_withdraw(struct journal *journal, u32 block)
 				give_up(journal, &journal->lanes[i], at);
 }
 
-bool journal_disband(struct journal *journal)
+void journal_disband(struct journal *journal)
 {
-	bool any = journal->nr_lanes;
-
 	for (u32 i = 0; i < journal->nr_lanes; i++)
 		for (u32 at = 0; at < journal->depth; at++)
 			give_up(journal, &journal->lanes[i], at);
 	journal->nr_lanes = 0;
-	return any;
 }

@@ -41,8 +41,10 @@ struct journal {
 	u32 idle_commits; /* since it was last written */
 	u8 *die_taken;
 
-	/* Whether garbage collection has use for the spare blocks, as last
-	 * seen. */
+	/*
+	 * Whether garbage collection has use for the spare blocks, as last
+	 * seen.
+	 */
 	bool gc_is_busy;
 	u64 seen_host_bytes, seen_moved_bytes;
 	u64 own_moved_bytes; /* since then, out of the journal */
@@ -64,8 +66,8 @@ void journal_advance(struct journal *journal, struct write_pointer *wp);
 void journal_refill(struct journal *journal);
 void journal_list(const struct journal *journal, struct open_list *list);
 
-/* Give up one block, or all. The second tells if there was any. */
+/* Give up one block, or all. */
 void journal_withdraw(struct journal *journal, u32 block);
-bool journal_disband(struct journal *journal);
+void journal_disband(struct journal *journal);
 
 #endif

@@ -42,7 +42,8 @@ u32 pool_target(const struct pool *pool)
 	u32 target = pool->prov->target_blocks +
 		     fresh_batch(pool, pool->planes) - pool->prov->fresh_batch;
 
-	/* Passes over kept frames need no more free blocks for a longer tail.
+	/*
+	 * Passes over kept frames need no more free blocks for a longer tail.
 	 */
 	if (plan_kept_rate(pool->plan, STREAM_HOST) != RATE_DENSEST)
 		return target;

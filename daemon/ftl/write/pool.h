@@ -40,11 +40,11 @@ struct pool {
 	struct spacing spacing;
 	u32 *fresh, nr_fresh;	  /* announced, and empty */
 	u32 *rewrite, nr_rewrite; /* announced, for a pass over valid frames */
-	bool more_to_rewrite; /* another commit would likely find more of those
-			       */
-	u32 planes;	      /* of each die, to announce a fresh block in */
-	u8 *announced;	      /* for each plane of the chip, in a refill */
-	bool last_resort;     /* the host's last writes may take the reserve */
+	/* Another commit would likely find more of those. */
+	bool more_to_rewrite;
+	u32 planes;	  /* of each die, to announce a fresh block in */
+	u8 *announced;	  /* for each plane of the chip, in a refill */
+	bool last_resort; /* the host's last writes may take the reserve */
 };
 
 int pool_init(struct pool *pool, bool adaptive_step);

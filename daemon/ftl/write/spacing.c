@@ -8,7 +8,8 @@
 void spacing_init(struct spacing *spacing, const struct geometry *geo,
 		  const struct provision *prov, u32 addresses)
 {
-	/* No commit then outgrows a checkpoint, which the chain has room for.
+	/*
+	 * No commit then outgrows a checkpoint, which the chain has room for.
 	 */
 	u32 units = min_t(u32, MAX_TAIL_UNITS - prov->tail_units,
 			  addresses / 4);

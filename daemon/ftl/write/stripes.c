@@ -211,11 +211,8 @@ void stripes_withdraw(struct stripes *stripes, u32 block)
 			pool_close(stripes->pool, &stripes->all[i]);
 }
 
-bool stripes_close_all(struct stripes *stripes)
+void stripes_close_all(struct stripes *stripes)
 {
-	bool any = first_open(stripes->all, stripes_nr_lanes(stripes));
-
 	for (u32 i = 0; i < stripes_nr_lanes(stripes); i++)
 		pool_close(stripes->pool, &stripes->all[i]);
-	return any;
 }

@@ -58,9 +58,8 @@ int stripes_guard(struct stripes *stripes);
 
 void stripes_list(const struct stripes *stripes, struct open_list *list);
 
-/* Close the pointer into one block, or all. The second tells if there was any.
- */
+/* Close the pointer into one block, or all. */
 void stripes_withdraw(struct stripes *stripes, u32 block);
-bool stripes_close_all(struct stripes *stripes);
+void stripes_close_all(struct stripes *stripes);
 
 #endif

@@ -180,8 +180,10 @@ static int drain(struct writer *writer, enum stream stream, bool pad)
 		ret = program(writer, stream, wp);
 		if (ret == -ESHUTDOWN)
 			return ret;
-		/* A failed frame may have good tags, so its units go again at
-		 * once. */
+		/*
+		 * A failed frame may have good tags, so its units go again at
+		 * once.
+		 */
 		failed |= ret;
 		sequence_frame_done(writer->seq, failed && queue->count);
 	}
@@ -450,8 +452,7 @@ int writer_try_batch(struct writer *writer)
 
 	if (writer->batching)
 		return 0;
-	/* Or one unit in another queue would keep a long write from batching.
-	 */
+	/* A unit left in another queue would keep the batch from beginning. */
 	ret = drain(writer, gather(writer), false);
 	if (ret || writer_is_dirty(writer))
 		return ret;

@@ -354,7 +354,8 @@ void table_crash(struct table *t)
 	t->cut_after = 0;
 }
 
-/* Three bits in a cell. Five levels last to 2,000 cycles, and three to 3,000.
+/*
+ * Three bits in a cell. Five levels last to 2,000 cycles, and three to 3,000.
  */
 static void describe_sets(struct media_life *life)
 {
@@ -448,7 +449,8 @@ void table_start(struct table *t, u8 kind, u8 percent)
 		{ FTL_REWRITE_AUTO, true, 0 },
 		{ CODING_RATE_1, true, 600 },
 		{ FTL_REWRITE_AUTO, true, 495 },
-		/* Near a change of coding, and aged so that the drive shrinks.
+		/*
+		 * Near a change of coding, and aged so that the drive shrinks.
 		 */
 		{ CODING_PLAIN, true, 297 },
 		{ FTL_REWRITE_AUTO, true, 897 },

@@ -17,7 +17,8 @@ struct frames {
 /* One die of FRAMES_BLOCKS good blocks of @part, with no codec on it yet. */
 struct media *frames_media(const char *part, bool dry);
 
-/* Makes a chip look as it does behind a controller that leaves no spare bytes.
+/*
+ * Makes a chip look as it does behind a controller that leaves no spare bytes.
  */
 void frames_hide_spare(struct media_info *info);
 

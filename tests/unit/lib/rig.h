@@ -43,7 +43,8 @@ int rig_flush(struct rig *rig);
 int rig_fill(struct rig *rig);
 int rig_overwrite(struct rig *rig, u64 units); /* at random, one by one */
 
-/* Random writes of any size, discards, flushes and idle time. May be refused.
+/*
+ * Random writes of any size, discards, flushes and idle time. May be refused.
  */
 int rig_work(struct rig *rig, u32 requests);
 
