@@ -33,9 +33,10 @@ void cistern_mtd_adopt(struct cistern_device *dev, struct mtd_info *mtd);
 void cistern_mtd_publish(struct cistern_device *dev, struct mtd_info *mtd);
 void cistern_mtd_withdraw(struct cistern_device *dev);
 
+/* @mtd may be a partition. */
 static inline struct cistern_device *cistern_of_mtd(struct mtd_info *mtd)
 {
-	return mtd->priv;
+	return mtd_get_master(mtd)->priv;
 }
 
 #endif

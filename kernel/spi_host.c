@@ -160,6 +160,7 @@ static int add_chip(struct spi_host *host)
 		.modalias = SPINAND_ALIAS,
 		.controller_data = host,
 		.mode = QUAD_BUS,
+		.max_speed_hz = 50000000, /* newer kernels divide by it */
 	};
 	struct spi_device *spi;
 

@@ -35,8 +35,10 @@ void flights_reset(struct chip *chip)
 u8 flights_join(const struct chip *chip, const struct cistern_op *op)
 {
 	const struct die_flights *die = &chip->flights[die_of(chip, op->block)];
+	const struct flight_group *last = &die->group[die->latest];
 
-	if (!die->group[die->latest].count)
+	/* The host has waited for whatever it did not queue. */
+	if (!last->count || !(last->member[0].flags & CISTERN_OP_QUEUED))
 		return 0;
 	return timing_overlap(&chip->timing, op);
 }

@@ -37,6 +37,17 @@ three_address_cycles() {
 	nanddump -q -s $((255 << 20)) -l 262144 "$MTD" | cmp - data
 }
 
+a_partition_takes_data() {
+	local part
+
+	load_chip "part=slc-2k,$SOUND" size=4M
+	mtdpart add "$MTD" upper $((2 << 20)) $((2 << 20))
+	part=$(sed -n 's/^mtd\([0-9]*\):.*"upper"$/\1/p' /proc/mtd)
+	nandwrite -q "/dev/mtd$part" data
+	nanddump -q -s $((2 << 20)) -l 262144 "$MTD" | cmp - data
+	mtdpart del "$MTD" "$part"
+}
+
 skips_bad_blocks() {
 	load_chip part=mlc,wordlines=4,bad_blocks_ppm=300000 size=1M
 	holds "$(chip bad_blocks) > 0"
@@ -209,6 +220,7 @@ check "Linux identifies a part with 2K pages" identified mlc-2k mlc-nand 2048 64
 check "Linux identifies a part with small pages" \
 	identified slc-2k,page_bytes=512,spare_bytes=16,wordlines=32 nand 512 16 16384 1
 check "a large chip takes three row cycles" three_address_cycles
+check "a partition takes data" a_partition_takes_data
 check "nandwrite and nanddump go round bad blocks" skips_bad_blocks
 check "nandflipbits' flips are corrected" flipped_bits_are_corrected
 check "fio's mtd engine verifies" fio_verifies

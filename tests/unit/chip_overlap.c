@@ -243,6 +243,18 @@ START_TEST(a_program_joins_only_what_it_arrives_in_time_for)
 }
 END_TEST
 
+/* An FTL writes its log so, and then goes on with data on the same die. */
+START_TEST(nothing_joins_an_operation_that_was_not_queued)
+{
+	start(MLC, 1, false);
+	ck_assert_int_eq(program(0, 0), 0);
+	ck_assert_int_eq(media_sync(&cm->media), 0);
+	cm->media.overlap = true;
+	ck_assert_int_eq(program(1, 0), 0);
+	ck_assert_uint_eq(chip_counters(cm->chip)->joined, 0);
+}
+END_TEST
+
 START_TEST(nothing_joins_across_a_sync_which_waits_for_every_die)
 {
 	u64 erase_ns;
@@ -321,6 +333,7 @@ void add_tests(TCase *tc)
 	tcase_add_test(
 		tc, a_rewrite_in_flight_is_torn_and_the_next_window_is_sound);
 	tcase_add_test(tc, each_plane_is_torn_in_its_own_way);
+	tcase_add_test(tc, nothing_joins_an_operation_that_was_not_queued);
 	tcase_add_loop_test(
 		tc, a_program_joins_only_what_it_arrives_in_time_for, 0, 3);
 	tcase_add_test(tc,
