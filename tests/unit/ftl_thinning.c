@@ -108,18 +108,18 @@ static u32 survive_a_year(const char *preset, u32 coding, bool kept)
 /* The short form takes every third coding, and only its longest life. */
 START_TEST(at_the_last_cycle_of_each_coding_data_last_a_year_unpowered)
 {
+	const char *part = parts[(size_t)_i % ARRAY_SIZE(parts)];
 	u32 units = 0, codings = 0;
 
 	for (u32 coding = CODING_PSLC; coding < MAX_CODINGS;
 	     coding += soaking() ? 1 : _i + 1) {
-		u32 found = survive_a_year(parts[_i], coding, false);
+		u32 found = survive_a_year(part, coding, false);
 
 		units += found +
-			 (soaking() ? survive_a_year(parts[_i], coding, true)
-				    : 0);
+			 (soaking() ? survive_a_year(part, coding, true) : 0);
 		codings += found > 0;
 	}
-	printf("# %s: %u units in %u codings\n", parts[_i], units, codings);
+	printf("# %s: %u units in %u codings\n", part, units, codings);
 	ck_assert_uint_gt(codings, 3);
 }
 END_TEST
