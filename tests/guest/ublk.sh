@@ -77,8 +77,9 @@ dead_drive_is_read_only() {
 	cmp -n 64K data "$ENDPOINT"
 }
 
-for drive in slc:off mlc:{off,auto,pslc,1} tlc:{off,1,1.5,2} \
-	qlc:{off,1,1.5,2,3}; do
+drives=(slc:off mlc:{auto,pslc} tlc:1.5 qlc:{off,1,3})
+! soaking || drives+=(mlc:{off,1} tlc:{off,1,2} qlc:{1.5,2})
+for drive in "${drives[@]}"; do
 	check "fio verifies ${drive%:*} with --rewrite ${drive#*:}" \
 		overwrite_and_verify "${drive%:*}" "${drive#*:}"
 done

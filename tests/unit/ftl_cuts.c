@@ -32,7 +32,8 @@ static void explore(struct explorer *x, struct rig *rig, bool water)
 	const u32 cuts = soaking() ? 1500 : 40;
 	struct tally before, now;
 
-	ck_assert_int_eq(rig_work(rig, 12 * rig->oracle.units), 0);
+	ck_assert_int_eq(
+		rig_work(rig, (soaking() ? 12 : 6) * rig->oracle.units), 0);
 	now = before = tally(rig);
 	explorer_begin(x, rig);
 	while (!x->fault[0] &&
@@ -86,7 +87,7 @@ START_TEST(every_cut_keeps_the_promise)
 		!x.fault[0],
 		"%s, rewrite %s: %s; replay: SOAK=%d build/tests/ftl_cuts",
 		part, ftl_rewrite_name(kind->rewrite), x.fault, soaking());
-	ck_assert_uint_gt(x.cuts[1], x.cuts[0]);
+	ck_assert_uint_gt(x.cuts[1], x.cuts[0] / x.nest_every);
 	rig_verify(&rig, true);
 	rig_exit(&rig);
 }

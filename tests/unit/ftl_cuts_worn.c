@@ -97,7 +97,6 @@ START_TEST(every_cut_keeps_the_promise)
 	ck_assert_int_eq(rig_work(&rig, 2000), 0);
 
 	explorer_begin(&x, &rig);
-	x.nest_every = soaking() ? 1 : 13;
 	before = d->feature(&x);
 	if (d->jump)
 		rig_age(&rig, d->jump, 0);

@@ -154,7 +154,7 @@ START_TEST(a_host_crash_keeps_the_promise)
 	disk_start(&disk, &drive_kinds[_i % NR_DRIVE_KINDS], _i);
 	/* On a disk, and with room, commits are further apart. */
 	rig->shim.media.info.slow_sync = _i % 2;
-	for (u32 crash = 0; crash < (soaking() ? 60 : 10); crash++) {
+	for (u32 crash = 0; crash < (soaking() ? 60 : 5); crash++) {
 		if (_i % 2)
 			ck_assert_int_eq(rig_discard(rig, 0,
 						     rig->oracle.units * 3 / 4 *

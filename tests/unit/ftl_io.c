@@ -19,7 +19,7 @@ START_TEST(a_drive_reads_as_an_array_does_across_restarts)
 	rig_init(&rig, drive_kinds[_i].part, 128, _i);
 	rig_start(&rig, drive_kinds[_i].rewrite);
 	for (u32 i = 0; i < 3; i++) {
-		ck_assert_int_eq(rig_work(&rig, 1500), 0);
+		ck_assert_int_eq(rig_work(&rig, soaking() ? 1500 : 600), 0);
 		rig_verify(&rig, true);
 		rig_close(&rig);
 		rig_open(&rig, &(struct ftl_options){ .rebuild = i == 1 });

@@ -9,7 +9,7 @@
 #include "lib/drives.h"
 #include "lib/suite.h"
 
-#define CUTS_PER_RUN (soaking() ? 100U : 50U)
+#define CUTS_PER_RUN (soaking() ? 100U : 25U)
 #define SOAK_RUNS 1000
 
 struct run {

@@ -105,14 +105,13 @@ static u32 survive_a_year(const char *preset, u32 coding, bool kept)
 	return units;
 }
 
-/* The short form takes every third coding, and only its longest life. */
+/* The long form also takes the last cycle at which frames can be kept. */
 START_TEST(at_the_last_cycle_of_each_coding_data_last_a_year_unpowered)
 {
 	const char *part = parts[(size_t)_i % ARRAY_SIZE(parts)];
 	u32 units = 0, codings = 0;
 
-	for (u32 coding = CODING_PSLC; coding < MAX_CODINGS;
-	     coding += soaking() ? 1 : _i + 1) {
+	for (u32 coding = CODING_PSLC; coding < MAX_CODINGS; coding++) {
 		u32 found = survive_a_year(part, coding, false);
 
 		units += found +

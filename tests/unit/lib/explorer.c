@@ -77,7 +77,7 @@ static void cut_here(struct shim *shim, const struct shim_write *write)
 
 void explorer_begin(struct explorer *x, struct rig *rig)
 {
-	*x = (struct explorer){ .rig = rig, .nest_every = soaking() ? 1 : 3 };
+	*x = (struct explorer){ .rig = rig, .nest_every = soaking() ? 1 : 11 };
 	rig->shim.on_write = cut_here;
 	rig->shim.arg = x;
 }
