@@ -57,7 +57,7 @@ nbdkit_reads_only() {
 # shellcheck disable=SC2016
 nbdkit_takes_a_fault_before_any_client() {
 	fails nbdkit -U - "$plugin" drive.img cache=64K --run \
-		'until cistern stat drive.img | grep -q "served at"; do sleep 0.1; done
+		'until cistern stat drive.img | grep -q "at nbdkit"; do sleep 0.1; done
 		cistern fault drive.img --cut-at-write 2 && touch armed
 		nbdcopy --flush data "$uri"'
 	test -e armed

@@ -121,6 +121,12 @@ void blocks_save(const struct blocks *blocks, u32 block,
 		 struct disk_block *record)
 {
 	const struct block *b = block_at(blocks, block);
+	/*
+	 * An empty block in lockstep is free. A mount must not take it for one
+	 * that waits for a pass, or recovery would lack the free blocks that it
+	 * counts on.
+	 */
+	bool sealed = b->sealed || b->lockstep;
 
 	*record = (struct disk_block){
 		.block = htole32(block),
@@ -135,7 +141,7 @@ void blocks_save(const struct blocks *blocks, u32 block,
 		.passes = b->passes,
 		.defects = b->defects,
 		.flags = (b->state == BLOCK_BAD ? DISK_BLOCK_BAD : 0) |
-			 (b->sealed ? DISK_BLOCK_SEALED : 0) |
+			 (sealed ? DISK_BLOCK_SEALED : 0) |
 			 (b->failing ? DISK_BLOCK_FAILING : 0),
 	};
 }
