@@ -7,9 +7,6 @@
 #include "ftl/flash/reader.h"
 #include "ftl/instance.h"
 
-/* A shorter write would gain nothing from a batch. */
-#define MIN_BATCH_BYTES (64U << 10)
-
 /* The part of a request that falls in one unit. */
 struct piece {
 	lba_t lba;
@@ -162,23 +159,20 @@ static enum stream place(struct ftl *ftl, lba_t lba)
 /* A NULL @data stands for zeroes, in a piece that is less than a unit. */
 static int write_piece(struct ftl *ftl, struct piece p, const void *data)
 {
-	int ret = pay(ftl, !data && !ftl->geo.info->dry);
+	int ret;
 
-	if (!ret && p.bytes < UNIT_BYTES) {
+	/* A write that has to read first cannot be posted. */
+	if (p.bytes < UNIT_BYTES) {
 		ret = read_unit(ftl, p.lba, ftl->partial);
+		if (ret)
+			return ret;
 		if (data)
 			memcpy(ftl->partial + p.offset, data, p.bytes);
 		else
 			memset(ftl->partial + p.offset, 0, p.bytes);
-		data = ftl->partial;
-	}
-	if (ret)
-		return ret;
-
-	/* A write that had to read first cannot be programmed before then. */
-	if (p.bytes < UNIT_BYTES)
 		return writer_write(&ftl->writer, place(ftl, p.lba), p.lba,
-				    data);
+				    ftl->partial);
+	}
 	pipeline_begin_posting(&ftl->pipeline);
 	ret = writer_write(&ftl->writer, place(ftl, p.lba), p.lba, data);
 	pipeline_end_posting(&ftl->pipeline);
@@ -209,10 +203,11 @@ u64 ftl_extent(const struct ftl *ftl, u64 offset, u64 bytes, bool *allocated)
 
 u64 ftl_room_bytes(const struct ftl *ftl)
 {
-	u32 taken = ftl->map.valid + writer_new_units(&ftl->writer);
+	u32 taken;
 
 	if (!room_has_shrunk(&ftl->room))
 		return ftl_capacity_bytes(ftl);
+	taken = ftl->map.valid + writer_new_units(&ftl->writer);
 	return (u64)(ftl->room.limit - min_t(u32, ftl->room.limit, taken)) *
 	       UNIT_BYTES;
 }
@@ -248,8 +243,6 @@ static int check_room(struct ftl *ftl, u64 offset, u64 bytes)
 
 int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
 {
-	bool batch = ftl->geo.info->slow_sync && ftl->untimed &&
-		     bytes >= MIN_BATCH_BYTES;
 	bool dry = ftl->geo.info->dry;
 	int ret = check_range(ftl, offset, bytes);
 
@@ -262,17 +255,17 @@ int ftl_write(struct ftl *ftl, u64 offset, u64 bytes, const void *buf)
 	for (u64 done = 0; done < bytes && !ret;) {
 		struct piece p = piece_at(offset + done, offset + bytes);
 
-		ret = batch ? writer_try_batch(&ftl->writer) : 0;
-		if (!ret)
-			ret = write_piece(ftl, p,
-					  dry ? NULL : (const u8 *)buf + done);
+		ret = pay(ftl, false)
+			      ?: write_piece(ftl, p,
+					     dry ? NULL
+						 : (const u8 *)buf + done);
 		/* ENOSPC promises that nothing has changed. */
 		if (ret == -ENOSPC && done)
 			ret = -EIO;
 		ftl->flash.counters.host_bytes_written += ret ? 0 : p.bytes;
 		done += p.bytes;
 	}
-	return finish(ftl, writer_end_batch(&ftl->writer) ?: ret);
+	return finish(ftl, ret);
 }
 
 static int discard_units(struct ftl *ftl, lba_t first, u32 count)
@@ -306,7 +299,7 @@ int ftl_discard(struct ftl *ftl, u64 offset, u64 bytes)
 			continue;
 		}
 		if (holds_data(ftl, p.lba))
-			ret = write_piece(ftl, p, NULL);
+			ret = pay(ftl, true) ?: write_piece(ftl, p, NULL);
 		offset += p.bytes;
 	}
 	ftl->flash.counters.host_bytes_discarded += ret ? 0 : bytes;

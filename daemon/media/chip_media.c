@@ -171,13 +171,6 @@ static int op_sync(struct media *media)
 	return cm->link->sync ? cm->link->sync(cm) : 0;
 }
 
-static int op_batch(struct media *media, bool on)
-{
-	struct chip_media *cm = to_chip_media(media);
-
-	return cm->link->batch(cm, on);
-}
-
 static u64 op_clock_s(struct media *media)
 {
 	struct chip_media *cm = to_chip_media(media);
@@ -203,7 +196,6 @@ static const struct media_ops chip_media_ops = {
 	.is_bad = op_is_bad,
 	.mark_bad = op_mark_bad,
 	.sync = op_sync,
-	.batch = op_batch,
 	.clock_s = op_clock_s,
 	.close = op_close,
 };

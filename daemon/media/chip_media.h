@@ -18,8 +18,6 @@ struct chip_link {
 	int (*control)(struct chip_media *cm, unsigned int cmd, void *arg);
 	/* NULL unless operations are durable only after it. */
 	int (*sync)(struct chip_media *cm);
-	/* As in struct media_ops. NULL unless it sets info.slow_sync. */
-	int (*batch)(struct chip_media *cm, bool on);
 	/* Frees the backend, and @cm with it. */
 	void (*close)(struct chip_media *cm);
 };

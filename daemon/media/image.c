@@ -9,14 +9,15 @@
 #include <endian.h>
 #include <fcntl.h>
 #include <isa-l/crc.h>
+#include <isa-l/crc64.h>
 #include <libgen.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "media/image_batch.h"
 #include "media/part_file.h"
+#include "media/write_behind.h"
 #include "util/units.h"
 
 #define IMAGE_MAGIC "CISTERN\x1a"
@@ -42,9 +43,8 @@ struct image {
 	struct chip_media cm;
 	int fd;
 	struct image_file *file;
-	struct image_batch *batch; /* NULL unless written, and on a disk */
-	bool batching;
-	bool has_level_sets; /* the header is known to say so */
+	struct write_behind *behind; /* or NULL */
+	bool has_level_sets;	     /* the header is known to say so */
 	struct chip_store records, cells;
 	u64 cells_start;
 	u32 wordline_bytes;
@@ -80,15 +80,37 @@ static int records_read(struct chip_store *store, u64 offset, void *buf,
 				      bytes);
 }
 
-/* The chip's state has a checksum, and half of it would ruin the image. */
+/*
+ * The chip's state counts its operations, and is stored at each erase and sync.
+ * While it stays the same, nothing has been made durable that older writes to
+ * the cells could harm.
+ */
+static u64 version_of(const u8 *state)
+{
+	return crc64_ecma_refl(0, state, CHIP_STATE_BYTES);
+}
+
+/* It has a checksum, and half of it would ruin the image. */
+static int write_state(struct image *image, const u8 *state)
+{
+	u64 version = version_of(state);
+	int ret;
+
+	write_behind_set_version(image->behind, version);
+	ret = image_file_write_whole(image->file, HEADER_BYTES, state,
+				     CHIP_STATE_BYTES);
+	if (!ret)
+		write_behind_set_version(image->behind, version);
+	return ret;
+}
+
 static int records_write(struct chip_store *store, u64 offset, const void *buf,
 			 u32 bytes)
 {
 	struct image *image = container_of(store, struct image, records);
 
 	if (!offset)
-		return image_file_write_whole(image->file, HEADER_BYTES, buf,
-					      bytes);
+		return write_state(image, buf);
 	return image_file_write(image->file, HEADER_BYTES + offset, buf, bytes);
 }
 
@@ -142,7 +164,7 @@ static int cells_read(struct chip_store *store, u64 offset, void *buf,
 	ret = image_file_read(image->file, start, buf, bytes,
 			      start - offset % image->wordline_bytes,
 			      image->wordline_bytes);
-	image_batch_overlay(image->batch, start, buf, bytes);
+	write_behind_overlay(image->behind, start, buf, bytes);
 	return ret;
 }
 
@@ -152,7 +174,7 @@ static int cells_write(struct chip_store *store, u64 offset, const void *buf,
 	struct image *image = container_of(store, struct image, cells);
 	u64 start = image->cells_start + offset;
 
-	return image_batch_write_range(image->batch, start, bytes)
+	return write_behind_drain(image->behind)
 		       ?: image_file_write(image->file, start, buf, bytes);
 }
 
@@ -165,10 +187,9 @@ static int cells_gather(struct chip_store *store, u64 offset, const u8 *buf,
 	for (u32 p = 0; p < count; p++)
 		pages[p] = (struct iovec){ (u8 *)buf + p * stride, bytes };
 	offset += image->cells_start;
-	if (image->batching)
-		return image_batch_add(image->batch, offset, pages, count);
-	return image_batch_write_all(image->batch)
-		       ?: image_file_gather(image->file, offset, pages, count);
+	if (image->behind)
+		return write_behind_add(image->behind, offset, pages, count);
+	return image_file_gather(image->file, offset, pages, count);
 }
 
 static struct image *to_image(struct chip_media *cm)
@@ -182,16 +203,8 @@ static int image_sync(struct chip_media *cm)
 
 	if (ret || chip_config(cm->chip)->read_only)
 		return ret;
-	return image_batch_write_all(to_image(cm)->batch)
+	return write_behind_drain(to_image(cm)->behind)
 		       ?: image_file_sync(to_image(cm)->file);
-}
-
-static int image_batch(struct chip_media *cm, bool on)
-{
-	struct image *image = to_image(cm);
-
-	image->batching = on && image->batch;
-	return on ? 0 : image_batch_write_all(image->batch);
 }
 
 /* Whoever ages an image or arms a fault has no other chance to sync it. */
@@ -206,7 +219,7 @@ static int image_control(struct chip_media *cm, unsigned int cmd, void *arg)
 
 static void image_free(struct image *image)
 {
-	image_batch_destroy(image->batch);
+	write_behind_stop(image->behind);
 	image_file_detach(image->file);
 	close(image->fd);
 	free(image->cm.chip);
@@ -216,7 +229,6 @@ static void image_free(struct image *image)
 static void image_close(struct chip_media *cm)
 {
 	chip_flush(cm->chip);
-	image_batch_write_all(to_image(cm)->batch);
 	image_free(to_image(cm));
 }
 
@@ -224,7 +236,6 @@ static const struct chip_link image_link = {
 	.submit = chip_local_submit,
 	.control = image_control,
 	.sync = image_sync,
-	.batch = image_batch,
 	.close = image_close,
 };
 
@@ -456,11 +467,9 @@ static int take_up(struct image *image, bool read_only, struct error *err)
 	if (ret)
 		return fail(err, ret, "cannot read it: %s", strerror(-ret));
 	ret = chip_media_init(&image->cm, &image_link, err);
-	if (ret || read_only || image_file_in_ram(image->file))
-		return ret;
-	image->cm.media.info.slow_sync = true;
-	image->batch = image_batch_create(image->file);
-	return image->batch ? 0 : fail(err, -ENOMEM, "out of memory");
+	image->cm.media.info.slow_sync = !read_only &&
+					 !image_file_in_ram(image->file);
+	return ret;
 }
 
 int image_open(const char *path, bool read_only, struct media **media,
@@ -482,4 +491,28 @@ int image_open(const char *path, bool read_only, struct media **media,
 	}
 	*media = &image->cm.media;
 	return 0;
+}
+
+size_t image_queue_bytes(struct media *media)
+{
+	struct chip_media *cm = chip_media_of(media);
+
+	return cm && cm->link == &image_link && media->info.slow_sync
+		       ? write_behind_bytes()
+		       : 0;
+}
+
+int image_start_queue(struct media *media, void *memory, struct error *err)
+{
+	struct image *image = to_image(chip_media_of(media));
+	u8 state[CHIP_STATE_BYTES];
+	int ret = records_read(&image->records, 0, state, sizeof(state));
+
+	if (!ret)
+		ret = write_behind_start(image->file, memory, version_of(state),
+					 &image->behind);
+	return ret ? fail(err, ret,
+			  "cannot finish a killed daemon's writes (%s); check the disk that holds the image",
+			  strerror(-ret))
+		   : 0;
 }

@@ -17,4 +17,14 @@ int image_create(const char *path, const struct part *part, u32 blocks,
 int image_open(const char *path, bool read_only, struct media **media,
 	       struct error *err);
 
+/*
+ * An open image on a disk is written faster through a queue: see
+ * write_behind.h. Its memory is of this size, which is 0 for any other medium,
+ * and must stay until the image is closed.
+ */
+size_t image_queue_bytes(struct media *media);
+
+/* Call before any operation. Returns -ESTALE as write_behind_start() does. */
+int image_start_queue(struct media *media, void *memory, struct error *err);
+
 #endif

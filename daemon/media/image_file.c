@@ -11,8 +11,8 @@
  */
 #include "media/image_file.h"
 
-#include <fcntl.h>
 #include <linux/magic.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/vfs.h>
@@ -21,16 +21,16 @@
 #include "media/mapped_copy.h"
 
 #define CPU_LINE_BYTES 64
+#define LEAST_PAGE_BYTES 4096
 #define LINE_BYTES 4096U
 #define LINE_BITS 10
-#define WRITEBACK_BYTES (2U << 20)
 
 struct image_file {
 	int fd;
 	u64 bytes, bulk_start;
+	pthread_mutex_t sync_lock;
 	int sync_error;
-	u32 dirty_bytes; /* of bulk data, since writeback was last started */
-	u8 *map;	 /* or NULL */
+	u8 *map; /* or NULL */
 	bool read_only;
 	bool in_ram;		 /* on tmpfs */
 	u64 tag[1 << LINE_BITS]; /* the line's number plus one */
@@ -76,6 +76,7 @@ struct image_file *image_file_attach(int fd, u64 bytes, u64 bulk_start,
 	file->bulk_start = bulk_start;
 	file->read_only = read_only;
 	file->in_ram = !fstatfs(fd, &fs) && fs.f_type == TMPFS_MAGIC;
+	pthread_mutex_init(&file->sync_lock, NULL);
 	try_map(file);
 	if (!file->map)
 		file->line = malloc((size_t)LINE_BYTES << LINE_BITS);
@@ -100,6 +101,12 @@ void image_file_detach(struct image_file *file)
 bool image_file_in_ram(const struct image_file *file)
 {
 	return file->in_ram;
+}
+
+bool image_file_is_bulk(const struct image_file *file, u64 offset, u32 bytes)
+{
+	return offset >= file->bulk_start && offset <= file->bytes &&
+	       bytes <= file->bytes - offset;
 }
 
 static int read_all(struct image_file *file, u64 offset, u8 *buf, u32 bytes)
@@ -210,7 +217,7 @@ int image_file_read_cached(struct image_file *file, u64 offset, void *buf,
 	return 0;
 }
 
-static void drop_group(struct image_file *file, u64 offset, u32 bytes)
+void image_file_forget(struct image_file *file, u64 offset, u32 bytes)
 {
 	if (offset < file->group_start + file->group_bytes &&
 	    offset + bytes > file->group_start)
@@ -222,7 +229,7 @@ int image_file_write_whole(struct image_file *file, u64 offset, const void *buf,
 {
 	int ret = write_all(file, offset, buf, bytes);
 
-	drop_group(file, offset, bytes);
+	image_file_forget(file, offset, bytes);
 	for (u32 done = 0, share; done < bytes;
 	     done += share, offset += share) {
 		u32 slot = line_slot(offset / LINE_BYTES);
@@ -248,19 +255,6 @@ int image_file_write(struct image_file *file, u64 offset, const void *buf,
 	return image_file_write_whole(file, offset, buf, bytes);
 }
 
-/*
- * Keeps the disk at work while we go on, so that a sync finds little left to
- * do. An error stays with the file until that sync.
- */
-static void pace_writeback(struct image_file *file, u32 bytes)
-{
-	file->dirty_bytes += bytes;
-	if (file->dirty_bytes < WRITEBACK_BYTES)
-		return;
-	file->dirty_bytes = 0;
-	sync_file_range(file->fd, file->bulk_start, 0, SYNC_FILE_RANGE_WRITE);
-}
-
 int image_file_gather(struct image_file *file, u64 offset,
 		      const struct iovec *pieces, u32 count)
 {
@@ -270,12 +264,10 @@ int image_file_gather(struct image_file *file, u64 offset,
 
 	for (u32 i = 0; i < count; i++)
 		bytes += pieces[i].iov_len;
-	drop_group(file, offset, bytes);
+	image_file_forget(file, offset, bytes);
 	if (!by_mapping &&
-	    pwritev(file->fd, pieces, count, offset) == (ssize_t)bytes) {
-		pace_writeback(file, bytes);
+	    pwritev(file->fd, pieces, count, offset) == (ssize_t)bytes)
 		return 0;
-	}
 	/* After a short write, this finishes it or finds out what is wrong. */
 	for (; !ret && count--; offset += pieces++->iov_len)
 		ret = (by_mapping ? image_file_write : image_file_write_whole)(
@@ -283,11 +275,47 @@ int image_file_gather(struct image_file *file, u64 offset,
 	return ret;
 }
 
-/* Linux reports a lost write once, and the next sync would seem to succeed. */
+/* Touching the pages now spares the drive a fault when it first reads each. */
+int image_file_write_aside(struct image_file *file, u64 offset, const void *buf,
+			   u32 bytes)
+{
+	int ret = write_all(file, offset, buf, bytes);
+	u8 byte;
+
+	for (u32 done = 0; !ret && file->map && done < bytes;
+	     done += LEAST_PAGE_BYTES)
+		mapped_copy(&byte, file->map + offset + done, 1);
+	return ret;
+}
+
+/*
+ * Linux reports a lost write once, to whichever sync ends first, and the others
+ * seem to succeed. So the error is kept, and a sync looks for it only when the
+ * other thread has had its say.
+ */
 int image_file_sync(struct image_file *file)
 {
-	file->dirty_bytes = 0;
-	if (!file->sync_error && fdatasync(file->fd))
+	int ret = fdatasync(file->fd) ? disk_error() : 0;
+
+	pthread_mutex_lock(&file->sync_lock);
+	ret = file->sync_error = file->sync_error ?: ret;
+	pthread_mutex_unlock(&file->sync_lock);
+	return ret;
+}
+
+/* After its writeback, the next store to each page of records would fault. */
+static int sync_bulk(const struct image_file *file)
+{
+	if (!file->map)
+		return fdatasync(file->fd);
+	return msync(file->map + file->bulk_start,
+		     file->bytes - file->bulk_start, MS_SYNC);
+}
+
+void image_file_sync_ahead(struct image_file *file)
+{
+	pthread_mutex_lock(&file->sync_lock);
+	if (!file->sync_error && sync_bulk(file))
 		file->sync_error = disk_error();
-	return file->sync_error;
+	pthread_mutex_unlock(&file->sync_lock);
 }

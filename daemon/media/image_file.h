@@ -23,6 +23,9 @@ void image_file_detach(struct image_file *file);
 /* Whether the file is on tmpfs. */
 bool image_file_in_ram(const struct image_file *file);
 
+/* Whether this range lies wholly within the bulk data. */
+bool image_file_is_bulk(const struct image_file *file, u64 offset, u32 bytes);
+
 #define IMAGE_FILE_MAX_GROUP (80U << 10)
 
 /*
@@ -51,5 +54,18 @@ int image_file_write_whole(struct image_file *file, u64 offset, const void *buf,
 			   u32 bytes);
 
 int image_file_sync(struct image_file *file);
+
+/*
+ * These two are for bulk data, and other threads may call them. The thread that
+ * reads must call image_file_forget() before it relies on such a write.
+ */
+int image_file_write_aside(struct image_file *file, u64 offset, const void *buf,
+			   u32 bytes);
+
+/* Leaves less for the next image_file_sync() to do, and any error to report. */
+void image_file_sync_ahead(struct image_file *file);
+
+/* Drops any copy that reads have kept of this range of bulk data. */
+void image_file_forget(struct image_file *file, u64 offset, u32 bytes);
 
 #endif

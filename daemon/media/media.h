@@ -183,13 +183,6 @@ struct media_ops {
 	int (*is_bad)(struct media *m, u32 block);
 	int (*mark_bad)(struct media *m, u32 block);
 	int (*sync)(struct media *m);
-	/*
-	 * Only with slow_sync. While a batch is on, programs may wait in this
-	 * process's memory, and killing it may lose or tear any of them.
-	 * Turning it off ends that, and returns the medium's error if one
-	 * failed.
-	 */
-	int (*batch)(struct media *m, bool on);
 	/* The calendar that the cells age by, as a real-time clock gives it. */
 	u64 (*clock_s)(struct media *m);
 	void (*close)(struct media *m);

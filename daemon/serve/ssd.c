@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #include "chip/fixed.h"
+#include "media/image.h"
 #include "serve/notify.h"
 #include "util/units.h"
 
@@ -16,6 +17,13 @@ static u32 cache_units(const struct ssd *ssd)
 {
 	return ssd->options.read_only ? 0
 				      : ssd->options.cache_bytes / UNIT_BYTES;
+}
+
+/* The stash's buffer holds the image's queue, if any, and then the FTL's. */
+static size_t queue_bytes(const struct ssd *ssd)
+{
+	return DIV_ROUND_UP(image_queue_bytes(ssd->drive.media), UNIT_BYTES) *
+	       UNIT_BYTES;
 }
 
 static int open_stash(struct ssd *ssd, struct error *err)
@@ -31,7 +39,7 @@ static int open_stash(struct ssd *ssd, struct error *err)
 		return 0;
 	}
 	ret = stash_open(&ssd->stash, &ssd->identity, ssd->path,
-			 ftl_buffer_bytes(),
+			 queue_bytes(ssd) + ftl_buffer_bytes(),
 			 cache_memory_bytes(cache_units(ssd)));
 	if (ret == -ENOSPC && cache_units(ssd))
 		return fail(
@@ -73,9 +81,16 @@ static int open_drive(struct ssd *ssd, bool may_resume, struct error *err)
 	}
 	if (!may_resume)
 		stash_clear(&ssd->stash);
-	options.buffer = ssd->stash.buffer;
+	if (ssd->stash.buffer && queue_bytes(ssd))
+		ret = image_start_queue(ssd->drive.media, ssd->stash.buffer,
+					err);
+	if (ssd->stash.buffer)
+		options.buffer = (u8 *)ssd->stash.buffer + queue_bytes(ssd);
 	options.resume = ssd->stash.inherited;
-	ret = drive_open_ftl(target, &options, &ssd->drive, err);
+	if (ret)
+		media_close(ssd->drive.media);
+	else
+		ret = drive_open_ftl(target, &options, &ssd->drive, err);
 	/* If the trouble passes, a later daemon can still finish the writes. */
 	if (ret && (!ssd->stash.inherited || ret == -ESHUTDOWN))
 		stash_remove(&ssd->stash);

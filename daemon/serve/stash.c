@@ -16,7 +16,7 @@
 #define HEADER_BYTES 4096
 #define OPEN_FLAGS (O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC)
 
-/* The FTL's buffer follows, and then the cache. */
+/* The buffer follows, and then the cache. */
 struct stash_header {
 	u64 owner;
 	u64 buffer_bytes; /* which differ between versions */

@@ -17,7 +17,7 @@ struct stash {
 	char path[STASH_PATH_BYTES];
 	size_t bytes;
 	bool inherited; /* a killed daemon left it */
-	void *buffer;	/* for ftl_options.buffer */
+	void *buffer;	/* for the writes that the drive has taken */
 	void *cache;	/* for the volatile cache; NULL if it has no bytes */
 	size_t cache_bytes;
 	/*

@@ -68,7 +68,7 @@ has_written() {
 
 ignores_a_stale_buffer() {
 	new_drive drive.img qlc,wordlines=8 64M --rewrite off
-	noise data 12K
+	noise data 76K
 	serve drive.img --nbd sock
 	nbdcopy data "$URI"
 	kill_daemon

@@ -9,9 +9,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include "ftl/ftl.h"
+#include "lib/fixture.h"
 #include "lib/suite.h"
 #include "media/image.h"
 #include "media/part_file.h"
@@ -55,18 +55,6 @@ static u32 take_step(u32 step, u8 data[UNIT_BYTES], bool *discard)
 	return (step * 2654435761U >> 16) % UNITS;
 }
 
-static void copy(gzFile from, gzFile to)
-{
-	static char buf[1 << 16];
-	int bytes;
-
-	ck_assert_msg(from && to, "a fixture is missing, or cannot be copied");
-	while ((bytes = gzread(from, buf, sizeof(buf))) > 0)
-		ck_assert_int_eq(gzwrite(to, buf, bytes), bytes);
-	ck_assert_int_eq(gzclose(from), Z_OK);
-	ck_assert_int_eq(gzclose(to), Z_OK);
-}
-
 static void write_history(const struct fixture *f, struct media *media)
 {
 	struct ftl_config config = { (u64)UNITS * UNIT_BYTES, f->rewrite,
@@ -101,13 +89,14 @@ static void write_history(const struct fixture *f, struct media *media)
 	ck_assert_int_eq(ftl_close(ftl), f->cut ? -ESHUTDOWN : 0);
 }
 
-static void make_fixture(const struct fixture *f, const char *image,
-			 const char *packed)
+static void make_fixture(const struct fixture *f)
 {
 	struct media *media;
 	struct error err;
 	struct part part;
+	char image[PATH_MAX];
 
+	snprintf(image, sizeof(image), "build/%s.img", f->name);
 	ck_assert_msg(!part_load(f->part, &part, &err) &&
 			      !image_create(image, &part,
 					    f->flushes ? 2 * BLOCKS : BLOCKS, 1,
@@ -116,7 +105,8 @@ static void make_fixture(const struct fixture *f, const char *image,
 		      "%s", err.text);
 	write_history(f, media);
 	media_close(media);
-	copy(gzopen(image, "rb"), gzopen(packed, "wb9"));
+	fixture_pack(f->name, image);
+	unlink(image);
 }
 
 static void expect_history(const struct fixture *f, struct media *media,
@@ -159,20 +149,11 @@ static void expect_history(const struct fixture *f, struct media *media,
 START_TEST(every_format_opens_whole_and_takes_writes)
 {
 	const struct fixture *f = &fixtures[_i];
-	char dir[] = "/tmp/cistern.XXXXXX", image[PATH_MAX], packed[PATH_MAX];
 	struct media *media;
-	struct error err;
 
-	ck_assert(mkdtemp(dir));
-	snprintf(image, sizeof(image), "%s/image", dir);
-	snprintf(packed, sizeof(packed), "tests/fixtures/%s.img.gz", f->name);
-	if (getenv("MAKE_FIXTURES") && access(packed, F_OK))
-		make_fixture(f, image, packed);
-	copy(gzopen(packed, "rb"), gzopen(image, "wbT"));
-	ck_assert_msg(!image_open(image, false, &media, &err), "%s", err.text);
-	unlink(image);
-	rmdir(dir);
-
+	if (getenv("MAKE_FIXTURES") && !fixture_exists(f->name))
+		make_fixture(f);
+	media = fixture_open(f->name);
 	expect_history(f, media, (struct ftl_options){ .read_only = true },
 		       true);
 	expect_history(

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The FTL on a medium whose syncs wait for a disk: commits are far apart while
- * there is room, and the programs of a large write go in a batch.
+ * there is room, and programs wait in a queue that outlives the process.
  */
 #include <signal.h>
 #include <sys/mman.h>
@@ -10,6 +10,7 @@
 
 #include "lib/chip_lab.h"
 #include "lib/drives.h"
+#include "lib/fixture.h"
 #include "lib/suite.h"
 #include "media/image.h"
 
@@ -85,6 +86,21 @@ static u64 largest_capacity(const char *part, u32 blocks, u8 rewrite)
 }
 
 /* It starts empty, with long tails, and must give back all that they took. */
+static void fill_and_overwrite(struct rig *rig)
+{
+	for (u32 round = 0; round < 2; round++) {
+		ck_assert_int_eq(rig_fill(rig), 0);
+		ck_assert_int_eq(rig_overwrite(rig, soaking() ? 20000 : 500),
+				 0);
+		rig_verify(rig, true);
+		ck_assert_int_eq(
+			rig_discard(rig, 0,
+				    rig->oracle.units * UNIT_SECTORS / 2),
+			0);
+	}
+	ck_assert_int_eq(ftl_health(rig->ftl), FTL_HEALTHY);
+}
+
 START_TEST(the_fullest_drive_still_takes_writes)
 {
 	const struct drive_kind *kind = &drive_kinds[_i];
@@ -94,16 +110,27 @@ START_TEST(the_fullest_drive_still_takes_writes)
 	config.capacity_bytes = largest_capacity(kind->part, 128,
 						 kind->rewrite);
 	start(&rig, kind->part, 128, config, true);
-	for (u32 round = 0; round < 2; round++) {
-		ck_assert_int_eq(rig_fill(&rig), 0);
-		ck_assert_int_eq(rig_overwrite(&rig, 150), 0);
-		rig_verify(&rig, true);
-		ck_assert_int_eq(
-			rig_discard(&rig, 0,
-				    rig.oracle.units * UNIT_SECTORS / 2),
-			0);
-	}
-	ck_assert_int_eq(ftl_health(rig.ftl), FTL_HEALTHY);
+	fill_and_overwrite(&rig);
+	rig_exit(&rig);
+}
+END_TEST
+
+/* Release 1 formatted these, with the largest capacity that it would accept. */
+static const char *const fullest_fixtures[] = { "format1-fullest-plain",
+						"format1-fullest-water",
+						"format1-fullest-auto" };
+
+START_TEST(the_fullest_format_1_drive_still_takes_writes)
+{
+	struct rig rig = { .chip = fixture_open(fullest_fixtures[_i]),
+			   .version = VERSION_ONES };
+
+	shim_init(&rig.shim, rig.chip);
+	rig.shim.media.info.slow_sync = true;
+	rig_open(&rig, &untimed);
+	ck_assert_uint_eq(rig_stats(&rig).format, 1);
+	oracle_init(&rig.oracle, ftl_capacity_bytes(rig.ftl) / UNIT_BYTES);
+	fill_and_overwrite(&rig);
 	rig_exit(&rig);
 }
 END_TEST
@@ -115,27 +142,18 @@ END_TEST
 struct ledger {
 	u32 acknowledged[UNITS];
 	u32 version, first, units; /* of the request under way */
-	u32 kills_in_a_batch;
 	u8 buffer[] __attribute__((aligned(UNIT_BYTES)));
 };
 
 static struct ledger *ledger;
 static const struct media_ops *image_ops;
 static u32 programs_left;
-static bool batching;
-
-static int note_batch(struct media *media, bool on)
-{
-	batching = on;
-	return image_ops->batch(media, on);
-}
+static void *queue; /* NULL if the image is not on a disk after all */
 
 static int program_or_die(struct media *media, const struct media_io *io)
 {
-	if (!--programs_left) {
-		ledger->kills_in_a_batch += batching;
+	if (!--programs_left)
 		raise(SIGKILL);
-	}
 	return image_ops->program(media, io);
 }
 
@@ -149,6 +167,7 @@ static struct ftl *take_over(const char *path, u32 life, struct media **media)
 	struct ftl *ftl;
 
 	if (image_open(path, false, media, &err) ||
+	    (queue && image_start_queue(*media, queue, &err)) ||
 	    ftl_open(*media, &options, &ftl, &err))
 		ck_abort_msg("%s", err.text);
 	return ftl;
@@ -178,7 +197,6 @@ static void write_until_killed(struct ftl *ftl, struct media *media)
 
 	image_ops = media->ops;
 	ops.program = program_or_die;
-	ops.batch = note_batch;
 	media->ops = &ops;
 	programs_left = 1 + random() % 150;
 	for (;;) {
@@ -215,7 +233,16 @@ static void live_and_die(const char *path, u32 life)
 		      "life %u found an acknowledged write missing", life);
 }
 
-START_TEST(a_kill_in_a_batch_loses_no_acknowledged_write)
+static void *shared_memory(size_t bytes)
+{
+	void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+			    MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+	ck_assert_ptr_ne(memory, MAP_FAILED);
+	return memory;
+}
+
+START_TEST(a_kill_loses_no_acknowledged_write)
 {
 	const struct ftl_config config = { .rewrite = _i ? CODING_RATE_1
 							 : CODING_PLAIN,
@@ -224,7 +251,6 @@ START_TEST(a_kill_in_a_batch_loses_no_acknowledged_write)
 	struct media *media;
 	struct error err;
 	char path[4200];
-	bool on_disk;
 
 	/* Beside this program, which is most likely on a disk. */
 	snprintf(path, sizeof(path), "%s-%d.img", program_invocation_name,
@@ -233,17 +259,14 @@ START_TEST(a_kill_in_a_batch_loses_no_acknowledged_write)
 	    image_open(path, false, &media, &err) ||
 	    ftl_format(media, &config, true, &err))
 		ck_abort_msg("%s", err.text);
-	on_disk = media->info.slow_sync;
+	if (image_queue_bytes(media))
+		queue = shared_memory(image_queue_bytes(media));
 	media_close(media);
-	ledger = mmap(NULL, sizeof(*ledger) + ftl_buffer_bytes(),
-		      PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1,
-		      0);
-	ck_assert_ptr_ne(ledger, MAP_FAILED);
+	ledger = shared_memory(sizeof(*ledger) + ftl_buffer_bytes());
 
 	for (u32 life = 0; life < (soaking() ? 500 : 12); life++)
 		live_and_die(path, life);
 	unlink(path);
-	ck_assert(!on_disk || ledger->kills_in_a_batch > 4);
 }
 END_TEST
 
@@ -253,6 +276,7 @@ void add_tests(TCase *tc)
 	/* The first of mlc's are plain and water-filled. */
 	tcase_add_loop_test(tc, the_fullest_drive_still_takes_writes, 1,
 			    soaking() ? NR_DRIVE_KINDS : 3);
-	tcase_add_loop_test(tc, a_kill_in_a_batch_loses_no_acknowledged_write,
-			    0, 2);
+	tcase_add_loop_test(tc, a_kill_loses_no_acknowledged_write, 0, 2);
+	tcase_add_loop_test(tc, the_fullest_format_1_drive_still_takes_writes,
+			    0, ARRAY_SIZE(fullest_fixtures));
 }

@@ -134,14 +134,17 @@ START_TEST(an_image_behaves_as_memory_does_across_reopening)
 	create(_i, NOISY, blocks);
 	for (u64 run = 0; run < 8; run++) {
 		struct chip_media *image = open_image(false);
+		size_t queue_bytes = run % 2 * image_queue_bytes(&image->media);
+		void *queue = queue_bytes ? calloc(1, queue_bytes) : NULL;
 
-		if (image->media.info.slow_sync && run % 2)
-			image->media.ops->batch(&image->media, true);
+		ck_assert(!queue ||
+			  !image_start_queue(&image->media, queue, &err));
 		same_steps(image, memory, 100 * run, 100);
 		ck_assert_mem_eq(chip_counters(image->chip),
 				 chip_counters(memory->chip),
 				 sizeof(struct cistern_counters));
 		lab_close(image);
+		free(queue);
 	}
 	ck_assert_uint_gt(lab_counters(memory).power_cuts, 5);
 	lab_close(memory);

@@ -174,11 +174,6 @@ int flash_sync(struct flash *flash)
 	return flash->error ? -ESHUTDOWN : 0;
 }
 
-int flash_batch(struct flash *flash, bool on)
-{
-	return flash_result(flash, flash->media->ops->batch(flash->media, on));
-}
-
 int flash_check_bad(struct flash *flash, u32 block)
 {
 	int ret = flash_result(flash, media_is_bad(flash->media, block));

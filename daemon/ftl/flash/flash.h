@@ -74,7 +74,6 @@ int flash_erase(struct flash *flash, u32 block, u32 coding, u8 step);
 int flash_program(struct flash *flash, struct frame_write *write);
 
 int flash_sync(struct flash *flash);
-int flash_batch(struct flash *flash, bool on); /* as in struct media_ops */
 
 /* Returns 1, and takes the block out of use, if the medium calls it bad. */
 int flash_check_bad(struct flash *flash, u32 block);

@@ -141,8 +141,6 @@ static int program(struct writer *writer, enum stream stream,
 		map_frame(writer, queue, write.count,
 			  make_ppa(writer->geo, wp->block, wp->frame * size));
 		if (write.for_host)
-			writer->host_seq = write.seq;
-		if (write.for_host && !writer->batching)
 			buffer_note_frame(writer->buffer, write.seq);
 		buffer_drop(writer->buffer, queue, 0, write.count);
 		if (!wp->rewriting && b->passes == 1)
@@ -444,31 +442,4 @@ int writer_flush(struct writer *writer)
 		ret = drain(writer, gather(writer), true);
 	writer->pending_runs = 0;
 	return ret ? ret : commit_barrier(writer->committer);
-}
-
-int writer_try_batch(struct writer *writer)
-{
-	int ret;
-
-	if (writer->batching)
-		return 0;
-	/* A unit left in another queue would keep the batch from beginning. */
-	ret = drain(writer, gather(writer), false);
-	if (ret || writer_is_dirty(writer))
-		return ret;
-	writer->batching = true;
-	return flash_batch(writer->flash, true);
-}
-
-int writer_end_batch(struct writer *writer)
-{
-	int ret;
-
-	if (!writer->batching)
-		return 0;
-	writer->batching = false;
-	ret = flash_batch(writer->flash, false);
-	if (!ret && writer->host_seq)
-		buffer_note_frame(writer->buffer, writer->host_seq);
-	return ret;
 }

@@ -33,8 +33,6 @@ struct writer {
 
 	u8 *bitmaps;	  /* one for each unit of a frame */
 	u32 pending_runs; /* in the bitmaps that are buffered, at most */
-	u64 host_seq;	  /* of the last frame that took units of the host's */
-	bool batching;
 };
 
 int writer_init(struct writer *writer);
@@ -83,15 +81,6 @@ u32 writer_new_units(const struct writer *writer);
 
 /* Whether the host has units in the buffer. */
 bool writer_is_dirty(const struct writer *writer);
-
-/*
- * Within one large write to a medium with slow_sync: lets the medium batch its
- * programs, as soon as the buffer holds nothing from earlier requests. If the
- * process is killed before the end, it loses only units of this request, which
- * was never acknowledged, and copies of units that are still in their places.
- */
-int writer_try_batch(struct writer *writer);
-int writer_end_batch(struct writer *writer);
 
 /* Programs the units that wait in the moved streams, with padding. */
 int writer_drain_moved(struct writer *writer);
