@@ -207,6 +207,17 @@ static int image_sync(struct chip_media *cm)
 		       ?: image_file_sync(to_image(cm)->file);
 }
 
+/* Once the power is cut, the file must show all that the chip did. */
+static int image_submit(struct chip_media *cm, struct cistern_op *ops,
+			u32 count)
+{
+	int ret = chip_local_submit(cm, ops, count);
+
+	if (ret != -ESHUTDOWN)
+		return ret;
+	return write_behind_drain(to_image(cm)->behind) ?: ret;
+}
+
 /* Whoever ages an image or arms a fault has no other chance to sync it. */
 static int image_control(struct chip_media *cm, unsigned int cmd, void *arg)
 {
@@ -233,7 +244,7 @@ static void image_close(struct chip_media *cm)
 }
 
 static const struct chip_link image_link = {
-	.submit = chip_local_submit,
+	.submit = image_submit,
 	.control = image_control,
 	.sync = image_sync,
 	.close = image_close,

@@ -312,10 +312,14 @@ static int sync_bulk(const struct image_file *file)
 		     file->bytes - file->bulk_start, MS_SYNC);
 }
 
-void image_file_sync_ahead(struct image_file *file)
+int image_file_sync_ahead(struct image_file *file)
 {
+	int ret;
+
 	pthread_mutex_lock(&file->sync_lock);
 	if (!file->sync_error && sync_bulk(file))
 		file->sync_error = disk_error();
+	ret = file->sync_error;
 	pthread_mutex_unlock(&file->sync_lock);
+	return ret;
 }

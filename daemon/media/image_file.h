@@ -62,8 +62,8 @@ int image_file_sync(struct image_file *file);
 int image_file_write_aside(struct image_file *file, u64 offset, const void *buf,
 			   u32 bytes);
 
-/* Leaves less for the next image_file_sync() to do, and any error to report. */
-void image_file_sync_ahead(struct image_file *file);
+/* Leaves less for image_file_sync() to do. An error fails that as well. */
+int image_file_sync_ahead(struct image_file *file);
 
 /* Drops any copy that reads have kept of this range of bulk data. */
 void image_file_forget(struct image_file *file, u64 offset, u32 bytes);

@@ -44,6 +44,7 @@
 struct memory {
 	u8 data[RUNS][RUN_BYTES];
 	u64 versions[2]; /* the image is at one of them */
+	u8 lost_writes;	 /* which Linux will not report to a successor */
 	struct run {
 		u64 start;
 		u32 bytes; /* 0 if it is free */
@@ -100,13 +101,18 @@ static void write_a_run(struct write_behind *wb)
 /* Likewise. */
 static void sync_ahead(struct write_behind *wb)
 {
+	int ret;
+
 	wb->syncing = true;
 	wb->unsynced_bytes = 0;
 	if (wb->full)
 		pthread_cond_signal(&wb->work);
 	pthread_mutex_unlock(&wb->lock);
-	image_file_sync_ahead(wb->file);
+	ret = image_file_sync_ahead(wb->file);
+	if (ret)
+		wb->memory->lost_writes = true;
 	pthread_mutex_lock(&wb->lock);
+	wb->error = wb->error ?: ret;
 	wb->syncing = false;
 }
 
@@ -297,6 +303,8 @@ static int finish_inherited(struct write_behind *wb, u64 version)
 	u32 inherited = 0;
 	int ret;
 
+	if (memory->lost_writes)
+		return -ESTALE;
 	for (u32 i = 0; i < RUNS; i++) {
 		const struct run *run = &memory->runs[i];
 

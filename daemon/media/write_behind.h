@@ -22,12 +22,12 @@ size_t write_behind_bytes(void);
 /*
  * @memory is all zeroes, or as a killed process left it. Those writes are then
  * finished first, unless the image is no longer at the @version that they were
- * for: that gives -ESTALE, and changes nothing.
+ * for, or the disk has lost some: that gives -ESTALE, and changes nothing.
  */
 int write_behind_start(struct image_file *file, void *memory, u64 version,
 		       struct write_behind **wb);
 
-/* Writes what it can. Accepts NULL, as do all below but write_behind_add(). */
+/* Drains first. Accepts NULL, as do all below but write_behind_add(). */
 void write_behind_stop(struct write_behind *wb);
 
 /* Call just before the image changes to another @version, and just after. */

@@ -41,7 +41,7 @@ int inventory_take(struct inventory *inventory, struct error *err);
 
 /*
  * Removes an orphan's device, so that I/O to it fails, and its buffer, so that
- * its unflushed writes are lost as in a power cut. Refuses anything else.
+ * its unflushed writes may be lost. Refuses anything else.
  */
 int inventory_remove(const struct inventory_entry *entry, struct error *err);
 

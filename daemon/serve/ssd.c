@@ -204,6 +204,11 @@ int ssd_close(struct ssd *ssd, struct error *err)
 			err, unsound,
 			"the FTL failed its self-check (%s); this is a bug in Cistern, so keep the image and report it",
 			why.text);
+	if (ssd->cut_error)
+		return fail(
+			err, ssd->cut_error,
+			"the medium failed during a power cut (%s); mend that and try again",
+			strerror(-ssd->cut_error));
 	if (ssd->unpowered)
 		return fail(
 			err, -ESHUTDOWN,
@@ -222,30 +227,33 @@ enum ftl_health ssd_health(const struct ssd *ssd)
 						 : FTL_MEDIA_FAILED;
 }
 
+/* At the chip's next operation. Returns whether there can be one. */
+static bool arm_cut(struct ssd *ssd, u8 flags)
+{
+	const struct cistern_fault cut = { .kind = CISTERN_FAULT_CUT,
+					   .count = 1,
+					   .tear = ssd->cut.tear,
+					   .flags = flags };
+
+	if (ssd_health(ssd) == FTL_MEDIA_FAILED)
+		return false;
+	ssd->cut_error = chip_media_fault(chip_media_of(ssd->drive.media), &cut,
+					  NULL);
+	return !ssd->cut_error;
+}
+
 /*
  * A real drive empties its cache all the time, so a cut finds some of it
  * written and one program under way. Ours does that work at the last moment.
  */
 static void lose_power(struct ssd *ssd)
 {
-	struct media *media = ssd->drive.media;
-	struct chip_media *chip = chip_media_of(media);
-	struct cistern_fault cut = {
-		.kind = CISTERN_FAULT_CUT,
-		.count = 1,
-		.tear = ssd->cut.tear,
-		.flags = CISTERN_FAULT_WRITES_ONLY,
-	};
-
 	cache_lose(ssd->cache);
-	if (ssd_health(ssd) != FTL_MEDIA_FAILED &&
-	    !chip_media_fault(chip, &cut, NULL))
+	if (arm_cut(ssd, CISTERN_FAULT_WRITES_ONLY))
 		ftl_flush(ssd->drive.ftl);
 	/* With nothing to program, the chip goes off during a read. */
-	cut.flags = 0;
-	if (ssd_health(ssd) != FTL_MEDIA_FAILED &&
-	    !chip_media_fault(chip, &cut, NULL))
-		media_read(media, &(struct media_io){ 0 }, NULL);
+	if (arm_cut(ssd, 0))
+		media_read(ssd->drive.media, &(struct media_io){ 0 }, NULL);
 	ssd->unpowered = true;
 }
 

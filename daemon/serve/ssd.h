@@ -29,6 +29,7 @@ struct ssd {
 	u64 write_requests;
 	struct power_cut cut; /* after_writes counts down; 0 if none is armed */
 	bool unpowered;
+	int cut_error; /* of the medium, which kept a cut from being exact */
 };
 
 /*

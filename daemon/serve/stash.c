@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Anyone can make files in /dev/shm, so one is believed only if it is ours and
- * private. What the buffer holds is for the FTL to judge. A daemon's mapping
+ * private. What the buffer holds is for its users to judge. A daemon's mapping
  * keeps a lock on the file, which shows in any namespace that it is in use.
  */
 #include "serve/stash.h"

@@ -4,7 +4,8 @@
  * of blocks and a table of wordlines.
  *
  * A program writes cells, then the wordline's record, then the block's, and an
- * erase only the block's. So stopping anywhere is no worse than a power cut.
+ * erase only the block's. So in stores that keep that order, stopping anywhere
+ * is no worse than a power cut.
  */
 #include "chip/core.h"
 

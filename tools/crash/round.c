@@ -219,8 +219,9 @@ static int run_until_cut(const struct crash_test *test, struct round *round,
 	if (ret)
 		return ret;
 	ret = run_job(test, &a, &job, &round->run, err);
-	/* After a cut the daemon is bound to fail. */
-	if (attach_release(&a, &cause) && !ret && !round->cut_at)
+	/* After a cut the daemon is bound to fail, but not for a full disk. */
+	if (attach_release(&a, &cause) && !ret &&
+	    (!round->cut_at || strstr(cause.text, "the medium failed")))
 		return fail(err, -EIO, "%s", cause.text);
 	if (ret)
 		return ret;
