@@ -26,12 +26,22 @@
 /* A tail beyond the mean holds about half. This keeps a reach in 32 bits. */
 #define MAX_CHANCE (ONE_Q32 / 10 * 7)
 
+/* The bits that change in a cell which strays past so many references. */
+static inline u32 crossing_flips(const struct noise *noise, u32 direction,
+				 u32 symbol, u32 crossed)
+{
+	u32 from = noise->region[symbol];
+
+	return noise->symbol[from] ^
+	       noise->symbol[from + crossed * (2 * direction - 1)];
+}
+
 /* A reach is the time by which the process picks a cell with that chance. */
 bool noise_set(struct noise *noise, enum noise_direction direction, u32 symbol,
 	       u32 n, u32 chance)
 {
 	u64 p = min_t(u64, chance, MAX_CHANCE), hazard_q32;
-	u32 reach;
+	u32 flips = crossing_flips(noise, direction, symbol, n + 1), reach;
 
 	/* -ln(1 - p), by its series where the logarithm would be too coarse. */
 	if (p < ONE_Q32 / 128)
@@ -40,16 +50,31 @@ bool noise_set(struct noise *noise, enum noise_direction direction, u32 symbol,
 		hazard_q32 = (fixed_ln(ONE_Q32) - fixed_ln(ONE_Q32 - p)) << 8;
 	reach = (hazard_q32 * LOG2_E_Q24 >> 24) * (u64)SEGMENT_CELLS >> 12;
 	noise->reach[n][direction][symbol] = reach;
-	noise->limit[direction] = max_t(u32, noise->limit[direction], reach);
+	for (u32 i = 0; i < PART_MAX_BITS; i++)
+		if (flips >> i & 1 && reach > noise->limit[i][direction])
+			noise->limit[i][direction] = reach;
 	return reach;
 }
 
+/*
+ * Upward arrivals that are too late to flip a wanted bit need not be drawn. The
+ * downward ones come first, and any of them may take a cell from the others.
+ */
 void noise_begin(struct noise_search *search, const struct noise *noise,
 		 u64 seed, const struct sensing *s)
 {
+	u32 limit[NOISE_DIRECTIONS] = { 0 };
+
+	for (u32 i = 0; i < PART_MAX_BITS; i++) {
+		limit[NOISE_DOWN] = max_t(u32, limit[NOISE_DOWN],
+					  noise->limit[i][NOISE_DOWN]);
+		if (s->wanted >> i & 1)
+			limit[NOISE_UP] = max_t(u32, limit[NOISE_UP],
+						noise->limit[i][NOISE_UP]);
+	}
 	search->noise = noise;
 	search->sensing = s;
-	arrivals_start(&search->arrivals, seed, noise->limit, s->first, s->end);
+	arrivals_start(&search->arrivals, seed, limit, s->first, s->end);
 	arrivals_draw(&search->arrivals);
 }
 
@@ -84,12 +109,11 @@ static inline u32 stray(const struct noise *noise, struct arrival a)
 {
 	u32 symbol = a.place >> PLACE_SYMBOL_SHIFT,
 	    direction = arrival_direction(a);
-	u32 from = noise->region[symbol], crossed = 1;
+	u32 crossed = 1;
 
 	while (a.time < noise->reach[crossed][direction][symbol])
 		crossed++;
-	return noise->symbol[from] ^
-	       noise->symbol[from + crossed * (2 * direction - 1)];
+	return crossing_flips(noise, direction, symbol, crossed);
 }
 
 static __always_inline u32 move_cells(struct noise_search *search,

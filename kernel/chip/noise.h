@@ -10,14 +10,16 @@
 struct noise {
 	u8 region[PART_MAX_LEVELS]; /* where a stored symbol mostly lies */
 	u8 symbol[PART_MAX_LEVELS]; /* that a region reads as */
-	u32 limit[NOISE_DIRECTIONS];
+	/* By plane: the largest reach of a crossing that flips its bit. */
+	u32 limit[PART_MAX_BITS][NOISE_DIRECTIONS];
 	/* By references crossed, less one. The last row stays zero. */
 	u32 reach[PART_MAX_LEVELS][NOISE_DIRECTIONS][PART_MAX_LEVELS];
 };
 
 /*
  * Sets the chance that a cell which stores @symbol strays past more than @n
- * references. Returns false if that is too rare ever to happen.
+ * references, once its region and all symbols are known. Returns false if that
+ * is too rare ever to happen.
  */
 bool noise_set(struct noise *noise, enum noise_direction direction, u32 symbol,
 	       u32 n, u32 chance);
