@@ -149,11 +149,18 @@ AVX512 static void encode(const struct cistern_bch *bch, const u8 *data,
 	}
 }
 
-AVX512 static bool find_positions(const struct cistern_bch *bch,
-				  const struct bch_poly *locator,
-				  u16 *positions)
+AVX512 static bool search_rows(const struct cistern_bch *bch,
+			       const struct bch_poly *locator, u16 *positions)
 {
 	return bch_search(bch, locator, positions);
+}
+
+static bool find_positions(const struct cistern_bch *bch,
+			   const struct bch_poly *locator, u16 *positions)
+{
+	if (bch->bits <= BCH_GFNI_SHORT_BITS)
+		return bch_gfni_search_short(bch, locator, positions);
+	return search_rows(bch, locator, positions);
 }
 
 /* Of a one-word remainder's four rows, three are zeroes and have one sum. */
@@ -182,7 +189,7 @@ static const struct bch_path first_screen = {
 	.prepare = prepare_screen,
 	.encode = encode_word,
 	.find_locator = bch_find_locator,
-	.find_positions = find_positions,
+	.find_positions = search_rows,
 };
 
 const struct bch_path bch_avx512 = {

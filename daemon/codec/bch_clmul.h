@@ -14,9 +14,9 @@
  * and overlaps the row before it; Barrett's method reduces the top of row 0.
  *
  * With 128-bit multiplications, a long remainder gains from Karatsuba's
- *identity as well. Two data words (h, l) then share one constant K, which is
- *also taken two words (H, L) at a time, and three inner products do the work of
- *four:
+ * identity as well. Two data words (h, l) then share one constant K, which is
+ * also taken two words (H, L) at a time, and three inner products do the work
+ * of four:
  *
  *	(h X + l)(H X + L) = hH X^2 + ((h + l)(H + L) + hH + lL) X + lL
  *

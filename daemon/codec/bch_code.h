@@ -61,8 +61,7 @@ struct bch_path {
 	 */
 	bool (*find_positions)(const struct cistern_bch *bch,
 			       const struct bch_poly *locator, u16 *positions);
-	/* The screens that beat decoding in full, and the path that they take.
-	 */
+	/* The screens that beat decoding in full, and their path. */
 	u32 max_screens;
 	const struct bch_path *screen_path;
 	bool fast_in_full; /* so that confirming a screen's answer never pays */

@@ -174,8 +174,7 @@ BCH_TEMPLATE bool find_in_codeword(const struct decoder *d, const u8 *data,
 	u8 encoded[MAX_PARITY_BYTES];
 
 	if (!expected) {
-		/* Confirming costs as much as finding that a codeword is clean.
-		 */
+		/* Confirming costs as much as finding a codeword clean. */
 		if ((d->quick || 2 * d->errors > d->codewords) &&
 		    find_by_screens(d, data, parity, errors))
 			return true;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Finds the error locator with AVX-512 and GFNI, 64 field elements at a time.
+ * Finds the error locator with AVX-512 and GFNI, 64 field elements at a time,
+ * and for a short code its roots as well.
  *
  * GFNI's own field is GF(2^8), but its affine instruction applies any 8 x 8 bit
  * matrix to each byte. Multiplying by a constant of GF(2^m) is linear, as is
@@ -17,6 +18,7 @@
 #define GROUP_SYNDROMES 8 /* one in each word of a register */
 #define FOLDS 3		  /* from a word's eight bytes down to one */
 #define DOUBLINGS 6	  /* from S(1) up to S(64) */
+#define SHORT_VECTORS (BCH_GFNI_SHORT_BITS / LANES)
 
 struct vector {
 	__m512i low, high;
@@ -47,6 +49,8 @@ struct tables {
 	/* The even syndromes that e + 1 squarings give, and their sources. */
 	__m512i source[DOUBLINGS];
 	u64 doubled[DOUBLINGS];
+	/* For a short code, alpha^kp: by k from 0 to t, and by position p. */
+	struct vector powers[][SHORT_VECTORS];
 };
 
 /* The matrix that takes bit i to byte @half of @images[i]. */
@@ -110,9 +114,21 @@ static void prepare_doublings(const struct gf *gf, struct tables *tables)
 	}
 }
 
+static void prepare_powers(const struct gf *gf, u32 k, struct vector *powers)
+{
+	for (u32 p = 0; p < BCH_GFNI_SHORT_BITS; p++) {
+		u32 power = gf_alpha_to(gf, k * p);
+
+		((u8 *)&powers[p / LANES].low)[p % LANES] = power;
+		((u8 *)&powers[p / LANES].high)[p % LANES] = power >> 8;
+	}
+}
+
 int bch_gfni_prepare(struct cistern_bch *bch)
 {
-	struct tables *tables = bch_alloc_table(sizeof(*tables));
+	u32 terms = bch->bits <= BCH_GFNI_SHORT_BITS ? bch->t + 1 : 0;
+	struct tables *tables = bch_alloc_table(
+		sizeof(*tables) + terms * sizeof(tables->powers[0]));
 	const struct gf *gf = &bch->gf;
 
 	if (!tables)
@@ -121,6 +137,8 @@ int bch_gfni_prepare(struct cistern_bch *bch)
 	for (u32 i = 0; i < bch->t; i++)
 		prepare_syndrome(bch, tables, i);
 	prepare_doublings(gf, tables);
+	for (u32 k = 0; k < terms; k++)
+		prepare_powers(gf, k, tables->powers[k]);
 	for (u32 v = 0; v < 256; v++) {
 		tables->times[0][v] = map_of(gf, v & gf->n, 1);
 		tables->times[1][v] = map_of(gf, v << 8 & gf->n, 1);
@@ -249,14 +267,14 @@ AVX512 static inline struct vector odd_syndromes(const struct cistern_bch *bch,
 	return odd;
 }
 
-/* 1, S(2), S(4)... */
+/* The first @t of 1, S(2), S(4)... */
 AVX512 static inline struct vector even_syndromes(const struct tables *tables,
-						  struct vector odd)
+						  struct vector odd, u32 t)
 {
 	struct maps square = broadcast(&tables->square);
 	struct vector even = one_at(0);
 
-	for (u32 e = 0; e < DOUBLINGS; e++) {
+	for (u32 e = 0; 1U << e < t; e++) {
 		odd = apply(&square, odd);
 		even = merge(even, tables->doubled[e], tables->source[e], odd);
 	}
@@ -267,13 +285,23 @@ AVX512 static inline struct vector even_syndromes(const struct tables *tables,
 AVX512 static inline void store_locator(struct vector recurrence, u32 length,
 					struct bch_poly *locator)
 {
-	const u8 *low = (const u8 *)&recurrence.low;
-	const u8 *high = (const u8 *)&recurrence.high;
+	/* Each pair of bytes takes one lane, counting down, from either half.
+	 */
+	const __m512i halves = _mm512_set1_epi16(LANES << 8);
+	const __m512i pairs = _mm512_srli_epi16(lane_numbers(0), 1) &
+			      _mm512_set1_epi8(LANES / 2 - 1);
 
+	for (u32 i = 0; i < length; i += LANES / 2) {
+		__m512i lanes = _mm512_sub_epi8(
+			_mm512_set1_epi8(length - 1 - i), pairs);
+
+		_mm512_storeu_si512(locator->c + i,
+				    _mm512_permutex2var_epi8(recurrence.low,
+							     lanes | halves,
+							     recurrence.high));
+	}
 	locator->degree = length;
 	locator->c[length] = 1;
-	for (u32 i = 0; i < length; i++)
-		locator->c[length - 1 - i] = low[i] | high[i] << 8;
 }
 
 /*
@@ -290,15 +318,16 @@ AVX512 bool bch_gfni_find_locator(const struct cistern_bch *bch,
 	const __m512i down = lane_numbers(1), up_two = lane_numbers(-2);
 	const struct tables *tables = bch->decode_table;
 	struct vector misses = odd_syndromes(bch, remainder);
-	struct vector old_misses = even_syndromes(tables, misses);
+	struct vector old_misses = even_syndromes(tables, misses, bch->t);
 	struct vector zero = { 0 }, recurrence = zero, old = one_at(0);
 	u64 to_come = _bzhi_u64(~0ULL, bch->t);
 	u32 length = 0, old_miss = 1;
 
 	for (u32 k = 1; nonzero_lanes(misses) & to_come; k += 2) {
 		u32 miss = first_lane(misses);
-		struct maps scale = times(tables,
-					  gf_div(&bch->gf, miss, old_miss));
+		struct maps scale =
+			times(tables,
+			      k == 1 ? miss : gf_div(&bch->gf, miss, old_miss));
 		struct vector next_misses = add(misses,
 						apply(&scale, old_misses));
 		struct vector next = add(recurrence, apply(&scale, old));
@@ -319,5 +348,35 @@ AVX512 bool bch_gfni_find_locator(const struct cistern_bch *bch,
 	}
 	store_locator(recurrence, length, locator);
 	return true;
+}
+
+/* Chien's search: the locator's value at every position of the codeword. */
+AVX512 bool bch_gfni_search_short(const struct cistern_bch *bch,
+				  const struct bch_poly *locator,
+				  u16 *positions)
+{
+	const struct tables *tables = bch->decode_table;
+	struct vector values[SHORT_VECTORS] = { 0 };
+	u32 found = 0;
+
+	for (u32 k = 0; k <= locator->degree; k++) {
+		struct maps scale = times(tables, locator->c[k]);
+
+#pragma GCC unroll 8
+		for (u32 i = 0; i < SHORT_VECTORS; i++)
+			values[i] = add(values[i],
+					apply(&scale, tables->powers[k][i]));
+	}
+#pragma GCC unroll 8
+	for (u32 i = 0; i < SHORT_VECTORS; i++) {
+		u32 left = bch->bits - min_t(u32, bch->bits, i * LANES);
+		u64 zeroes = _bzhi_u64(~nonzero_lanes(values[i]),
+				       min_t(u32, left, LANES));
+
+		for (; zeroes; zeroes &= zeroes - 1)
+			positions[found++] = i * LANES +
+					     __builtin_ctzll(zeroes);
+	}
+	return found == locator->degree;
 }
 #endif

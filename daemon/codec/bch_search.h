@@ -7,8 +7,7 @@
  * the field's trace. The trace is linear and Tr(y^2) = Tr(y), so the even terms
  * of f fold into the odd ones:
  *
- *	Tr(alpha^j f(alpha^p)) = Tr(alpha^j f0) + sum, k odd, of Tr(c(k)
- *alpha^kp)
+ *	Tr(alpha^j f(alpha^p)) = Tr(alpha^j f0) + sum(k odd) Tr(c(k) alpha^kp)
  *
  * As p runs over the positions, Tr(c alpha^kp) is a periodic sequence of bits,
  * and c only decides where in the period it starts. So a table holds the

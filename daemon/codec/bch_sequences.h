@@ -50,8 +50,7 @@ struct bch_sequences *bch_make_sequences(const struct gf *gf, u32 t, u32 bits);
 void bch_choose_rows(const struct cistern_bch *bch,
 		     const struct bch_poly *locator, struct bch_rows *rows);
 
-/* Lists the codeword's positions whose bit in @row is clear, and counts them.
- */
+/* Lists and counts the codeword's positions whose bit in @row is clear. */
 u32 bch_list_zeroes(const struct cistern_bch *bch, const u8 *row,
 		    u16 *positions);
 

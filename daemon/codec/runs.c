@@ -14,7 +14,7 @@
  * last byte. Each wordline begins with its distance from the start of its run.
  * A read takes the wordline that holds the slot's last byte, and learns from
  * it where the entry starts. A slot in which no entry starts is lost as
- *padding.
+ * padding.
  *
  * Positions here count a group's bytes, leaving out the wordlines' headers.
  */

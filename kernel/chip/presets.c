@@ -6,7 +6,7 @@
  * tests/unit/chip_life.c holds each preset's limits to the model.
  *
  * After a change to the model, this prints a preset's oxide constants and
- *limits anew, given the error rate that stands beside its name below:
+ * limits anew, given the error rate that stands beside its name below:
  *
  *	cistern parts tlc,error_rate=5.3e-3
  */

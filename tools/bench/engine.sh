@@ -7,33 +7,44 @@
 # shellcheck source=tools/bench/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# measure NAME REWRITE LIVE_MIB CYCLES STEP...
-measure() {
-	new_drive drive.img mlc 1G --rewrite "$2"
-	(($4 == 0)) || cistern age drive.img --cycles "$4" >/dev/null
-	run_engine "$1" drive.img "$3" "${@:5}"
-	rm drive.img
+# worn_drive IMAGE REWRITE CYCLES
+worn_drive() {
+	rm -f "$1"
+	new_drive "$1" mlc 1G --rewrite "$2"
+	(($3 == 0)) || cistern age "$1" --cycles "$3" >/dev/null
 }
 
 # survey LABEL REWRITE LIVE_MIB CYCLES [timed]
 survey() {
-	measure "$@" fill churn churn randread randwrite read write
+	worn_drive drive.img "$2" "$4"
+	run_engine "$1" drive.img "$3" "${@:5}" fill churn churn randread \
+		randwrite read write
 	row "$1" "${results[$1.randread]}" "${results[$1.randwrite]}" \
 		"${results[$1.read]}" "${results[$1.write]}"
 }
 
-# compare_reads PATH LABEL CYCLES GOAL: in turns, and the best round of each.
+# mean_reads IMAGE: on the first core that we may use.
+mean_reads() {
+	taskset -c "$(awk -F '[^0-9]+' '/^Cpus_allowed_list/ { print $2 }' /proc/self/status)" \
+		engine "$1" 512 fill randread{,,,} |
+		awk '$1 == "randread" { sum += $2; n++ } END { printf "%d", sum / n }'
+}
+
+# compare_reads PATH LABEL CYCLES GOAL
+#
+# Both run at once on one core. A shared machine's speed changes from second to
+# second, and that must slow both alike.
 compare_reads() {
-	local steps=(fill randread randread) name="$1, $2"
+	local old_path=$RELEASE1:$RELEASE1/bench:$PATH ours
 
 	use_path "$1"
-	for _ in 1 2; do
-		measure "$name" off 512 "$3" "${steps[@]}"
-		PATH=$RELEASE1:$RELEASE1/bench:$PATH \
-			measure "$name, release 1" off 512 "$3" "${steps[@]}"
-	done
-	set -- "$@" "${results[$name.randread]}" "${results[$name, release 1.randread]}"
-	figure "$name: $5 against $6" %.2fx "$5 / $6" at-least "$4"
+	worn_drive drive.img off "$3"
+	PATH=$old_path worn_drive old.img off "$3"
+	PATH=$old_path mean_reads old.img >old.out &
+	ours=$(mean_reads drive.img)
+	wait $!
+	figure "$1, $2: $ours against $(<old.out)" %.2fx "$ours / $(<old.out)" \
+		at-least "$4"
 }
 
 heading "The engine alone, 1 GiB of mlc, AVX2: requests a second of one core"

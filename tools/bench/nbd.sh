@@ -10,7 +10,7 @@
 
 jobs=(randread randwrite read write)
 declare -A live_mib=([memory]=512 [serial]=512 [plain]=512 [default]=512 [water]=256
-	[disk]=512 [full]=816)
+	[ram]=512 [disk]=512 [full]=816)
 servers=()
 
 # add_drive NAME DIRECTORY [FORMAT OPTION]...
@@ -45,23 +45,28 @@ nbd_fio() {
 
 # measure NAME JOB
 measure() {
-	local shape=(--bs=1M --iodepth=4) iops
+	local shape=(--bs=1M --iodepth=4)
 
 	[[ $2 != rand* ]] || shape=(--bs=4k --iodepth=32)
-	iops=$(nbd_fio "$1" "$IOPS" --rw="$2" "${shape[@]}" --time_based \
-		--runtime=1)
-	keep_highest "$1.$2" "$iops"
+	nbd_fio "$1" "$IOPS" --rw="$2" "${shape[@]}" --time_based --runtime=1
 }
 
-# In turns, so that whatever else the machine does falls on all alike.
+# measure_all ROUNDS NAME...
+#
+# Takes the mean of rounds in turns, so that whatever else the machine does
+# falls on all alike.
 measure_all() {
-	local job name
+	local job name iops
 
-	for _ in 1 2 3; do
-		for job in "${jobs[@]}"; do
-			for name; do
-				measure "$name" "$job"
+	for job in "${jobs[@]}"; do
+		for _ in $(seq "$1"); do
+			for name in "${@:2}"; do
+				iops=$(measure "$name" "$job")
+				results[$name.$job]=$((${results[$name.$job]:-0} + iops))
 			done
+		done
+		for name in "${@:2}"; do
+			results[$name.$job]=$((${results[$name.$job]} / $1))
 		done
 	done
 }
@@ -103,8 +108,12 @@ add_ram_disk serial --threads=1
 add_drive default .
 add_drive plain . --rewrite off
 add_drive water . --rewrite 1
+measure_all 3 memory serial default plain water
+stop_servers
+rm -f ./*.img
+add_drive ram . --rewrite off
 add_drive disk "$disk" --rewrite off
-measure_all memory serial default plain water disk
+measure_all 8 ram disk
 stop_servers
 rm -f ./*.img ./*.sock ./*.pid "$disk"/*
 bare_disk=$(run_fio "$IOPS" --filename="$disk/file" --size=256M --overwrite=1 \
@@ -117,13 +126,14 @@ rates "nbdkit memory, one thread" serial
 rates "default format" default
 rates "plain" plain
 rates "water-filled" water
-rates "plain, image on disk" disk
+rates "plain, in RAM" ram
+rates "plain, on a disk" disk
 row "a bare file there, $(df --output=fstype "$disk" | sed 1d)" - - - "$bare_disk"
 echo
 for name in default plain; do
 	ratios "$name" memory 0.7 0.7 '' ''
 done
-ratios disk plain '' 0.8 '' 0.75
+ratios disk ram '' 0.8 '' 0.75
 ratios water plain 0.5 0.5 0.5 0.5
 
 add_ram_disk memory
