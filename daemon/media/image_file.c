@@ -61,6 +61,12 @@ static void try_map(struct image_file *file)
 		return;
 	}
 	file->map = map;
+	/*
+	 * Reading ahead would put the records in large folios, and the first
+	 * store after each sync would pay for a whole one.
+	 */
+	if (!file->in_ram && !file->read_only)
+		madvise(map, file->bulk_start, MADV_RANDOM);
 }
 
 struct image_file *image_file_attach(int fd, u64 bytes, u64 bulk_start,

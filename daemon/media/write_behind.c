@@ -23,7 +23,7 @@
 #define MAX_OPEN_RUNS 20
 
 /* Waking a thread costs as much as a write, so it is done for so many runs. */
-#define RUNS_PER_WAKE 4
+#define RUNS_PER_WAKE 8
 
 /*
  * A wordline that stores only some of its planes leaves a gap before the next.

@@ -17,7 +17,7 @@
 /* Recovery copies this many of the last frames, whatever they look like. */
 #define SUSPECT_FRAMES 4
 
-/* The most that is written between two commits. */
+/* The most that is written between two commits, but see write/spacing.h. */
 #define MAX_TAIL_UNITS 16384
 
 /* One unit in so many must be invalid, for garbage collection to win any. */

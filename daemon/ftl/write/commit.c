@@ -38,7 +38,8 @@ void commit_list(const struct committer *c, struct open_list *list)
 
 static int announce(struct committer *c)
 {
-	spacing_review(&c->pool->spacing, c->prov);
+	spacing_review(&c->pool->spacing, c->prov,
+		       stripes_move_little(c->stripes));
 	journal_refill(c->journal);
 	return pool_refill(c->pool, stripes_planes(c->stripes));
 }

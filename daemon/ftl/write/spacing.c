@@ -4,6 +4,10 @@
 
 /* Garbage collection works in what is left, so only this share is borrowed. */
 #define SPARE_ONE_IN 8
+#define IDLE_SPARE_ONE_IN 4
+
+/* A mount after a cut reads the whole tail, which is at most 128 MiB. */
+#define MAX_SPACED_UNITS (2 * MAX_TAIL_UNITS)
 
 void spacing_init(struct spacing *spacing, const struct geometry *geo,
 		  const struct provision *prov, u32 addresses)
@@ -11,7 +15,7 @@ void spacing_init(struct spacing *spacing, const struct geometry *geo,
 	/*
 	 * No commit then outgrows a checkpoint, which the chain has room for.
 	 */
-	u32 units = min_t(u32, MAX_TAIL_UNITS - prov->tail_units,
+	u32 units = min_t(u32, MAX_SPACED_UNITS - prov->tail_units,
 			  addresses / 4);
 
 	*spacing = (struct spacing){ .max_blocks = units / geo->slots };
@@ -19,13 +23,15 @@ void spacing_init(struct spacing *spacing, const struct geometry *geo,
 		geo, prov->worn_log.coding, units, spacing->max_blocks);
 }
 
-void spacing_review(struct spacing *spacing, const struct provision *prov)
+void spacing_review(struct spacing *spacing, const struct provision *prov,
+		    bool idle)
 {
 	u32 spare = prov->spare_blocks -
 		    min_t(u32, prov->spare_blocks, spacing_margin(spacing));
 
-	spacing->wanted_blocks = min_t(u32, spare / SPARE_ONE_IN,
-				       spacing->max_blocks);
+	spacing->wanted_blocks =
+		min_t(u32, spare / (idle ? IDLE_SPARE_ONE_IN : SPARE_ONE_IN),
+		      spacing->max_blocks);
 }
 
 void spacing_grant(struct spacing *spacing, const struct provision *prov,

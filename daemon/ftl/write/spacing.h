@@ -24,8 +24,9 @@ struct spacing {
 void spacing_init(struct spacing *spacing, const struct geometry *geo,
 		  const struct provision *prov, u32 addresses);
 
-/* Before a commit announces blocks. */
-void spacing_review(struct spacing *spacing, const struct provision *prov);
+/* Before a commit announces blocks. More is borrowed of room that is @idle. */
+void spacing_review(struct spacing *spacing, const struct provision *prov,
+		    bool idle);
 
 /* After a commit: allows a long tail if there are free blocks to log it. */
 void spacing_grant(struct spacing *spacing, const struct provision *prov,

@@ -10,12 +10,10 @@
 /* A stream with one in so many of the writes gets the whole stripe. */
 #define BUSY_ONE_IN 3
 
-/*
- * The share of the spare blocks that may go to more planes: normally, and while
- * so little is being moved that spare blocks are of no other use.
- */
+/* The share of the spare blocks that may go to more planes. */
 #define PLANES_ONE_IN 64
 #define IDLE_PLANES_ONE_IN 2
+
 #define LITTLE_MOVED_ONE_IN 8
 
 /* The shares are those of about so many blocks for each lane. */
@@ -58,21 +56,26 @@ static u32 dies_for(const struct stripes *stripes, const struct stripe *s)
 	return 1 + (u64)s->units * BUSY_ONE_IN * (dies - 1) / stripes->units;
 }
 
+bool stripes_move_little(const struct stripes *stripes)
+{
+	u64 moved = 0;
+
+	for (u32 i = STREAM_MOVED; i < NR_STREAMS; i++)
+		moved += stripes->of[i].units;
+	return moved * LITTLE_MOVED_ONE_IN <= stripes->units;
+}
+
 u32 stripes_planes(const struct stripes *stripes)
 {
 	const struct provision *prov = stripes->prov;
 	u32 planes = prov->overlap ? prov->stripe_planes : 1;
-	u64 moved = 0;
 	u32 budget;
 
 	if (plan_kept_rate(stripes->plan, STREAM_HOST) != RATE_DENSEST)
 		return 1;
-	for (u32 i = STREAM_MOVED; i < NR_STREAMS; i++)
-		moved += stripes->of[i].units;
-	budget = prov->spare_blocks /
-		 (moved * LITTLE_MOVED_ONE_IN <= stripes->units
-			  ? IDLE_PLANES_ONE_IN
-			  : PLANES_ONE_IN);
+	budget = prov->spare_blocks / (stripes_move_little(stripes)
+					       ? IDLE_PLANES_ONE_IN
+					       : PLANES_ONE_IN);
 	while ((planes - 1) * prov->stripe_dies > budget)
 		planes /= 2;
 	return planes;

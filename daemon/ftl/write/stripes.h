@@ -62,4 +62,7 @@ void stripes_list(const struct stripes *stripes, struct open_list *list);
 void stripes_withdraw(struct stripes *stripes, u32 block);
 void stripes_close_all(struct stripes *stripes);
 
+/* Whether so little is being moved that the spare blocks are idle. */
+bool stripes_move_little(const struct stripes *stripes);
+
 #endif
