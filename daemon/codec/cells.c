@@ -214,15 +214,26 @@ void cells_prefetch(const struct cells *c, const struct frame_addr *addr,
  */
 bool span_is_low(const struct media_span *span, u32 planes, u8 lowest)
 {
+	const u64 low = lowest * 0x0101010101010101ULL;
 	u32 raised = 0, allowed = span->bytes + 2;
 
-	for (u32 i = 0; i < span->bytes && raised <= allowed; i++) {
-		u8 differs = 0;
+	for (u32 i = 0; i < span->bytes && raised <= allowed;
+	     i += sizeof(u64)) {
+		u32 bytes = min_t(u32, span->bytes - i, sizeof(u64));
+		u64 differs = 0;
 
-		for (u32 p = 0; p < planes; p++)
-			differs |= span->buf[p * span->stride + i] ^ lowest;
+		for (u32 p = 0; p < planes; p++) {
+			const u8 *columns = span->buf + p * span->stride + i;
+			u64 word = low;
+
+			if (bytes == sizeof(word))
+				memcpy(&word, columns, sizeof(word));
+			else
+				memcpy(&word, columns, bytes);
+			differs |= word ^ low;
+		}
 		if (differs)
-			raised += __builtin_popcount(differs);
+			raised += __builtin_popcountll(differs);
 	}
 	return raised <= allowed;
 }
