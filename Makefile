@@ -10,7 +10,8 @@ WARNINGS := -Wall -Wextra $(WERROR) -Wshadow -Wstrict-prototypes \
 	    -Wmissing-prototypes -Wvla
 INCLUDES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Ikernel -Idaemon \
 	    -Itools
-SANITIZE := -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+# A sanitizer's report needs only line numbers, which build much sooner.
+SANITIZE := -O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 COMPILE = $(CC) -std=gnu11 -fPIC -fno-semantic-interposition -MMD -MP \
 	  $(WARNINGS) $(INCLUDES) $(CPPFLAGS)
 LIBS := -lisal -linih -ljansson -lz -luring -lpthread -lm

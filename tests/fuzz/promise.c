@@ -237,6 +237,9 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	table_start(&run.table, kind, take(&run.script, 1) % 101);
 	run.table.media.info.cached = kind & TABLE_KINDS &&
 				      run.table.media.info.levels;
+	/* As for an image on a disk, which spaces its commits. */
+	run.table.media.info.slow_sync = run.options.untimed = kind &
+							       2 * TABLE_KINDS;
 	run.table.strict = true;
 
 	while (run.episode < MAX_EPISODES && run.script.next < run.script.end &&
