@@ -76,8 +76,6 @@ void datasheet_life(const struct part *part, bool levels,
 		.pslc_cycles = part->pslc_cycles,
 		.rewrite_cycles = min_t(u32, part->rewrite_cycles,
 					part->rated_cycles),
-		.lockstep_cycles = min_t(u32, part->lockstep_cycles,
-					 part->rated_cycles),
 		.retention_h = part->retention_hours,
 		.steps = levels ? PART_STEPS : 1,
 		.step_cycles = { part->rated_cycles },
@@ -87,19 +85,18 @@ void datasheet_life(const struct part *part, bool levels,
 		.kept_rewrites = part->kept_rewrites,
 		.plain_wear = weights.plain,
 		.pslc_wear = weights.pslc,
-		.rewrite_wear = weights.rewrite,
 		.nr_sets = 1,
 	};
 	for (u32 top = 0; top < part_levels(part); top++)
-		life->level_cycles[top] = part_level_cycles(part, top);
+		all->kept_cycles[top] = part_level_cycles(part, top);
 	for (u32 step = 1; step < life->steps; step++)
 		life->step_cycles[step] = min_t(u32,
 						part->step_cycles[step - 1],
 						life->step_cycles[step - 1]);
 	all->single_cycles = life->rated_cycles;
-	all->lockstep_cycles = life->lockstep_cycles;
-	memcpy(all->kept_cycles, life->level_cycles, sizeof(all->kept_cycles));
+	all->lockstep_cycles = min_t(u32, part->lockstep_cycles,
+				     part->rated_cycles);
 	all->single_wear = life->plain_wear;
-	all->rewrite_wear = life->rewrite_wear;
+	all->rewrite_wear = weights.rewrite;
 	add_modelled_lives(part, levels, life);
 }

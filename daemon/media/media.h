@@ -48,10 +48,7 @@ struct media_life {
 	u32 rated_cycles; /* with a year's retention and no defects */
 	u32 pslc_cycles;  /* the same in pseudo-SLC */
 	u32 rewrite_cycles; /* the same in the worst rewrite window */
-	/* The same in a window that ends at this level. Never rises with it. */
-	u32 level_cycles[MEDIA_MAX_LEVELS];
-	u32 lockstep_cycles; /* the same if blocks are only rewritten whole */
-	u32 steps;	     /* program steps; 0 is the finest and slowest */
+	u32 steps;	    /* program steps; 0 is the finest and slowest */
 	u32 step_cycles[MEDIA_MAX_STEPS]; /* safe up to; [0] = rated_cycles */
 	u32 max_defects;		  /* in one codeword of a good block */
 	u32 defect_cycles;		  /* life that each of those costs */
@@ -59,9 +56,8 @@ struct media_life {
 	u32 kept_rewrites; /* of each neighbour that a wordline survives */
 	/* Wear of one erase, in 1/256 cycles, by what the block held. */
 	u32 plain_wear, pslc_wear;
-	u32 rewrite_wear; /* with every window spent */
 	/*
-	 * sets[0] is all levels, with the limits above. With level control
+	 * sets[0] is all levels. With level control
 	 * the best set of each smaller size follows, down to 3 levels. No
 	 * thinned set's life passes pslc_cycles.
 	 */
@@ -84,7 +80,6 @@ static inline struct media_life media_plain_life(u32 cycles, u32 read_limit)
 		.read_limit = read_limit,
 		.plain_wear = 256,
 		.pslc_wear = 256,
-		.rewrite_wear = 256,
 		.sets = { { .single_cycles = cycles,
 			    .single_wear = 256,
 			    .rewrite_wear = 256 } },

@@ -394,7 +394,7 @@ START_TEST(wear_counts_erases_or_charge)
 		8, 1);
 	const struct media_life *life = &cm->media.info.life;
 	const u32 weight[] = { life->plain_wear, life->pslc_wear,
-			       life->rewrite_wear };
+			       life->sets[0].rewrite_wear };
 
 	for (u32 mode = 0; mode < 3; mode++) {
 		ck_assert_int_eq(cycle(cm, mode, mode, 2), 0);
