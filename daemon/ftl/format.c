@@ -47,7 +47,7 @@ static int inspect(struct ftl *ftl, bool force, u32 *old_drive,
 	if (old->blocks.table)
 		inherit(ftl, old);
 	*old_drive = old->flash.drive;
-	ret = 0;
+	ret = instance_check_sequence(ftl, err);
 out:
 	instance_free(old);
 	return ret;

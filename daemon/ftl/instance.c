@@ -240,6 +240,16 @@ void instance_watch(struct ftl *ftl)
 		flash_result(&ftl->flash, -EUCLEAN);
 }
 
+/* No chip lasts for that many programs, so only damage leads here. */
+int instance_check_sequence(const struct ftl *ftl, struct error *err)
+{
+	if (sequence_last(&ftl->seq) < SEQ_LIMIT / 2)
+		return 0;
+	return fail(
+		err, -EUCLEAN,
+		"the drive's sequence numbers are nearly used up, so it can only be read; copy its data off, then erase the flash or make a new image");
+}
+
 int instance_explain(const struct ftl *ftl, int ret, struct error *err)
 {
 	if (ret == -ENOMEM)

@@ -99,6 +99,9 @@ void instance_watch(struct ftl *ftl);
 /* Explains a failure that has no message yet, and gives its final code. */
 int instance_explain(const struct ftl *ftl, int ret, struct error *err);
 
+/* Refuses to write where the sequence numbers might run out. */
+int instance_check_sequence(const struct ftl *ftl, struct error *err);
+
 /* Whether wear or failures would be to blame if the drive gave up now. */
 enum ftl_health instance_cause_of_death(const struct ftl *ftl);
 

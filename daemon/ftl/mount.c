@@ -259,8 +259,10 @@ static int start(struct mount *m)
 {
 	struct ftl *ftl = m->ftl;
 	bool writable = !ftl->read_only && ftl->health == FTL_HEALTHY;
-	int ret = 0;
+	int ret = writable ? instance_check_sequence(ftl, m->err) : 0;
 
+	if (ret)
+		return ret;
 	if (writable)
 		ret = recover(m);
 	else if (ftl->health == FTL_HEALTHY)

@@ -114,6 +114,15 @@ static int records_write(struct chip_store *store, u64 offset, const void *buf,
 	return image_file_write(image->file, HEADER_BYTES + offset, buf, bytes);
 }
 
+static int sync_file(struct image *image)
+{
+	int ret = image_file_sync(image->file);
+
+	if (ret)
+		write_behind_note_loss(image->behind);
+	return ret;
+}
+
 /* Only the header's first sector changes, so a crash leaves it old or new. */
 static int note_level_sets(struct chip_store *store)
 {
@@ -130,7 +139,7 @@ static int note_level_sets(struct chip_store *store)
 		header.crc = htole32(header_crc(&header));
 		ret = image_file_write_whole(image->file, 0, &header,
 					     sizeof(header))
-			      ?: image_file_sync(image->file);
+			      ?: sync_file(image);
 	}
 	image->has_level_sets = !ret;
 	return ret;
@@ -204,7 +213,7 @@ static int image_sync(struct chip_media *cm)
 	if (ret || chip_config(cm->chip)->read_only)
 		return ret;
 	return write_behind_drain(to_image(cm)->behind)
-		       ?: image_file_sync(to_image(cm)->file);
+		       ?: sync_file(to_image(cm));
 }
 
 /* Once the power is cut, the file must show all that the chip did. */

@@ -11,6 +11,7 @@
  */
 #include "media/image_file.h"
 
+#include <fcntl.h>
 #include <linux/magic.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -100,6 +101,9 @@ void image_file_detach(struct image_file *file)
 		mapped_copy_end();
 		munmap(file->map, file->bytes);
 	}
+	/* What failed to reach the disk would still be read from its cache. */
+	if (file->sync_error)
+		posix_fadvise(file->fd, 0, 0, POSIX_FADV_DONTNEED);
 	free(file->line);
 	free(file);
 }

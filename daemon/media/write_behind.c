@@ -44,7 +44,7 @@
 struct memory {
 	u8 data[RUNS][RUN_BYTES];
 	u64 versions[2]; /* the image is at one of them */
-	u8 lost_writes;	 /* which Linux will not report to a successor */
+	atomic_uchar lost_writes;
 	struct run {
 		u64 start;
 		u32 bytes; /* 0 if it is free */
@@ -74,6 +74,12 @@ struct write_behind {
 size_t write_behind_bytes(void)
 {
 	return sizeof(struct memory);
+}
+
+void write_behind_note_loss(struct write_behind *wb)
+{
+	if (wb)
+		wb->memory->lost_writes = true;
 }
 
 /* With the lock held, which it lets go of meanwhile. */
@@ -110,7 +116,7 @@ static void sync_ahead(struct write_behind *wb)
 	pthread_mutex_unlock(&wb->lock);
 	ret = image_file_sync_ahead(wb->file);
 	if (ret)
-		wb->memory->lost_writes = true;
+		write_behind_note_loss(wb);
 	pthread_mutex_lock(&wb->lock);
 	wb->error = wb->error ?: ret;
 	wb->syncing = false;

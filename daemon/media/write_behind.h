@@ -33,6 +33,9 @@ void write_behind_stop(struct write_behind *wb);
 /* Call just before the image changes to another @version, and just after. */
 void write_behind_set_version(struct write_behind *wb, u64 version);
 
+/* Call if a sync has failed: Linux will not tell a successor. */
+void write_behind_note_loss(struct write_behind *wb);
+
 /* As image_file_gather(), for at most IMAGE_FILE_MAX_GROUP bytes. */
 int write_behind_add(struct write_behind *wb, u64 offset,
 		     const struct iovec *pieces, u32 count);

@@ -209,7 +209,7 @@ int ssd_close(struct ssd *ssd, struct error *err)
 			err, ssd->cut_error,
 			"the medium failed during a power cut (%s); mend that and try again",
 			strerror(-ssd->cut_error));
-	if (ssd->unpowered)
+	if (ssd->unpowered && (!ret || ret == -ESHUTDOWN))
 		return fail(
 			err, -ESHUTDOWN,
 			"the chip lost power; open the drive again to recover what was flushed");
@@ -235,7 +235,7 @@ static bool arm_cut(struct ssd *ssd, u8 flags)
 					   .tear = ssd->cut.tear,
 					   .flags = flags };
 
-	if (ssd_health(ssd) == FTL_MEDIA_FAILED)
+	if (ssd->cut_error || ssd_health(ssd) == FTL_MEDIA_FAILED)
 		return false;
 	ssd->cut_error = chip_media_fault(chip_media_of(ssd->drive.media), &cut,
 					  NULL);

@@ -22,10 +22,12 @@ has_written() {
 
 # fio never flushes, and checks each write a little later. The queue is full.
 takes_over_under_load() {
-	local device load
+	# Outside tmpfs, so that wordlines wait in the image's queue.
+	local image=/var/tmp/drive.img device load
 
-	new_drive drive.img qlc,wordlines=8 24M --rewrite off
-	serve drive.img
+	new_drive $image qlc,wordlines=8 24M --rewrite off
+	defer rm $image
+	serve $image
 	device=$ENDPOINT
 	fio_direct --rw=randwrite --iodepth=256 --verify=crc32c --size=8M \
 		--verify_backlog=512 --verify_fatal=1 --time_based \
@@ -34,7 +36,7 @@ takes_over_under_load() {
 	for _ in 1 2 3; do
 		wait_for 120 has_written $(($(write_requests) + 700))
 		kill_daemon
-		serve drive.img
+		serve $image
 		same "$ENDPOINT" "$device"
 	done
 	wait_for 120 has_written $(($(write_requests) + 1500))

@@ -132,7 +132,9 @@ static void read_flash(struct reader *r, struct media *chip)
 
 static bool is_ours(const struct reader *r, const struct unit *u)
 {
-	return u->tagged && u->tag.kind <= 5 &&
+	u32 block = (u - r->units - place_of(r, 0, 0)) >> r->shift;
+
+	return u->tagged && r->units[place_of(r, block, 0)].tag.kind <= 5 &&
 	       u->tag.drive == number(r->super + 24, 4);
 }
 

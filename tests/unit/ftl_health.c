@@ -171,6 +171,49 @@ START_TEST(a_drive_is_read_by_the_codings_that_it_states)
 }
 END_TEST
 
+START_TEST(a_drive_whose_sequence_might_run_out_is_only_read)
+{
+	struct error err;
+	struct ftl *ftl;
+	struct rig rig;
+
+	rig_init(&rig, "mlc" RIG_SMALL, 48, 1);
+	rig_start(&rig, CODING_PLAIN);
+	sequence_observe(&rig.ftl->seq, SEQ_LIMIT - 1000);
+	ck_assert_int_eq(rig_overwrite(&rig, 10), 0);
+	rig_close(&rig);
+	ck_assert_int_eq(
+		ftl_open(rig.chip, &(struct ftl_options){ 0 }, &ftl, &err),
+		-EUCLEAN);
+	ck_assert_ptr_nonnull(strstr(err.text, "can only be read"));
+	ck_assert_int_eq(
+		ftl_format(rig.chip, &(struct ftl_config){ 0 }, true, &err),
+		-EUCLEAN);
+	rig_open(&rig, &(struct ftl_options){ .read_only = true });
+	rig_verify(&rig, true);
+	rig_exit(&rig);
+}
+END_TEST
+
+/* Its new anchors would go nowhere, and the old log would stay in force. */
+START_TEST(a_superblock_with_too_few_anchor_blocks_is_damaged)
+{
+	struct disk_anchor anchor = { 0 };
+	struct super super;
+	struct rig rig;
+
+	rig_init(&rig, "mlc" RIG_SMALL, 48, 1);
+	rig_start(&rig, CODING_PLAIN);
+	super_save(&rig.ftl->super, &rig.ftl->blocks, &rig.ftl->flash.counters,
+		   &anchor);
+	ck_assert_int_eq(super_load(&super, &rig.ftl->geo, &anchor, NULL), 0);
+	anchor.super.anchor_blocks = htole32(ANCHOR_BLOCKS - 1);
+	ck_assert_int_eq(super_load(&super, &rig.ftl->geo, &anchor, NULL),
+			 -EUCLEAN);
+	rig_exit(&rig);
+}
+END_TEST
+
 START_TEST(extents_tell_data_from_holes)
 {
 	struct rig rig;
@@ -217,5 +260,7 @@ void add_tests(TCase *tc)
 			    2);
 	tcase_add_loop_test(tc, a_drive_is_read_by_the_codings_that_it_states,
 			    0, 2);
+	tcase_add_test(tc, a_drive_whose_sequence_might_run_out_is_only_read);
+	tcase_add_test(tc, a_superblock_with_too_few_anchor_blocks_is_damaged);
 	tcase_add_test(tc, extents_tell_data_from_holes);
 }

@@ -162,6 +162,16 @@ START_TEST(a_successor_finishes_the_writes_unless_the_image_has_moved_on)
 }
 END_TEST
 
+START_TEST(there_is_no_successor_once_the_disk_has_lost_a_write)
+{
+	attach(true);
+	ck_assert_int_eq(start(1), 0);
+	write_behind_note_loss(queue);
+	ck_assert_int_eq(start(1), -ESTALE);
+	detach();
+}
+END_TEST
+
 /* It is filled with one number, which is then every version and offset too. */
 START_TEST(damaged_memory_is_refused_and_writes_nothing)
 {
@@ -187,6 +197,8 @@ void add_tests(TCase *tc)
 		tc,
 		a_successor_finishes_the_writes_unless_the_image_has_moved_on,
 		0, 2);
+	tcase_add_test(tc,
+		       there_is_no_successor_once_the_disk_has_lost_a_write);
 	tcase_add_loop_test(tc, damaged_memory_is_refused_and_writes_nothing, 0,
 			    3);
 }

@@ -217,6 +217,7 @@ int super_load(struct super *super, const struct geometry *geo,
 		.read_only = disk->ro_compat,
 	};
 	if (!units || units > geo->blocks * geo->slots ||
+	    super->anchor_blocks < ANCHOR_BLOCKS ||
 	    super->anchor_blocks > min_t(u32, geo->blocks, MAX_ANCHOR_ZONE) ||
 	    super->needed_blocks > geo->blocks ||
 	    super->overhead_blocks > super->needed_blocks)
