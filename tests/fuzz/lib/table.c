@@ -6,9 +6,16 @@
 #include "codec/layout.h"
 #include "ftl/layout/ondisk.h"
 
-static struct table *table_of(const void *media_or_codec)
+/* A format has two at once: its own, and that of the drive which it replaces.
+ */
+struct codec {
+	struct table *table;
+	struct frame_shape shapes[MAX_CODINGS];
+};
+
+static struct table *table_of(struct media *media)
 {
-	return (struct table *)media_or_codec;
+	return container_of(media, struct table, media);
 }
 
 static u32 draw(struct table *t, u32 below)
@@ -115,24 +122,27 @@ int codec_create_as(struct media *media, const struct codec_format *format,
 	static struct layout layout;
 	int ret = layout_init(&layout, &media->info, format, err);
 
+	*codec = calloc(1, sizeof(**codec));
+	if (!*codec)
+		abort();
+	(*codec)->table = table_of(media);
 	for (u32 c = 0; c < MAX_CODINGS && !ret; c++) {
-		table_of(media)->shapes[c] = layout.codings[c].shape;
+		(*codec)->shapes[c] = layout.codings[c].shape;
 		if (layout.codings[c].shape.units > TABLE_UNITS)
 			ret = fail(err, -EINVAL,
 				   "a frame is too large for the table");
 	}
-	*codec = (struct codec *)media;
 	return ret;
 }
 
 void codec_destroy(struct codec *codec)
 {
-	(void)codec;
+	free(codec);
 }
 
 const struct frame_shape *codec_shape(const struct codec *codec, u32 coding)
 {
-	return &table_of(codec)->shapes[coding];
+	return &codec->shapes[coding];
 }
 
 u32 codec_strength(const struct codec *codec)
@@ -142,12 +152,12 @@ u32 codec_strength(const struct codec *codec)
 }
 
 /* The real codec refuses these, and the FTL then gives the medium up. */
-static bool exists(const struct table *t, const struct frame_addr *addr,
+static bool exists(const struct codec *codec, const struct frame_addr *addr,
 		   u32 unit)
 {
-	const struct frame_shape *shape = &t->shapes[addr->coding];
+	const struct frame_shape *shape = &codec->shapes[addr->coding];
 
-	return addr->block < t->media.info.blocks &&
+	return addr->block < codec->table->media.info.blocks &&
 	       addr->frame < shape->frames && addr->window < shape->writes &&
 	       unit < shape->units;
 }
@@ -183,11 +193,11 @@ static void tear_program(struct table *t, const struct frame_addr *addr,
 int frame_append(struct codec *codec, const struct frame_addr *addr, u32 count,
 		 const struct tag *tags, const void *const *data)
 {
-	struct table *t = table_of(codec);
+	struct table *t = codec->table;
 	struct frame *f;
 	int tear;
 
-	if (!exists(t, addr, 0))
+	if (!exists(codec, addr, 0))
 		abort();
 	if (t->off)
 		return -ESHUTDOWN;
@@ -226,11 +236,11 @@ int frame_append(struct codec *codec, const struct frame_addr *addr, u32 count,
 int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
 	       struct tag *tag, void *data, struct unit_errors *errors)
 {
-	struct table *t = table_of(codec);
+	struct table *t = codec->table;
 	enum frame_health health;
 	struct frame *f;
 
-	if (!exists(t, addr, unit))
+	if (!exists(codec, addr, unit))
 		abort();
 	*errors = (struct unit_errors){ 0 };
 	if (t->off)
@@ -257,13 +267,13 @@ int frame_read(struct codec *codec, const struct frame_addr *addr, u32 unit,
 void frame_prefetch(struct codec *codec, const struct frame_addr *addr,
 		    u32 unit)
 {
-	if (!exists(table_of(codec), addr, unit))
+	if (!exists(codec, addr, unit))
 		abort();
 }
 
 int frame_window(struct codec *codec, const struct frame_addr *addr)
 {
-	struct table *t = table_of(codec);
+	struct table *t = codec->table;
 	const struct frame *f = &t->blocks[addr->block].frames[addr->frame];
 
 	return f->health == FRAME_BLANK || f->coding != addr->coding
@@ -280,7 +290,7 @@ void frame_place(const struct codec *codec, const struct frame_addr *addr,
 
 int codec_erase(struct codec *codec, u32 block)
 {
-	struct table *t = table_of(codec);
+	struct table *t = codec->table;
 	struct table_block *b = &t->blocks[block];
 	int tear;
 

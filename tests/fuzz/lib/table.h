@@ -40,7 +40,6 @@ struct table_block {
 struct table {
 	struct media media;
 	struct rig rig; /* only its drive, oracle and workload */
-	struct frame_shape shapes[MAX_CODINGS];
 	struct table_block *blocks;
 	u64 clock_s;
 	u32 cut_after; /* programs and erases, if not 0 */
