@@ -25,9 +25,9 @@ takes_over_under_load() {
 	# Outside tmpfs, so that wordlines wait in the image's queue.
 	local image=/var/tmp/drive.img device load
 
-	new_drive $image qlc,wordlines=8 24M --rewrite off
-	defer rm $image
-	serve $image
+	new_drive "$image" qlc,wordlines=8 24M --rewrite off
+	defer rm "$image"
+	serve "$image"
 	device=$ENDPOINT
 	fio_direct --rw=randwrite --iodepth=256 --verify=crc32c --size=8M \
 		--verify_backlog=512 --verify_fatal=1 --time_based \
@@ -36,7 +36,7 @@ takes_over_under_load() {
 	for _ in 1 2 3; do
 		wait_for 120 has_written $(($(write_requests) + 700))
 		kill_daemon
-		serve $image
+		serve "$image"
 		same "$ENDPOINT" "$device"
 	done
 	wait_for 120 has_written $(($(write_requests) + 1500))
