@@ -24,7 +24,7 @@ was_measured() {
 heading "BCH: MB/s, times Linux's, and in brackets times release 1's"
 library=()
 ! has_release1 || library=("$RELEASE1/bench/bch.so")
-# Where a process's stack happens to lie can cost any one job a fifth.
+# One job's speed can differ by a fifth between processes, so the best counts.
 for _ in 1 2 3; do
 	bch "${library[@]}"
 done | awk -v first=$linux '{
@@ -68,10 +68,12 @@ if was_measured $avx512; then
 fi
 # Unchanged code differs by several percent from one job to the next.
 if was_measured $((avx512 + 3)); then
+	figure "AVX-512 over release 1, the worst job of mlc's code" %.2fx \
+		"$(lowest $avx512 $((avx512 + 3)) '.*')" at-least 0.97
 	figure "AVX-512 over release 1, the mean of all jobs" %.2fx \
 		"$(awk -v i=$avx512 '{ sum += log($i / $(i + 3)) }
 			END { print exp(sum / NR) }' bch.out)" at-least 1
-	figure "AVX-512 over release 1, the worst job" %.2fx \
+	figure "AVX-512 over release 1, the worst of all jobs" %.2fx \
 		"$(awk -v i=$avx512 '{ print $i / $(i + 3) }' bch.out |
 			sort -g | sed -n 1p)"
 fi
